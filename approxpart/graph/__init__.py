@@ -1,0 +1,1 @@
+"""The graph type and the gate through which every input passes."""

@@ -1,0 +1,121 @@
+"""The gate: any accepted graph goes in, checked arrays come out."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from approxpart.errors import InvalidGraphError
+from approxpart.graph.convert import as_tables
+from approxpart.graph.core import Tables
+from approxpart.graph.instance import Instance
+from approxpart.graph.numbers import exact_array, show
+from approxpart.graph.weights import NodeWeights
+from approxpart.primitives.arrays import Array
+
+LARGEST, SMALLEST = 1e100, 1e-100  # products of a few weights stay far from overflow and underflow
+
+
+def admit(
+    G: Any,
+    weight: Any = "weight",
+    node_weight: Any = None,
+    *,
+    directed: bool = False,
+    signed: bool = False,
+) -> Instance:
+    """Convert and check `G`. `directed` admits directed graphs, and `signed` any real weight."""
+    tables = as_tables(G)
+    if not tables.nodes:
+        raise InvalidGraphError("the graph has no nodes")
+    if tables.directed and not directed:
+        raise InvalidGraphError(
+            "this function needs an undirected graph, and this one is directed (an asymmetric "
+            "matrix counts as directed): convert it with G.to_undirected(), or A + A.T for a matrix"
+        )
+    capacities = edge_values(tables, weight)
+    if not signed:
+        _require_in_range(capacities, lambda edge: f"the weight of {tables.name_edge(edge)}")
+    weights = tables.node_weights if node_weight is None else node_values(tables, node_weight)
+    if weights is None:
+        weights = np.ones(len(tables.nodes), np.int64)
+    return Instance(tables, capacities, NodeWeights(weights))
+
+
+def select(G: Any, weight: Any, node_weight: Any) -> Tables:
+    """The columns of `G`, with the chosen attributes as its own edge and node weights."""
+    tables = as_tables(G)
+    edge_data = {**tables.edge_data, "weight": edge_values(tables, weight)}
+    weights = tables.node_weights if node_weight is None else node_values(tables, node_weight)
+    return tables._replace(edge_data=edge_data, node_weights=weights)
+
+
+def edge_values(tables: Tables, weight: Any, missing: int = 1) -> Array:
+    """An exact array of the edge attribute `weight`."""
+    if not isinstance(weight, str | int | tuple | None) or isinstance(weight, bool):
+        raise ValueError(f"weight must name an edge attribute or be None, not {weight!r}")
+    if weight is not None and weight in tables.edge_data:
+        column = _filled(tables.edge_data[weight], missing)
+        return exact_array(column, lambda edge: f"the {weight} of {tables.name_edge(edge)}")
+    if weight not in (None, "weight") and len(tables.tails):
+        raise _no_such_attribute("edge", weight, tables.edge_data)
+    return np.full(len(tables.tails), missing, np.int64)
+
+
+def node_values(tables: Tables, source: Any, noun: str = "weight") -> Array:
+    """An exact, non-negative array from a node attribute, a mapping or an array."""
+    nodes = tables.nodes
+    column: Any
+    if isinstance(source, str):
+        own = {} if tables.node_weights is None else {"weight": tables.node_weights}
+        columns = {**tables.node_data, **own}
+        if source not in columns:
+            raise _no_such_attribute("node", source, columns)
+        column = _filled(columns[source], 1)
+    elif isinstance(source, Mapping):
+        for node in nodes:
+            if node not in source and not hasattr(source, "__missing__"):
+                raise InvalidGraphError(f"node {node!r} has no {noun} in the mapping")
+        column = [source[node] for node in nodes]
+    elif hasattr(source, "keys") and all(node in source for node in nodes):  # a pandas Series
+        column = [source[node] for node in nodes]
+    elif hasattr(source, "__len__") and getattr(source, "ndim", 1) == 1:
+        column = source if isinstance(source, np.ndarray) else list(source)
+        if len(column) != len(nodes):
+            raise InvalidGraphError(f"got {len(column)} node {noun}s for {len(nodes)} nodes")
+    else:
+        raise ValueError(
+            f"node {noun}s must be an attribute's name, a mapping or a one-dimensional array, "
+            f"not {type(source).__name__}"
+        )
+
+    def owner(node: int) -> str:
+        return f"the {noun} of node {nodes[node]!r}"
+
+    values = exact_array(column, owner)
+    _require_in_range(values, owner)
+    return values
+
+
+def _filled(column: Array, missing: int) -> Any:
+    if column.dtype != object:
+        return column
+    return [missing if value is None else value for value in column.tolist()]
+
+
+def _no_such_attribute(kind: str, name: Any, columns: Mapping[Any, Any]) -> InvalidGraphError:
+    known = ", ".join(sorted(map(repr, columns))) or "none"
+    return InvalidGraphError(f"no {kind} has the attribute {name!r}; those that exist: {known}")
+
+
+def _require_in_range(values: Array, owner: Callable[[int], str]) -> None:
+    for position in np.flatnonzero(values < 0)[:1]:
+        raise InvalidGraphError(
+            f"{owner(position)} is {show(max(values[position], -LARGEST))}: it cannot be negative"
+        )
+    if values.dtype.kind != "i":
+        extreme = (values > LARGEST) | ((values < SMALLEST) & (values != 0))
+        for position in np.flatnonzero(extreme)[:1]:
+            raise InvalidGraphError(
+                f"{owner(position)} is neither 0 nor between {SMALLEST} and {LARGEST}: rescale it"
+            )

@@ -1,0 +1,89 @@
+"""Node weights as whole multiples of one unit, so that size rules can be decided exactly."""
+
+import math
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from approxpart.graph.numbers import Number, as_multiples, is_whole, total
+from approxpart.primitives.arrays import Array, groups
+
+_KERNEL_BITS = 60  # sums and differences of part weights stay inside int64
+
+
+class NodeWeights:
+    """`values == counts * unit`, exactly.
+
+    Floats that all print as decimals of at most 15 digits are read as those decimals, so that
+    0.1 + 0.2 weighs the same as 0.3. Other floats are read as the binary numbers that they are.
+
+    Kernels work on `units`: `counts` itself where `lossless`, otherwise `counts` rounded to fit.
+    """
+
+    def __init__(self, values: Array) -> None:
+        self.values = values
+        self.whole = is_whole(values)
+        self.counts, self.unit = _decimal_multiples(values) or as_multiples(values)
+        count = int(total(self.counts))
+        self.total = count * self.unit
+        self._shift = max(0, count.bit_length() - _KERNEL_BITS)
+        self.lossless = self._shift == 0
+        self.units = (self.counts >> self._shift).astype(np.int64)
+
+    @cached_property
+    def floats(self) -> Array:
+        return self.values.astype(np.float64)
+
+    def of(self, node: int) -> Fraction:
+        """The weight of one node."""
+        return int(self.counts[node]) * self.unit
+
+    def heaviest(self) -> int:
+        """The position of a heaviest node."""
+        return int(np.argmax(self.counts))
+
+    def sums(self, labels: Array, count: int) -> list[Fraction]:
+        """The weight under each label from 0 to `count - 1`."""
+        if self.lossless:
+            sums = np.zeros(count + 1, np.int64)  # the last entry takes label -1
+            np.add.at(sums, labels, self.units)
+            return [part * self.unit for part in sums[:count].tolist()]
+        return [int(total(self.counts[part])) * self.unit for part in groups(labels, count)]
+
+    def report(self, weight: Fraction) -> Number:
+        """A weight in the kind of number that the user gave."""
+        if self.whole:
+            return int(weight)
+        return weight if self.values.dtype == object else float(weight)
+
+    def share(self, fraction: Fraction) -> Fraction:
+        """`fraction` of the total, rounded down where the weights are integers."""
+        weight = fraction * self.total
+        return Fraction(math.floor(weight)) if self.whole else weight
+
+    def window(self, low: Fraction, high: Fraction, *, strict: bool) -> tuple[int, int]:
+        """The weights from `low` to `high`, as a range of sums of `units`.
+
+        Where units are rounded, a `strict` range admits only sets that lie within the limits, and
+        the other admits all such sets.
+        """
+        step = self.unit * 2**self._shift
+        least, most = math.ceil(low / step), math.floor(min(high, self.total) / step)
+        error = 0 if self.lossless else len(self.units)
+        if strict:
+            return least, most if high >= self.total else most - error
+        return max(0, least - error), most
+
+
+def _decimal_multiples(values: Array) -> tuple[Array, Fraction] | None:
+    if values.dtype.kind != "f":
+        return None
+    for digits in range(1, 23):
+        counts = np.rint(values * 10.0**digits)
+        if counts.max() >= 1e15:
+            break
+        if (counts / 10.0**digits == values).all():
+            counts, unit = as_multiples(counts.astype(np.int64))
+            return counts, unit / 10**digits
+    return None

@@ -1,0 +1,1 @@
+"""The linear programs on graphs, as row oracles for `lp`."""

@@ -1,0 +1,1 @@
+"""Compiled building blocks that know nothing of any one problem."""

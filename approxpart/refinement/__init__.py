@@ -1,0 +1,1 @@
+"""Multilevel search and local improvement of partitions."""

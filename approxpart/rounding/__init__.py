@@ -1,0 +1,1 @@
+"""Turning a metric into a cut."""
