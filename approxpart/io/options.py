@@ -1,0 +1,58 @@
+"""What the caller asked of a reader, and the checks that formats share."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from types import EllipsisType
+from typing import Any
+
+import numpy as np
+
+from approxpart.errors import InvalidGraphError
+from approxpart.io.lines import fault
+
+MAX_BYTES = 2**30
+MAX_NODES = 50_000_000
+_MOST_NODES = 2**31 - 1  # positions are int32
+
+
+@dataclass(frozen=True)
+class Options:
+    """The options of `read_graph`, checked as far as they can be without the file."""
+
+    weight: str | EllipsisType | None
+    node_weight: int | None
+    directed: bool | None
+    max_bytes: int
+    max_nodes: int
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.weight, str | EllipsisType | None):
+            raise ValueError(f"weight must be a name or None, not {self.weight!r}")
+        if not isinstance(self.directed, bool | np.bool_ | None):
+            raise ValueError(f"directed must be True, False or None, not {self.directed!r}")
+        if self.node_weight is not None:
+            _require_count("node_weight", self.node_weight)
+        _require_count("max_bytes", self.max_bytes)
+        _require_count("max_nodes", self.max_nodes)
+
+    def wants_weights(self, present: bool) -> bool:
+        """Whether to read the edge weights of a format that gives them no name."""
+        if self.weight not in (..., "weight", None):
+            known = "'weight'" if present else "none"
+            raise InvalidGraphError(
+                f"no edge has the attribute {self.weight!r}; those that exist: {known}"
+            )
+        return present and self.weight is not None
+
+    def require_size(self, size: int, line: int) -> None:
+        """Refuse a header that announces too many nodes."""
+        if size > _MOST_NODES:
+            raise fault(line, f"the header promises {size} nodes; a graph holds {_MOST_NODES}")
+        if size > self.max_nodes:
+            limit = f"{self.max_nodes}, the limit set by max_nodes"
+            raise fault(line, f"the header promises {size} nodes, more than {limit}")
+
+
+def _require_count(name: str, value: Any) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or value < 0:
+        raise ValueError(f"{name} must be an integer from 0 upwards, not {value!r}")
