@@ -1,6 +1,35 @@
 """Cut and partition graphs, with a proof of how good the answer is."""
 
+from approxpart import _shadowing  # noqa: F401  (first, so that its message is the one shown)
+from approxpart.certificates.packing import TreePacking
+from approxpart.certificates.verify import verify
 from approxpart.errors import InfeasibleError, InvalidGraphError, NotFoundError, VerificationError
 from approxpart.graph.core import Graph
+from approxpart.io import read_graph
+from approxpart.problems.bisection import bisection
+from approxpart.problems.separator import separator
+from approxpart.problems.spreading import spreading_metric
+from approxpart.results import Cut, Guarantee, Partition, SpreadingMetric
+from approxpart.rules import PieceRule, SizeRule
 
-__all__ = ["Graph", "InfeasibleError", "InvalidGraphError", "NotFoundError", "VerificationError"]
+__version__ = "0.1.0"
+
+__all__ = [
+    "Cut",
+    "Graph",
+    "Guarantee",
+    "InfeasibleError",
+    "InvalidGraphError",
+    "NotFoundError",
+    "Partition",
+    "PieceRule",
+    "SizeRule",
+    "SpreadingMetric",
+    "TreePacking",
+    "VerificationError",
+    "bisection",
+    "read_graph",
+    "separator",
+    "spreading_metric",
+    "verify",
+]

@@ -36,9 +36,10 @@ def admit(
     capacities = edge_values(tables, weight)
     if not signed:
         _require_in_range(capacities, lambda edge: f"the weight of {tables.name_edge(edge)}")
-    weights = tables.node_weights if node_weight is None else node_values(tables, node_weight)
-    if weights is None:
-        weights = np.ones(len(tables.nodes), np.int64)
+    source = tables.node_weights if node_weight is None else node_weight
+    weights = (
+        np.ones(len(tables.nodes), np.int64) if source is None else node_values(tables, source)
+    )
     return Instance(tables, capacities, NodeWeights(weights))
 
 

@@ -117,4 +117,6 @@ def float_above(value: Fraction) -> float:
 
 def show(value: Number) -> str:
     """A number as messages print it."""
-    return str(int(value)) if value == int(value) and abs(value) < 1e18 else f"{float(value):.10g}"
+    return (
+        str(int(value)) if value == int(value) and -1e18 < value < 1e18 else f"{float(value):.10g}"
+    )

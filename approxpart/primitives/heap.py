@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from approxpart.primitives.arrays import Array
-from approxpart.primitives.jit import inline, subroutine
+from approxpart.primitives.jit import inline, subroutine, wide
 
 
 class Heap(NamedTuple):
@@ -36,7 +36,7 @@ def _put(heap: Heap, place: int, item: int, key: float) -> None:
 
 @inline
 def _rise(heap: Heap, place: int, item: int, key: float) -> None:
-    while place > 1 and heap.keys[place >> 1] > key:
+    while place > 1 and heap.keys[place >> 1] >= key:  # among equals, last in is first out
         _put(heap, place, heap.items[place >> 1], heap.keys[place >> 1])
         place >>= 1
     _put(heap, place, item, key)
@@ -58,7 +58,7 @@ def _sink(heap: Heap, place: int, item: int, key: float) -> None:
 @subroutine
 def push(heap: Heap, item: int, key: float) -> None:
     """Insert `item`, or change its key."""
-    place = int(np.int64(heap.place[item]))
+    place = wide(heap.place[item])
     if place == 0:
         heap.size[0] += 1
         _rise(heap, heap.size[0], item, key)
@@ -76,7 +76,7 @@ def pop(heap: Heap) -> int:
     if last > 1:
         _sink(heap, 1, heap.items[last], heap.keys[last])
     heap.place[item] = 0
-    return int(np.int64(item))
+    return wide(item)
 
 
 @subroutine

@@ -11,9 +11,13 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import caching, event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Widens an index inside a kernel. A subroutine is compiled anew for each type it is given.
+wide = cast(Callable[[Any], int], np.int64)
 
 _ROOT = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(rb"^from (approxpart[\w.]+) import", re.MULTILINE)

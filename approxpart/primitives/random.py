@@ -3,7 +3,7 @@
 import numpy as np
 
 from approxpart.primitives.arrays import Array
-from approxpart.primitives.jit import inline, subroutine
+from approxpart.primitives.jit import inline, subroutine, wide
 
 
 def new_state(rng: np.random.Generator) -> Array:
@@ -18,7 +18,7 @@ def uniform(state: Array) -> float:
     bits = state[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64(bits >> np.uint64(11)) * 2.0**-53
+    return wide(bits >> np.uint64(11)) * 2.0**-53
 
 
 @inline

@@ -1,0 +1,96 @@
+"""What each command does: read, call the library, report."""
+
+import json
+import os
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import approxpart as ap
+from approxpart import display
+from approxpart.io.partitions import read_partition, write_partition
+
+PASSED_ON = (
+    *("imbalance", "method", "refine", "bound"),
+    *("time_limit", "solver", "tolerance", "memory_limit", "seed", "threads", "progress"),
+)
+
+
+def bisect(options: Namespace) -> None:
+    _solve(ap.bisection, options)
+
+
+def _solve(function: Callable[..., ap.Partition], options: Namespace) -> None:
+    given = vars(options)
+    _check_outputs(given)
+    graph, keywords = _read(given)
+    keywords |= {name: given[name] for name in PASSED_ON if name in given}
+    if "initial" in given:
+        keywords["initial"] = read_partition(given["initial"], graph)
+    result = function(graph, **keywords)
+    try:
+        if "output" in given:
+            write_partition(result, given["output"])
+    finally:  # a long run's answer is shown even if it cannot be written
+        _print(_figures(graph, result), as_json="json" in given)
+
+
+def _read(given: dict[str, Any]) -> tuple[ap.Graph, dict[str, Any]]:
+    """The graph, and the keywords that make the library use the chosen weights."""
+    reading: dict[str, Any]
+    reading = {name: given[name] for name in ("format", "max_bytes", "max_nodes") if name in given}
+    if "weight" in given:
+        reading["weight"] = None if given["weight"].lower() == "none" else given["weight"]
+    if "undirected" in given:
+        reading["directed"] = False
+    name = given.get("node_weight", "")
+    if name and name.lower() != "none":
+        reading["node_weight"] = int(name) if name.isdigit() else name
+    graph = ap.read_graph(given["file"], **reading)
+    if graph.is_directed():
+        raise ValueError(f"{given['file']} holds a directed graph: add --undirected to use it")
+    return graph, {"node_weight": np.ones(len(graph), int)} if name.lower() == "none" else {}
+
+
+def _check_outputs(given: dict[str, Any]) -> None:
+    """Refuse before the work starts, so that neither a file nor the work is lost."""
+    used = [Path(given[name]) for name in ("file",) if name in given]
+    for path in (Path(given[name]) for name in ("output",) if name in given):
+        for other in used:
+            both = path.exists() and other.exists()
+            if path.resolve() == other.resolve() or (both and path.samefile(other)):
+                raise ValueError(f"{path} is named twice: writing it would destroy {other}")
+        if path.is_dir() or not path.resolve().parent.is_dir():
+            raise ValueError(f"cannot write {path}: it is a folder, or its folder does not exist")
+        if not path.exists() and not os.access(path.resolve().parent, os.W_OK):
+            raise ValueError(f"cannot write {path}: its folder is read-only")
+        used.append(path)
+
+
+def _figures(graph: ap.Graph, result: ap.Partition) -> dict[str, Any]:
+    return {
+        "nodes": graph.number_of_nodes(),
+        "edges": graph.number_of_edges(),
+        "value": result.value,
+        "lower_bound": result.lower_bound,
+        "gap": display.Percent(result.gap),
+        "optimal": result.optimal,
+        "part_weights": result.part_weights,
+        "connected": result.connected,
+        "method": result.method,
+        "status": result.status,
+        "seconds": round(result.seconds, 3),
+    }
+
+
+def _print(figures: dict[str, Any], *, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(figures, default=float))
+        return
+    for name, value in figures.items():
+        items = value if isinstance(value, tuple) else (value,)
+        words = (("no", "yes")[v] if isinstance(v, bool) else display.text(v) for v in items)
+        print(f"{name.replace('_', ' '):13}", *words)

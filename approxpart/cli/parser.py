@@ -1,0 +1,85 @@
+"""The commands' flags."""
+
+import argparse
+from fractions import Fraction
+from typing import Any, NoReturn
+
+import approxpart
+from approxpart.cli import commands
+from approxpart.problems import bisection
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def number(text: str) -> Any:
+    """An int, a float, or a fraction such as 1/3."""
+    try:
+        return int(text) if text.isdigit() else Fraction(text) if "/" in text else float(text)
+    except ZeroDivisionError:
+        raise ValueError(text) from None
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="approxpart", description=approxpart.__doc__)
+    parser.add_argument("--version", action="version", version=approxpart.__version__)
+    subcommands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def add(name: str, command: Any, summary: str) -> argparse.ArgumentParser:
+        sub = subcommands.add_parser(
+            name, help=summary, description=summary, argument_default=argparse.SUPPRESS
+        )
+        sub.set_defaults(command=command)
+        sub.add_argument("file", metavar="FILE", help="the graph")
+        _input_flags(sub)
+        return sub
+
+    sub = add("bisect", commands.bisect, "cut a graph into halves, and bound the best such cut")
+    group = sub.add_argument_group("the partition")
+    group.add_argument("--imbalance", type=number, help="0.03 lets a part be 3%% heavy (default 0)")
+    _search_flags(group, bisection.METHODS)
+    _effort_flags(sub)
+    _output_flags(sub)
+    return parser
+
+
+def _input_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading the graph")
+    group.add_argument("--format", help="the file's format (default: by its name, then content)")
+    group.add_argument("--weight", metavar="NAME", help="the edge weights; 'none' makes them 1")
+    group.add_argument(
+        "--node-weight",
+        metavar="NAME",
+        help="the node weights, by name or number; 'none' makes them 1",
+    )
+    group.add_argument("--undirected", action="store_true", help="ignore the edges' directions")
+    group.add_argument("--max-bytes", type=int, metavar="N", help="the largest file to read")
+    group.add_argument("--max-nodes", type=int, metavar="N", help="the most nodes to accept")
+
+
+def _search_flags(group: Any, methods: tuple[str, ...]) -> None:
+    group.add_argument("--method", choices=methods)
+    group.add_argument("--initial", metavar="PARTITION_FILE", help="a partition to improve")
+    group.add_argument("--no-refine", dest="refine", action="store_false", help="no local search")
+    group.add_argument("--no-bound", dest="bound", action="store_false", help="skip the proof")
+
+
+def _effort_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("effort")
+    group.add_argument("--time-limit", type=float, metavar="SECONDS", help="default: fixed work")
+    group.add_argument("--solver", choices=["auto", "highs", "pst", "young"], help="the LP engine")
+    group.add_argument(
+        "--tolerance", type=float, help="the LP's relative gap that counts as solved"
+    )
+    group.add_argument("--memory-limit", type=int, metavar="BYTES", help="for the certificate")
+    group.add_argument("--seed", type=int)
+    group.add_argument("--threads", type=int, help="default: all cores")
+    group.add_argument("--progress", action=argparse.BooleanOptionalAction, help="a progress bar")
+
+
+def _output_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument("--json", action="store_true", help="print the result as JSON")
+    group.add_argument("--output", "-o", metavar="PATH", help="write a part number per line")

@@ -1,0 +1,49 @@
+"""Partition files as METIS and KaHIP write them: line i holds the part of node i."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from approxpart.errors import InvalidGraphError
+from approxpart.graph.core import Graph
+from approxpart.io.atomic import replacing
+from approxpart.io.options import MAX_BYTES
+from approxpart.io.source import load_text
+from approxpart.primitives.arrays import Array
+from approxpart.results import Cut
+
+
+def write_partition(result: Cut, path: str | os.PathLike[str]) -> None:
+    """Write `result.labels`, a line per node in node order. A failure leaves `path` untouched."""
+    if not isinstance(result, Cut):
+        raise ValueError(f"the first argument must be a cut or partition, not {result!r}")
+    with replacing(path) as stream:
+        stream.write(("\n".join(map(str, result.labels.tolist())) + "\n").encode())
+
+
+def read_partition(path: str | os.PathLike[str], graph: Graph) -> Array:
+    """The labels in a partition file for `graph`. Empty lines and comments are skipped."""
+    try:
+        lines = load_text(Path(path), MAX_BYTES).split(b"\n")
+    except InvalidGraphError as error:
+        raise ValueError(f"{path}: {error}") from None
+    labels: list[int] = []
+    for number, line in enumerate(lines, 1):
+        word = line.strip()
+        if not word or word.startswith((b"%", b"#")):
+            continue
+        if len(labels) == len(graph):
+            raise ValueError(f"{path}: line {number}: more labels than the {len(graph)} nodes")
+        if not word.isdigit() or len(word) > 18:
+            raise ValueError(
+                f"{path}: line {number}: the part of node {graph.nodes[len(labels)]!r} must be a "
+                f"whole number from 0 up, not {word[:40].decode(errors='replace')!r}"
+            )
+        labels.append(int(word))
+    if len(labels) < len(graph):
+        raise ValueError(
+            f"{path}: {len(labels)} labels for {len(graph)} nodes: "
+            f"node {graph.nodes[len(labels)]!r} has none"
+        )
+    return np.array(labels)

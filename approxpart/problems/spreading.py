@@ -1,0 +1,72 @@
+"""The spreading-metric LP on its own."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from approxpart import options
+from approxpart.graph.gate import admit
+from approxpart.metrics.relaxation import DEFAULT_MEMORY, Measure, Relaxation, Settings
+from approxpart.problems.assembly import why_stopped
+from approxpart.problems.size_rules import require_light_nodes
+from approxpart.problems.squeeze import BOUND_WORK
+from approxpart.results import EdgeLengths, SpreadingMetric
+from approxpart.rules import PieceRule
+from approxpart.run import Run, Seed
+
+
+def spreading_metric(
+    G: Any,
+    rho: float,
+    *,
+    weight: Any = "weight",
+    node_weight: Any = None,
+    solver: str = "auto",
+    tolerance: float | None = None,
+    memory_limit: int = DEFAULT_MEMORY,
+    time_limit: float | None = None,
+    seed: Seed = 0,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> SpreadingMetric:
+    """Solve the LP of Even, Naor, Rao and Schieber for pieces of weight at most U = `rho * W`.
+
+        minimise sum(c(e) d(e))  such that  sum(w(u) min(dist(v, u), 1)) >= W - U for every node v
+
+    U is rounded down where node weights are integers. The LP's optimum lies between `lower_bound`
+    and `volume`, and bounds from below every cut that leaves no piece heavier than U.
+
+    `solver` is "highs" (cutting planes with the exact oracle), "pst" or "young" (packing with the
+    sampled-root oracle), or "auto", which packs and, on a small graph, runs cutting planes too.
+    `tolerance` is 1e-6 for cutting planes and 1e-2 for packing unless given. In place of the
+    paper's restriction to heavy sets and its guesses at the optimum, the oracle minimises over all
+    sets and the steps do not depend on the range of the capacities.
+
+    >>> import networkx as nx, approxpart as ap
+    >>> metric = ap.spreading_metric(nx.barbell_graph(4, 0), 1 / 2)
+    >>> round(metric.volume, 4), round(metric.lengths[3, 4], 4)
+    (1.0, 1.0)
+    """
+    with Run("spreading metric", time_limit, seed, threads, progress) as run:
+        settings = Settings(solver, tolerance, memory_limit)
+        instance = admit(G, weight, node_weight)
+        cap = instance.weights.share(options.proportion("rho", rho))
+        require_light_nodes(instance, cap, instance.weights)
+        relaxation = Relaxation(instance, [Measure(instance.weights, cap)], settings, run)
+        relaxation.solve(BOUND_WORK, 0.97, primal=True)
+        lengths, edges = relaxation.feasible_lengths(), instance.edges
+        own = np.unique(instance.merged, return_index=True)[1]  # one of the caller's, per edge
+        ends = instance.tails[own], instance.heads[own]
+        return SpreadingMetric(
+            lengths=EdgeLengths(instance.nodes, *ends, lengths, instance.directed),
+            volume=math.fsum((lengths * edges.capacities).tolist()),
+            lower_bound=relaxation.lower,
+            nodes=instance.nodes,
+            rule=PieceRule((cap,)),
+            certificate=relaxation.certificate(),
+            history=relaxation.history,
+            method=relaxation.solver,
+            status=why_stopped(run, relaxation, False),
+            seconds=run.seconds,
+        )

@@ -1,0 +1,121 @@
+"""Closing in on the optimum from both sides: the search and the LP take turns."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from approxpart.graph.instance import Instance
+from approxpart.metrics.relaxation import Relaxation
+from approxpart.primitives.arrays import Array
+from approxpart.problems.assembly import Rounder
+from approxpart.refinement.population import Population
+from approxpart.results import is_closed
+from approxpart.run import Run
+
+BOUND_WORK = 1_200_000_000  # the LP's work where no time limit is given: a few seconds
+SEARCH_WORK = 150_000_000  # the search's, within the limits on its offspring below
+OFFSPRING = (4, 160)
+UNLUCKY = 8  # times more work that the search gets while it has no feasible partition
+SEARCH_SHARE = 0.2  # of a time limit, while the bound is still rising
+BOUND_TOLERANCES = (1e-9, 1e-4)  # for cutting planes and for packing
+
+Rounding = Callable[[Array], Callable[[np.random.Generator], Array]]
+
+
+class Squeeze:
+    """Runs `population` and `relaxation`, either of which may be missing, until they meet.
+
+    `rounding` turns lengths into a maker of start partitions. `labels` is the fixed answer where
+    there is no population.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        run: Run,
+        population: Population | None,
+        relaxation: Relaxation | None,
+        rounding: Rounding | None = None,
+        labels: Array | None = None,
+    ) -> None:
+        self.instance, self.run, self.rounding = instance, run, rounding
+        self.population, self.relaxation = population, relaxation
+        self._labels = labels
+        self._value = None if labels is None else instance.cost(labels)
+        self._round_up = Rounder(instance.capacities)
+        self._bounds = (0.0, self._round_up(0))  # the last bound that was rounded, and the outcome
+        self._next_rounding = 0.0
+        self._pace = 0.0  # the seconds that an LP step takes
+        self._reserve = 2e-7 * (4 * instance.size + len(instance.tails))  # seconds for assembly
+
+    def close_in(self) -> None:
+        population, relaxation, run = self.population, self.relaxation, self.run
+        if population is not None:
+            population.step()
+        while not self._closed():
+            searching, bounding = self._may_search(), self._may_bound()
+            if population is not None and searching and not (bounding and self._search_is_ahead()):
+                self._search(population)
+            elif relaxation is not None and bounding:
+                started = run.seconds
+                relaxation.step()
+                self._pace = 0.7 * self._pace + 0.3 * (run.seconds - started)
+            else:
+                break
+            figures = {} if self._value is None else {"cut": self._value}
+            run.report(self._done(), **figures, bound=self._bounds[1])
+        if relaxation is not None:
+            relaxation.finish()
+
+    def _search(self, population: Population) -> None:
+        relaxation = self.relaxation
+        if relaxation is not None and self.rounding and relaxation.work > self._next_rounding:
+            self._next_rounding = 2 * relaxation.work + population.scheme.work
+            population.adopt([self.rounding(relaxation.guide())] * self.run.lanes)
+        else:
+            population.step()
+
+    def _closed(self) -> bool:
+        best = self.population.best if self.population is not None else None
+        if best is not None and best.labels is not self._labels and not best.violation:
+            self._labels, self._value = best.labels, self.instance.cost(best.labels)
+        if self.relaxation is not None and self.relaxation.lower != self._bounds[0]:
+            self._bounds = self.relaxation.lower, self._round_up(self.relaxation.lower)
+        return self._value is not None and is_closed(self._value, self._bounds[1])
+
+    def _search_budget(self, population: Population) -> float:
+        work = population.scheme.work
+        most = min(OFFSPRING[1], 2 * self.instance.size + OFFSPRING[0])
+        budget = float(np.clip(SEARCH_WORK, OFFSPRING[0] * work, most * work))
+        return budget * (UNLUCKY if self._value is None else 1)
+
+    def _may_search(self) -> bool:
+        population = self.population
+        if population is None or population.scheme.impossible:
+            return False
+        if self.run.timed:
+            return self.run.remaining > population.pace + self._reserve and not population.exhausted
+        return population.work < self._search_budget(population)
+
+    def _may_bound(self) -> bool:
+        relaxation = self.relaxation
+        if relaxation is None or relaxation.status is not None or self._value is None:
+            return False
+        if relaxation.upper < np.inf and self._round_up(relaxation.upper) <= self._bounds[1]:
+            relaxation.settle()  # the rounded bound cannot rise
+            return False
+        if self.run.timed:
+            return self.run.remaining > 2 * self._pace + self._reserve
+        return relaxation.work < relaxation.fair_work(BOUND_WORK)
+
+    def _search_is_ahead(self) -> bool:
+        assert self.population is not None and self.relaxation is not None
+        if self.run.timed:
+            return self.population.seconds > SEARCH_SHARE * self.run.seconds
+        done = self.population.work / self._search_budget(self.population)
+        return self.population.work > self.relaxation.work or done > 0.1 + self._done()
+
+    def _done(self) -> float:
+        if self.relaxation is not None and self.relaxation.status is None:
+            return self.relaxation.work / self.relaxation.fair_work(BOUND_WORK)
+        return self.population.work / self._search_budget(self.population) if self.population else 1

@@ -1,0 +1,136 @@
+"""Multilevel bisection: coarsen, cut the small graph, and refine on the way back up."""
+
+import numpy as np
+
+from approxpart.graph.adjacency import Adjacency, arc_tails
+from approxpart.primitives.arrays import Array
+from approxpart.primitives.random import new_state
+from approxpart.refinement.coarsening import Level, Style, coarsen, is_skewed, lift_all
+from approxpart.refinement.subset import choose_subset
+from approxpart.refinement.two_way import FREE, Mover, Window, new_mover, refine, seed_sides
+from approxpart.run import Run
+
+COARSEST = 60  # nodes
+FIRST_CUTS = 6  # tried on the coarsest graph
+
+
+class Bisector:
+    """Cuts `graph` so that side 0 weighs from `low` to `high`, with `apart` on opposite sides.
+
+    Unless `exact`, it does not resort to subset sums where moves fail to reach that window.
+    """
+
+    def __init__(
+        self,
+        graph: Adjacency,
+        low: int,
+        high: int,
+        run: Run,
+        *,
+        apart: tuple[int, int] | None = None,
+        exact: bool = True,
+    ) -> None:
+        self.exact = exact
+        self.graph, self.low, self.high, self.run, self.apart = graph, low, high, run, apart
+        self.size, self.total = len(graph.weight), int(graph.weight.sum())
+        self.work = 200_000 + 14 * (len(graph.head) + 4 * self.size)
+        self.impossible = False  # set once it is proven that no set of nodes fits the window
+
+    def violation(self, labels: Array) -> float:
+        weight, ones = int(self.graph.weight[labels == 0].sum()), np.count_nonzero(labels)
+        together = self.apart is not None and labels[self.apart[0]] == labels[self.apart[1]]
+        broken = together or not 0 < ones < self.size
+        return max(0, self.low - weight, weight - self.high) + broken * (self.total + 1)
+
+    def fresh(self, rng: np.random.Generator) -> Array:
+        mover, pins = new_mover(self.size, new_state(rng)), self._pins(int(rng.integers(2)))
+        levels, graph = coarsen(self.graph, pins, self._style(rng), COARSEST, mover.random)
+        all_pins = lift_all(pins, levels, graph)
+        looseness = self._looseness(rng)
+        window = self._window(graph, looseness if levels else 0.0, exact=not levels)
+        tries = []
+        for _ in range(FIRST_CUTS):
+            side = np.empty(len(graph.weight), np.int32)
+            seed_sides(all_pins[-1], mover.random, side)
+            tries.append((refine(graph, side, all_pins[-1], window, mover, 30), side))
+        side = min(tries, key=lambda attempt: attempt[0])[1]
+        return self._uncoarsen(levels, graph, side, all_pins, looseness, mover)
+
+    def improve(self, labels: Array, other: Array | None, rng: np.random.Generator) -> Array:
+        mover = new_mover(self.size, new_state(rng))
+        pins = self._pins(0 if self.apart is None else labels[self.apart[0]])
+        side = np.where(pins == FREE, labels, pins).astype(np.int32)
+        blocks = side + 2 * (pins + 1) + (0 if other is None else 6 * other.astype(np.int32))
+        levels, graph = coarsen(self.graph, blocks, self._style(rng), COARSEST // 3, mover.random)
+        side, all_pins = lift_all(side, levels, graph)[-1], lift_all(pins, levels, graph)
+        return self._uncoarsen(levels, graph, side, all_pins, self._looseness(rng), mover)
+
+    def polish(self, side: Array, rng: np.random.Generator) -> None:
+        """Improve `side` in place, on this graph alone."""
+        self._finish(side, self._pins(0), new_mover(self.size, new_state(rng)))
+
+    def _pins(self, first_side: int) -> Array:
+        pins = np.full(self.size, FREE, np.int32)
+        if self.apart is not None:
+            pins[list(self.apart)] = first_side, 1 - first_side
+        return pins
+
+    def _style(self, rng: np.random.Generator) -> Style:
+        clusters = rng.random() < (0.7 if is_skewed(self.graph) else 0.15)
+        lighter = max(0, min(self.high, self.total - self.low))
+        return Style(clusters, rng.choice([0.01, 0.3, 1.0]), int(lighter / rng.uniform(5, 20)) + 1)
+
+    def _looseness(self, rng: np.random.Generator) -> float:
+        """By how much of the lighter side the coarsest level may miss the window."""
+        return 0.08 * rng.random() ** 2
+
+    def _window(self, graph: Adjacency, looseness: float, *, exact: bool) -> Window:
+        heaviest, lighter = int(graph.weight.max()), min(self.high, self.total - self.low)
+        slack = max(1, min(heaviest, 4 * self.total // len(graph.weight) + 1, 2**59))
+        room = 0 if exact else max(heaviest // 2, int(looseness * lighter))
+        return Window(self.low - room, self.high + room, slack)
+
+    def _uncoarsen(
+        self,
+        levels: list[Level],
+        graph: Adjacency,
+        side: Array,
+        all_pins: list[Array],
+        looseness: float,
+        mover: Mover,
+    ) -> Array:
+        for depth in range(len(levels), 0, -1):
+            if not self.run.expired():
+                window = self._window(graph, looseness * (depth / len(levels)) ** 2, exact=False)
+                refine(graph, side, all_pins[depth], window, mover, _patience(graph))
+            graph, side = levels[depth - 1].graph, side[levels[depth - 1].coarse]
+        self._finish(side, all_pins[0], mover)
+        return side
+
+    def _finish(self, side: Array, pins: Array, mover: Mover) -> None:
+        graph, window = self.graph, self._window(self.graph, 0.0, exact=True)
+        missed = refine(graph, side, pins, window, mover, _patience(graph))[0]
+        if missed and self.exact and self._fit(side, pins):
+            refine(graph, side, pins, window, mover, _patience(graph))
+
+    def _fit(self, side: Array, pins: Array) -> bool:
+        """Reach the window by moving a well-chosen set of nodes at once."""
+        graph = self.graph
+        tails = arc_tails(graph.first)
+        signed = np.where(side[tails] != side[graph.head], graph.capacity, -graph.capacity)
+        gains = np.bincount(tails, signed, self.size).astype(np.float64)
+        amounts = np.where(pins == FREE, (2 * side - 1) * graph.weight, 0)
+        weight = int(graph.weight[side == 0].sum())
+        moved, exhaustive = choose_subset(amounts, gains, self.low - weight, self.high - weight)
+        if moved is None:
+            mirrored = self.low + self.high == self.total
+            self.impossible |= exhaustive and (self.apart is None or mirrored)
+            return False
+        side[moved] = 1 - side[moved]
+        if side.all() or not side.any():  # the window admits this, so it has room for a light node
+            side[np.argmin(graph.weight)] ^= 1
+        return True
+
+
+def _patience(graph: Adjacency) -> int:
+    return 40 + int(2 * len(graph.weight) ** 0.5)

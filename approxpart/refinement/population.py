@@ -1,0 +1,128 @@
+"""A population of partitions that improves by restarts, V-cycles and recombination."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from approxpart.graph.adjacency import Edges
+from approxpart.primitives.arrays import Array
+from approxpart.run import Run
+
+Task = Callable[[np.random.Generator], Array]
+
+SIZE = 16
+PATIENCE = 20  # fruitless offspring per node
+STALE = 40  # offspring per member without a better best, after which all but the best are dropped
+
+
+class Scheme(Protocol):
+    """A way to make and to improve partitions under one size rule."""
+
+    work: int  # about what one call costs, in the units of `lp`
+    impossible: bool  # set once it is proven that no partition obeys the rule
+
+    def fresh(self, rng: np.random.Generator) -> Array: ...
+
+    def improve(self, labels: Array, other: Array | None, rng: np.random.Generator) -> Array:
+        """Labels near `labels`, drawing on the cut of `other` too."""
+
+    def violation(self, labels: Array) -> float:
+        """0 exactly if `labels` obeys the rule."""
+
+
+class Member(NamedTuple):
+    violation: float
+    cost: float
+    labels: Array
+    cut: Array  # the indices of the cut edges
+
+
+class Population:
+    """`best` never gets worse. Its order is by violation of the rule first, then by cost."""
+
+    def __init__(self, scheme: Scheme, edges: Edges, run: Run) -> None:
+        self.scheme, self.edges, self.run = scheme, edges, run
+        self.members: list[Member] = []
+        self.work = 0
+        self.seconds = 0.0  # spent here in all
+        self.pace = 0.0  # the seconds that the last generation took
+        self.idle = 0  # offspring since `best` last improved
+        self._born = 0  # offspring since the last restart
+
+    @property
+    def best(self) -> Member:
+        return self.members[0]
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether `best` has resisted so many offspring that more time would be wasted."""
+        return self.idle > PATIENCE * self.edges.size
+
+    def offer(self, labels: Array) -> None:
+        """Admit a partition as it is."""
+        self._admit(self._assess(labels))
+
+    def adopt(self, starts: Sequence[Callable[[np.random.Generator], Array]]) -> None:
+        """Admit an improved version of each partition that `starts` make."""
+
+        def improved(start: Task) -> Task:
+            return lambda rng: self.scheme.improve(start(rng), None, rng)
+
+        self._breed([improved(start) for start in starts])
+
+    def step(self) -> None:
+        """One generation: a task per lane."""
+        if self.idle >= STALE * SIZE and self._born >= STALE * SIZE:
+            self.members, self._born = self.members[:1], 0
+        self._breed([self._task(self._born + lane) for lane in range(self.run.lanes)])
+        self._born += self.run.lanes
+
+    def _task(self, number: int) -> Task:
+        rng, members = self.run.rng, self.members
+        draw = rng.random()
+        if len(members) < 2 or (draw < (0.75 if number < 2 * SIZE else 0.25) and number % 4 != 3):
+            return self.scheme.fresh
+        skip = int(self.idle > self._born and len(members) > 2)  # a restart breeds without the best
+        one, other = sorted(rng.choice(len(members) - skip, 2, replace=False) + skip)
+        if number < 2 * SIZE or rng.random() < 0.3:
+            one = skip
+        partner = None if rng.random() < 0.25 else members[other].labels
+        return lambda rng: self.scheme.improve(members[one].labels, partner, rng)
+
+    def _breed(self, tasks: list[Task]) -> None:
+        started = self.run.seconds
+        jobs = zip(tasks, self.run.spawn(len(tasks)))
+        for member in self.run.map(lambda job: self._assess(job[0](job[1])), jobs):
+            self._admit(member)
+        self.work += len(tasks) * self.scheme.work
+        self.pace = self.run.seconds - started
+        self.seconds += self.pace
+
+    def _assess(self, labels: Array) -> Member:
+        cut = np.flatnonzero(labels[self.edges.tails] != labels[self.edges.heads]).astype(np.int32)
+        cost = float(self.edges.capacities[cut].sum())
+        return Member(self.scheme.violation(labels), cost, labels, cut)
+
+    def _admit(self, new: Member) -> None:
+        """The newcomer replaces its nearest rival, so that the population stays varied."""
+        members = self.members
+        self.idle = 0 if not members or new[:2] < members[0][:2] else self.idle + 1
+        marked = np.zeros(len(self.edges.tails), bool)
+        marked[new.cut] = True
+        distances = [
+            1 - 2 * np.count_nonzero(marked[old.cut]) / max(1, len(old.cut) + len(new.cut))
+            for old in members
+        ]
+        nearest = min(range(len(members)), key=distances.__getitem__, default=None)
+        if nearest is not None and distances[nearest] < 0.1:
+            rivals = [nearest]
+        elif len(members) < SIZE:
+            rivals = None
+        else:
+            rivals = sorted(range(len(members)), key=distances.__getitem__)
+        if rivals is None:
+            members.append(new)
+        elif beaten := [rival for rival in rivals if new[:2] <= members[rival][:2]]:
+            members[beaten[0]] = new
+        members.sort(key=lambda member: member[:2])

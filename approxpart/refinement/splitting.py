@@ -1,0 +1,76 @@
+"""First k-way partitions, by recursive bisection."""
+
+import math
+
+import numpy as np
+
+from approxpart.graph.adjacency import Adjacency, list_edges
+from approxpart.primitives.arrays import Array, groups
+from approxpart.primitives.union_find import components
+from approxpart.refinement.bisector import Bisector
+from approxpart.refinement.moves import Limits
+from approxpart.refinement.subgraphs import Subgraphs
+from approxpart.rounding.sweep import split_order
+from approxpart.run import Run
+
+
+def split_recursively(
+    graph: Adjacency, limits: Limits, slots: Array, rng: np.random.Generator, run: Run
+) -> Array:
+    """Labels among `slots` that come near their limits. Some slots may stay empty."""
+    labels, subgraphs = np.empty(len(graph.weight), np.int32), Subgraphs(graph)
+    waiting = [(np.arange(len(labels)), slots)]
+    if limits.connected:
+        waiting = _share_out_components(graph, limits, slots, rng)
+    while waiting:
+        members, slots = waiting.pop()
+        if len(slots) == 1 or len(members) <= 1:
+            labels[members] = slots[0]
+            continue
+        half = len(slots) // 2
+        if len(slots) > 3 and rng.random() < 0.3:
+            half = int(rng.integers(len(slots) // 4 + 1, half + 1))
+        low, high = _window(int(graph.weight[members].sum()), limits, slots[:half], slots[half:])
+        if run.expired():
+            side = split_order(np.arange(len(members)), graph.weight[members], (low + high) // 2)
+        else:
+            side = Bisector(subgraphs(members), low, high, run, exact=False).fresh(rng)
+        waiting += [(members[side == 0], slots[:half]), (members[side == 1], slots[half:])]
+    return labels
+
+
+def _window(total: int, limits: Limits, one: Array, other: Array) -> tuple[int, int]:
+    """What the parts `one` should weigh together, using a fair share of the freedom."""
+    least, most = ([sum(ends[slots].tolist()) for slots in (one, other)] for ends in limits[:2])
+    fill = (total - sum(least)) / max(1, sum(most) - sum(least))
+    target = least[0] + int(fill * (most[0] - least[0]))
+    if not 0 <= fill <= 1:
+        target = total * (least[0] + most[0]) // max(1, sum(least) + sum(most))
+    share = 1 / math.sqrt(math.ceil(math.log2(len(one) + len(other))))
+    down = max(0, target - max(least[0], total - most[1]))
+    up = max(0, min(most[0], total - least[1]) - target)
+    return target - int(share * down), target + int(share * up)
+
+
+def _share_out_components(
+    graph: Adjacency, limits: Limits, slots: Array, rng: np.random.Generator
+) -> list[tuple[Array, Array]]:
+    """Give each component its own parts: one each, then more to whichever needs them most."""
+    edges = list_edges(graph)
+    pieces = components(edges.size, edges.tails, edges.heads)
+    members = groups(pieces, pieces.max() + 1)
+    if len(members) == 1:
+        return [(members[0], slots)]
+    weight = np.bincount(pieces, graph.weight)
+    room, taken = np.zeros(len(members)), [list[int]() for _ in members]
+    spare = np.bincount(pieces)
+    noise = rng.uniform(0.7, 1.3, len(slots)) if rng.random() < 0.5 else 1
+    for done, slot in enumerate(slots[np.argsort(-limits.high[slots] * noise, kind="stable")]):
+        unserved = np.array([not own for own in taken])
+        open_ = unserved if unserved.sum() == len(slots) - done else spare > 0
+        need = np.where(room < weight, weight - room, (weight - room) / (room + 1))
+        piece = int(np.argmax(np.where(open_, need, -np.inf)))
+        taken[piece].append(slot)
+        room[piece] += limits.high[slot]
+        spare[piece] -= 1
+    return [(nodes, np.array(own)) for nodes, own in zip(members, taken)]

@@ -1,0 +1,184 @@
+"""What the functions return. Every result is frozen and can be pickled."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from approxpart import display
+from approxpart.certificates.packing import TreePacking
+from approxpart.graph.numbers import Number
+from approxpart.primitives.arrays import Array, frozen
+from approxpart.rules import PieceRule, Rule
+from lp import Progress
+
+Edge = tuple[Hashable, Hashable]
+
+CLOSED = 1e-9  # a gap between values that need not be whole counts as closed below this
+
+
+def relative_gap(value: Number, lower_bound: Number) -> float:
+    return float(1 - Fraction(lower_bound) / Fraction(value)) if value > lower_bound else 0.0
+
+
+def is_closed(value: Number, lower_bound: Number) -> bool:
+    if isinstance(value, int):
+        return lower_bound >= value
+    return relative_gap(value, lower_bound) <= CLOSED
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """Prints as one line, and as a small table in a notebook."""
+
+    def _summary(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def _details(self) -> dict[str, Any]:
+        return {}
+
+    def __repr__(self) -> str:
+        return display.line(type(self).__name__, self._summary())
+
+    def _repr_html_(self) -> str:
+        return display.table(type(self).__name__, self._summary(), self._details())
+
+
+@dataclass(frozen=True)
+class Guarantee:
+    """The theorem that applies to a run. `value` cannot exceed `ceiling`, where there is one."""
+
+    statement: str
+    ceiling: Number | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Cut(Result):
+    """Parts of a graph, their objective `value`, and a `lower_bound` for the same rule.
+
+    `labels[i]` is the part of `nodes[i]`. `cut_edges` lists parallel edges once each. `status` says
+    why the work stopped: "optimal", "tolerance" (the LP is solved and a gap remains), "time_limit",
+    "work_limit", "stalled" (the LP engine could do no more) or "done" (no bound was sought).
+    """
+
+    parts: tuple[frozenset[Hashable], ...]
+    labels: Array
+    nodes: Sequence[Hashable]
+    value: Number
+    cut_edges: tuple[Edge, ...]
+    lower_bound: Number
+    method: str
+    status: str
+    seconds: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "labels", frozen(self.labels))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self.__post_init__()
+
+    @property
+    def gap(self) -> float:
+        """`(value - lower_bound) / value`, and 0 when both are 0."""
+        return relative_gap(self.value, self.lower_bound)
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the gap is closed: exactly for an int `value`, otherwise to 1e-9."""
+        return is_closed(self.value, self.lower_bound)
+
+    def _summary(self) -> dict[str, Any]:
+        return {
+            "value": self.value,
+            "lower_bound": self.lower_bound,
+            "gap": display.Percent(self.gap),
+            "parts": len(self.parts),
+            "status": self.status,
+        }
+
+    def _details(self) -> dict[str, Any]:
+        shown = {
+            f"part {index}": display.members(self.nodes, self.labels, index)
+            for index in range(min(len(self.parts), display.MOST_PARTS))
+        }
+        return {"method": self.method, "seconds": round(self.seconds, 3), **shown}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Partition(Cut):
+    """A `Cut` that obeys `rule`, with the `certificate` that `verify` checks.
+
+    `connected[i]` says whether part i is connected. `history` is the LP's convergence.
+    """
+
+    part_weights: tuple[Number, ...]
+    connected: tuple[bool, ...]
+    rule: Rule
+    certificate: TreePacking
+    guarantee: Guarantee | None = None
+    history: tuple[Progress, ...] = ()
+
+    def _details(self) -> dict[str, Any]:
+        theorem = {} if self.guarantee is None else {"guarantee": self.guarantee.statement}
+        weights = display.some(self.part_weights, len(self.part_weights))
+        return {"part weights": weights, **theorem, **super()._details()}
+
+
+class EdgeLengths(Mapping[Edge, float]):
+    """A length per edge. An undirected edge may be looked up from either end."""
+
+    def __init__(
+        self, nodes: Sequence[Hashable], tails: Array, heads: Array, lengths: Array, directed: bool
+    ) -> None:
+        self._nodes, self._arrays, self._directed = nodes, (tails, heads, lengths), directed
+
+    @cached_property
+    def _table(self) -> dict[Edge, float]:
+        edges = zip(*(array.tolist() for array in self._arrays))
+        return {(self._nodes[tail], self._nodes[head]): length for tail, head, length in edges}
+
+    def __getitem__(self, edge: Edge) -> float:
+        if not isinstance(edge, tuple) or len(edge) not in (2, 3):  # a multigraph's edge has a key
+            raise KeyError(edge)
+        if edge[:2] in self._table or self._directed:
+            return self._table[edge[:2]]
+        return self._table[edge[1], edge[0]]
+
+    def __iter__(self) -> Iterator[Edge]:
+        return iter(self._table)
+
+    def __len__(self) -> int:
+        return len(self._arrays[0])
+
+    def __repr__(self) -> str:
+        return f"<EdgeLengths: {len(self)} edges>"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SpreadingMetric(Result):
+    """Feasible `lengths` that cost `volume`, and a `lower_bound` on the least possible volume."""
+
+    lengths: EdgeLengths
+    volume: float
+    lower_bound: float
+    nodes: Sequence[Hashable]
+    rule: PieceRule
+    certificate: TreePacking
+    history: tuple[Progress, ...]
+    method: str
+    status: str
+    seconds: float
+
+    @property
+    def gap(self) -> float:
+        """`(volume - lower_bound) / volume`: how far the LP is from solved."""
+        return relative_gap(self.volume, self.lower_bound)
+
+    def _summary(self) -> dict[str, Any]:
+        bounds = {"volume": self.volume, "lower_bound": self.lower_bound}
+        return {**bounds, "gap": display.Percent(self.gap), "status": self.status}
+
+    def _details(self) -> dict[str, Any]:
+        return {"method": self.method, "seconds": round(self.seconds, 3)}

@@ -1,0 +1,101 @@
+"""One call's clock, random numbers, threads and progress bar."""
+
+import math
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Self, TypeVar
+
+import numpy as np
+
+from approxpart import options
+from approxpart.primitives.jit import clock
+from approxpart.progress import Bar
+
+Seed = int | np.random.Generator
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+LANES = 2  # tasks in flight where the result must not depend on the number of threads
+
+
+class Cancelled(BaseException):
+    """Ends a worker's task after the call that started it has been interrupted."""
+
+
+class Run:
+    """Use as a context manager around a public function's work.
+
+    Without a time limit, every decision rests on counted work and never on the clock, and work is
+    split into a fixed number of `lanes`. That makes a result repeatable on any number of threads.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        time_limit: float | None = None,
+        seed: Seed = 0,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> None:
+        self._started = clock()
+        self.timed = time_limit is not None
+        self.limit = float(
+            options.at_least("time_limit", time_limit, 0) if self.timed else math.inf
+        )
+        if not isinstance(seed, np.random.Generator):
+            seed = options.count("seed", seed, 0)
+        self.rng = np.random.default_rng(np.random.default_rng(seed).integers(2**63, size=2))
+        self.threads = _cores() if threads is None else options.count("threads", threads)
+        self.lanes = min(self.threads, _cores()) if self.timed else LANES
+        self._bar = Bar(title, None if progress is None else options.flag("progress", progress))
+        self._pool: ThreadPoolExecutor | None = None
+        self._over = False
+
+    def __enter__(self) -> Self:
+        self.report(0.0)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._over = True
+        if self._pool is not None:
+            self._pool.shutdown(wait=False, cancel_futures=True)
+        self._bar.close()
+
+    @property
+    def seconds(self) -> float:
+        return clock() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return self.limit - self.seconds
+
+    def expired(self, share: float = 1.0) -> bool:
+        """Whether that share of the time limit is used. Tasks call this between kernels."""
+        if self._over:
+            raise Cancelled
+        return self.timed and self.seconds >= share * self.limit
+
+    def spawn(self, count: int) -> list[np.random.Generator]:
+        """Independent generators, one for each task."""
+        return self.rng.spawn(count)
+
+    def map(self, function: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
+        """`function` of each item, in order, computed on the threads. Do not nest calls."""
+        items = list(items)
+        if self.threads == 1 or len(items) <= 1:
+            return [function(item) for item in items]
+        if self._pool is None:
+            self._pool = ThreadPoolExecutor(self.threads, thread_name_prefix="approxpart")
+        return list(self._pool.map(function, items))
+
+    def report(self, done: float, **figures: Any) -> None:
+        """Update the bar. `done` is the share of the fixed work; with a limit the clock rules."""
+        seconds = self.seconds
+        self._bar.update(seconds, seconds / max(self.limit, 1e-9) if self.timed else done, figures)
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,166 @@
+"""The two packing engines. They solve the dual: pack rows into the columns' costs."""
+
+import math
+from abc import abstractmethod
+
+import numpy as np
+
+from lp.engine import Engine
+from lp.ledger import Ledger
+from lp.oracle import Steps, Vector
+from lp.solution import Batch
+
+CHECK_RATIO = 8  # packing work between two searches of all rows, in units of one such search
+FIRST_RATE = 3.0  # Young: the exponent by which filling a column first raises its length
+FLOOR = 0.01  # times the rate or epsilon: the least share of the mean volume that a column keeps
+
+
+class Packing(Engine):
+    """Ask for a row at lengths that grow exponentially with each column's load, and pack it.
+
+    Both engines depart from their papers in two ways. A row is packed until it fills its tightest
+    column, so the steps do not depend on the LP's width. And the final multipliers are not the
+    plain average but the best weighting of consecutive blocks of steps (see `Ledger`).
+    """
+
+    default_tolerance = 1e-2
+
+    def _prepare(self) -> None:
+        self.lengths = self.guide = self._normalised(self.guide)
+        self._ledger = Ledger(self.costs, self.memory_limit)
+        self._scale = 0.0  # of the ledger's multipliers, to make them feasible
+        self._steps = 0
+        self._checked_at = 0
+        self._check_work = self.oracle.sweep_work
+
+    @abstractmethod
+    def _rate(self) -> float:
+        """The exponent by which one step may raise a length."""
+
+    @abstractmethod
+    def _absorb(self, steps: Steps) -> float:
+        """Update `lengths`, and return the weight with which the steps enter the ledger."""
+
+    def step(self) -> None:
+        steps = self.oracle.descend(self.lengths, self.costs, self._rate())
+        self.own_work += 200 + len(self.costs)
+        if steps.value <= 0:
+            self.finish()
+            self.status = self.status or "stalled"
+            return
+        self._steps += 1
+        self.guide = self.guide + (self.lengths - self.guide) * min(1.0, 4 / self._steps)
+        if self._ledger.add(steps, self._absorb(steps)):
+            self.finish(primal=self.work - self._checked_at >= CHECK_RATIO * self._check_work)
+
+    def finish(self, *, primal: bool = True) -> None:
+        if self._ledger.open.rows:
+            self._ledger.close()
+            load, value, rows = self._ledger.packing()
+            self._scale = self._shrink(load, rows) if value > 0 else 0.0
+            self.lower = value * self._scale
+            self.own_work += 100_000 + 8 * len(self.costs)
+        if primal:
+            before = self.work
+            self.offer(self.guide, self.oracle.least_ratio(self.guide, self.tolerance / 4))
+            self._checked_at, self._check_work = self.work, self.work - before
+        self._record()
+
+    def batches(self) -> tuple[Batch, ...]:
+        return self._ledger.batches(self._scale)
+
+    def _normalised(self, x: Vector) -> Vector:
+        return x * (len(x) / self.volume(x))
+
+
+class Young(Packing):
+    """Young's oblivious rounding ("Randomized Rounding without Solving the Linear Program").
+
+    Every row joins the packing at full weight and multiplies the lengths of the columns it loads.
+    No accuracy is fixed in advance: the rate falls as the columns fill, and a floor under the
+    lengths lets an idle column recover.
+    """
+
+    name = "young"
+
+    def _prepare(self) -> None:
+        super()._prepare()
+        self._fills = 0.0  # how often the rows so far would fill the columns that matter
+
+    def _rate(self) -> float:
+        return FIRST_RATE / math.sqrt(1 + self._fills / 2)
+
+    def _absorb(self, steps: Steps) -> float:
+        rate, usage = self._rate(), steps.load / self.costs
+        self._fills += float((self.lengths * steps.load).sum()) / len(usage)
+        usage *= rate
+        lengths = self._normalised(self.lengths * np.exp(usage - max(0.0, usage.max() - 100)))
+        self.lengths = np.maximum(lengths, FLOOR * min(rate, 1.0) / self.costs)
+        return 1.0
+
+
+class PlotkinShmoysTardos(Packing):
+    """Plotkin, Shmoys and Tardos ("Fast Approximation Algorithms for Fractional Packing and
+    Covering Problems").
+
+    A convex combination of rows moves towards each new row so as to lower the potential
+    sum(exp(alpha * load / cost)). A phase ends when new rows are within epsilon of the combination,
+    and then epsilon halves. The step length comes from a line search, not from the width.
+    """
+
+    name = "pst"
+
+    def _prepare(self) -> None:
+        super()._prepare()
+        self._usage: Vector | None = None  # load / cost of the combination, whose value is 1
+        self._epsilon = 1.0
+        self._alpha = 0.0
+        self._advantage = 1.0  # running mean of how much cheaper new rows are than the combination
+        self._last_rate = 1.0
+
+    def _rate(self) -> float:
+        return self._last_rate
+
+    def _absorb(self, steps: Steps) -> float:
+        target = steps.load / self.costs / steps.value
+        if self._usage is None:
+            self._usage, share = target, 1.0
+        else:
+            prices = self.lengths * self.costs
+            advantage = 1 - float((prices * target).sum() / (prices * self._usage).sum())
+            self._advantage += 0.1 * (advantage - self._advantage)
+            share = _line_search(self._alpha * self._usage, self._alpha * (target - self._usage))
+            self._usage += share * (target - self._usage)
+            rate = min(2.0, self._alpha * share / steps.value)
+            self._last_rate += 0.2 * (rate - self._last_rate)
+            self.own_work += 6 * len(target)
+        if self._advantage < self._epsilon / 16 and self._epsilon > self.tolerance:
+            self._epsilon /= 2
+            self._advantage = self._epsilon
+        congestion = float(self._usage.max())
+        self._alpha = math.log(2 * len(target)) / (self._epsilon * congestion)
+        exponents = np.maximum(self._alpha * (self._usage - congestion), -40)
+        lengths = self._normalised(np.exp(exponents) / self.costs)
+        self.lengths = np.maximum(lengths, FLOOR * self._epsilon / self.costs)
+        self._ledger.fade(1 - share)
+        return share / steps.value
+
+
+def _line_search(start: Vector, direction: Vector) -> float:
+    """The share in (0, 1/2] that about minimises `sum(exp(start + share * direction))`."""
+    low, high = 0.0, 0.5
+    share = min(high, 1 / max(float(np.abs(direction).max()), 1e-300))
+    best, least = share / 16, math.inf  # so short a step changes no term by much
+    for _ in range(5):  # Newton's method on the logarithm, kept inside a bracket
+        exponents = start + share * direction
+        top = float(exponents.max())
+        terms = np.exp(np.maximum(exponents - top, -40))
+        total = float(terms.sum())
+        slope = float((terms * direction).sum()) / total
+        curvature = float((terms * (direction - slope) ** 2).sum()) / total
+        if top + math.log(total) < least and (slope < 0 or low > 0):
+            best, least = share, top + math.log(total)
+        low, high = (share, high) if slope < 0 else (low, share)
+        newton = share - slope / max(curvature, 1e-300)
+        share = min(newton if low < newton < high else (low + high) / 2, 8 * share)
+    return best
