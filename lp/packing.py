@@ -11,7 +11,7 @@ from lp.oracle import Steps, Vector
 from lp.solution import Batch
 
 CHECK_RATIO = 8  # packing work between two searches of all rows, in units of one such search
-FIRST_RATE = 3.0  # Young: the exponent by which filling a column first raises its length
+FIRST_RATE = 3.0  # the exponent by which filling a column first raises its length
 FLOOR = 0.01  # times the rate or epsilon: the least share of the mean volume that a column keeps
 
 
@@ -103,9 +103,9 @@ class PlotkinShmoysTardos(Packing):
     """Plotkin, Shmoys and Tardos ("Fast Approximation Algorithms for Fractional Packing and
     Covering Problems").
 
-    A convex combination of rows moves towards each new row so as to lower the potential
-    sum(exp(alpha * load / cost)). A phase ends when new rows are within epsilon of the combination,
-    and then epsilon halves. The step length comes from a line search, not from the width.
+    A convex combination of rows moves a little towards each new row, found at the gradient of the
+    potential sum(exp(alpha * load / cost)). A phase ends once the combination has been renewed and
+    new rows are within epsilon of it; then epsilon halves.
     """
 
     name = "pst"
@@ -115,28 +115,25 @@ class PlotkinShmoysTardos(Packing):
         self._usage: Vector | None = None  # load / cost of the combination, whose value is 1
         self._epsilon = 1.0
         self._alpha = 0.0
+        self._renewed = 0.0  # the sum of this phase's step lengths
         self._advantage = 1.0  # running mean of how much cheaper new rows are than the combination
-        self._last_rate = 1.0
 
     def _rate(self) -> float:
-        return self._last_rate
+        return FIRST_RATE * self._epsilon
 
     def _absorb(self, steps: Steps) -> float:
         target = steps.load / self.costs / steps.value
         if self._usage is None:
-            self._usage, share = target, 1.0
+            self._usage, share = target, 0.5
         else:
             prices = self.lengths * self.costs
             advantage = 1 - float((prices * target).sum() / (prices * self._usage).sum())
-            self._advantage += 0.1 * (advantage - self._advantage)
-            share = _line_search(self._alpha * self._usage, self._alpha * (target - self._usage))
+            self._advantage += 0.2 * (advantage - self._advantage)
+            share = min(0.5, self._rate() * steps.value / self._alpha)  # no exponent gains more
             self._usage += share * (target - self._usage)
-            rate = min(2.0, self._alpha * share / steps.value)
-            self._last_rate += 0.2 * (rate - self._last_rate)
-            self.own_work += 6 * len(target)
-        if self._advantage < self._epsilon / 16 and self._epsilon > self.tolerance:
-            self._epsilon /= 2
-            self._advantage = self._epsilon
+            self._renewed += share
+        if self._renewed >= 1 and self._advantage <= self._epsilon and self._epsilon > 1e-6:
+            self._epsilon, self._renewed = self._epsilon / 2, 0.0
         congestion = float(self._usage.max())
         self._alpha = math.log(2 * len(target)) / (self._epsilon * congestion)
         exponents = np.maximum(self._alpha * (self._usage - congestion), -40)
@@ -144,23 +141,3 @@ class PlotkinShmoysTardos(Packing):
         self.lengths = np.maximum(lengths, FLOOR * self._epsilon / self.costs)
         self._ledger.fade(1 - share)
         return share / steps.value
-
-
-def _line_search(start: Vector, direction: Vector) -> float:
-    """The share in (0, 1/2] that about minimises `sum(exp(start + share * direction))`."""
-    low, high = 0.0, 0.5
-    share = min(high, 1 / max(float(np.abs(direction).max()), 1e-300))
-    best, least = share / 16, math.inf  # so short a step changes no term by much
-    for _ in range(5):  # Newton's method on the logarithm, kept inside a bracket
-        exponents = start + share * direction
-        top = float(exponents.max())
-        terms = np.exp(np.maximum(exponents - top, -40))
-        total = float(terms.sum())
-        slope = float((terms * direction).sum()) / total
-        curvature = float((terms * (direction - slope) ** 2).sum()) / total
-        if top + math.log(total) < least and (slope < 0 or low > 0):
-            best, least = share, top + math.log(total)
-        low, high = (share, high) if slope < 0 else (low, share)
-        newton = share - slope / max(curvature, 1e-300)
-        share = min(newton if low < newton < high else (low + high) / 2, 8 * share)
-    return best

@@ -1,0 +1,131 @@
+"""What the benchmarks share: graphs from a folder, the peers, and runs in a fresh process."""
+
+import csv
+import math
+import multiprocessing
+import os
+import platform
+import resource
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+import approxpart as ap
+
+SUFFIXES = (".graph", ".mtx")
+
+
+def find_graphs(folder: Path, names: Sequence[str] | None = None) -> list[Path]:
+    """The METIS and Matrix Market files below `folder`, small ones first or as named."""
+    found = [path for path in folder.rglob("*") if path.suffix in SUFFIXES]
+    if not names:
+        return sorted(found, key=lambda path: path.stat().st_size)
+    by_name = {path.stem: path for path in found}
+    if missing := [name for name in names if name not in by_name]:
+        sys.exit(f"not found below {folder}: {', '.join(missing)}")
+    return [by_name[name] for name in names]
+
+
+def load(path: Path) -> sp.csr_array:
+    """The graph's pattern as a symmetric matrix of ones."""
+    tables = ap.read_graph(path, weight=None, directed=False)._tables
+    return from_edges(len(tables.nodes), tables.tails, tables.heads)
+
+
+def from_edges(size: int, tails: Any, heads: Any) -> sp.csr_array:
+    half = sp.coo_array((np.ones(len(tails), np.int64), (tails, heads)), shape=(size, size))
+    return sp.csr_array((half + half.T) > 0, dtype=np.int64)
+
+
+def delaunay(size: int, seed: int = 0) -> sp.csr_array:
+    """The Delaunay triangulation of random points in the unit square."""
+    from scipy.spatial import Delaunay
+
+    triangles = Delaunay(np.random.default_rng(seed).random((size, 2))).simplices
+    return from_edges(size, triangles.ravel(), np.roll(triangles, 1, axis=1).ravel())
+
+
+def references(folder: Path, parts: int, rule: str) -> dict[str, int]:
+    """Known values from `reference.csv` (graph, k, rule, value), if the folder has one."""
+    path = folder / "reference.csv"
+    rows = csv.DictReader(path.read_text().splitlines()) if path.exists() else []
+    chosen = (row for row in rows if int(row["k"]) == parts and row["rule"].split()[0] == rule)
+    return {row["graph"]: int(row["value"]) for row in chosen}
+
+
+def cut_of(A: sp.csr_array, labels: Any) -> int:
+    entries, labels = A.tocoo(), np.asarray(labels)
+    return int(entries.data[labels[entries.row] != labels[entries.col]].sum()) // 2
+
+
+def fits(labels: Any, parts: int, imbalance: float) -> bool:
+    sizes = np.bincount(labels, minlength=parts)
+    return (
+        sizes.min() > 0 and sizes.max() <= (1 + imbalance) * math.ceil(len(labels) / parts) + 1e-9
+    )
+
+
+def metis(A: sp.csr_array, parts: int, imbalance: float, seed: int = 0) -> Any:
+    """PyMetis's labels. It allows no less than 0.1% imbalance, so they may break the rule."""
+    import pymetis
+
+    options = pymetis.Options(ufactor=max(1, round(1000 * imbalance)), seed=seed)
+    adjacency = pymetis.CSRAdjacency(A.indptr.astype(np.int64), A.indices.astype(np.int64))
+    return np.asarray(
+        pymetis.part_graph(parts, adjacency, options=options, recursive=parts == 2)[1]
+    )
+
+
+def kahip(A: sp.csr_array, parts: int, imbalance: float, seed: int = 0) -> Any:
+    """The labels of one run of KaHIP's strong configuration."""
+    import kahip as peer
+
+    lists = [1] * A.shape[0], A.indptr.tolist(), A.data.tolist(), A.indices.tolist()
+    return np.array(peer.kaffpa(*lists, parts, imbalance, True, seed, 2)[1])
+
+
+def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:
+    started = time.perf_counter()
+    return function(*arguments, **options), time.perf_counter() - started
+
+
+def _with_peak(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[Any, float]:
+    outcome, status = function(*arguments), Path("/proc/self/status")
+    if status.exists():  # unlike getrusage, this does not inherit the parent's peak
+        line = next(line for line in status.read_text().splitlines() if line.startswith("VmHWM"))
+        return outcome, int(line.split()[1]) / 1024
+    return outcome, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+def isolated(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    """The outcome of a call in a fresh process, and that process's peak memory in MB."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_with_peak, function, arguments).result()
+
+
+def geometric_mean(values: Iterable[float]) -> float:
+    logs = [math.log(value) for value in values]
+    return math.exp(sum(logs) / len(logs)) if logs else math.nan
+
+
+def row(*cells: Any) -> None:
+    """Print a row of a Markdown table."""
+    shown = (f"{cell:.3g}" if isinstance(cell, float) and cell < 999 else cell for cell in cells)
+    print(
+        "|",
+        " | ".join(f"{c:.0f}" if isinstance(c, float) else str(c) for c in shown),
+        "|",
+        flush=True,
+    )
+
+
+def header(*names: str) -> None:
+    print(f"\n{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    row(*names)
+    print("|---" + "|--:" * (len(names) - 1) + "|")
