@@ -6,11 +6,13 @@ from approxpart.certificates.verify import verify
 from approxpart.errors import InfeasibleError, InvalidGraphError, NotFoundError, VerificationError
 from approxpart.graph.core import Graph
 from approxpart.io import read_graph
+from approxpart.problems.balanced import balanced_cut, balanced_partition
 from approxpart.problems.bisection import bisection
-from approxpart.problems.separator import separator
+from approxpart.problems.partition import certify, partition
+from approxpart.problems.separator import separator, simultaneous_separator, vertex_separator
 from approxpart.problems.spreading import spreading_metric
-from approxpart.results import Cut, Guarantee, Partition, SpreadingMetric
-from approxpart.rules import PieceRule, SizeRule
+from approxpart.results import Cut, Guarantee, Partition, SpreadingMetric, VertexSeparator
+from approxpart.rules import PieceRule, SizeRule, Subset
 
 __version__ = "0.1.0"
 
@@ -25,11 +27,19 @@ __all__ = [
     "PieceRule",
     "SizeRule",
     "SpreadingMetric",
+    "Subset",
     "TreePacking",
     "VerificationError",
+    "VertexSeparator",
+    "balanced_cut",
+    "balanced_partition",
     "bisection",
+    "certify",
+    "partition",
     "read_graph",
     "separator",
+    "simultaneous_separator",
     "spreading_metric",
     "verify",
+    "vertex_separator",
 ]

@@ -11,11 +11,13 @@ from approxpart.graph.numbers import as_written
 
 
 def number(name: str, value: Any) -> Fraction:
-    """A finite real option, exactly as it was written."""
+    """A finite real option as it was meant: the float 0.29 is 29/100, and the float 1/3 is 1/3."""
     real = isinstance(value, Real | Decimal) and not isinstance(value, bool)
     if not real or not (isinstance(value, Integral | Fraction) or math.isfinite(value)):
         raise ValueError(f"{name} must be a finite number, not {value!r}")
-    return as_written(value)
+    exact = as_written(value)
+    simple = exact.limit_denominator(10**4)
+    return simple if isinstance(value, float) and float(simple) == value else exact
 
 
 def at_least(name: str, value: Any, least: int) -> Fraction:
@@ -26,12 +28,10 @@ def at_least(name: str, value: Any, least: int) -> Fraction:
 
 
 def proportion(name: str, value: Any) -> Fraction:
-    """An option in (0, 1]. A float that is the nearest one to a simple fraction means that one."""
     exact = number(name, value)
     if not 0 < exact <= 1:
         raise ValueError(f"{name} must be above 0 and at most 1, not {value!r}")
-    simple = exact.limit_denominator(10**6)
-    return simple if isinstance(value, float) and float(simple) == value else exact
+    return exact
 
 
 def count(name: str, value: Any, least: int = 1) -> int:

@@ -126,6 +126,16 @@ class Partition(Cut):
         return {"part weights": weights, **theorem, **super()._details()}
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class VertexSeparator(Partition):
+    """The pieces left by the `removed` nodes, whose label is -1 and whose edges are `cut_edges`."""
+
+    removed: frozenset[Hashable]
+
+    def _details(self) -> dict[str, Any]:
+        return {"removed": display.members(self.nodes, self.labels, -1), **super()._details()}
+
+
 class EdgeLengths(Mapping[Edge, float]):
     """A length per edge. An undirected edge may be looked up from either end."""
 

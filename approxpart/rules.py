@@ -1,8 +1,10 @@
 """The rules that answers obey. A result carries its rule, and its bound holds for that rule."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
+
+from approxpart.graph.numbers import Number
 
 
 @dataclass(frozen=True)
@@ -20,10 +22,24 @@ class SizeRule:
 
 
 @dataclass(frozen=True)
+class Subset:
+    """Nodes, by position in node order, with weights of their own or else the graph's."""
+
+    positions: tuple[int, ...] = field(repr=False)
+    weights: tuple[Number, ...] | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
 class PieceRule:
-    """Any number of (strongly) connected pieces, none heavier than `max_weights[0]`."""
+    """Any number of (strongly) connected pieces, none heavier than `max_weights[0]`.
+
+    With `subsets`, no piece holds more than `max_weights[i]` of `subsets[i]`. With `node_costs`,
+    one per node in node order, it is nodes that are removed and paid for, not edges.
+    """
 
     max_weights: tuple[Fraction, ...]
+    subsets: tuple[Subset, ...] = ()
+    node_costs: tuple[Number, ...] | None = field(default=None, repr=False)
 
 
 Rule = SizeRule | PieceRule

@@ -67,3 +67,11 @@ def test_a_bad_flag_exits_2_with_one_line(path, capsys):
     with pytest.raises(SystemExit, match="2"):
         main(["bisect", str(path), "--seed", "x"])
     assert len(capsys.readouterr().err.splitlines()) == 1
+
+
+def test_partition_then_certify(run, path, tmp_path):
+    made = run("partition", path, "-k", 2, "--max-weight", "1,3", "-o", tmp_path / "parts")
+    assert (made["value"], made["part_weights"]) == (1, [1, 3])
+    assert run("certify", path, tmp_path / "parts")["lower_bound"] == 1
+    assert main(["certify", str(path), str(tmp_path / "parts"), "--imbalance", "0"]) == 2
+    assert run("partition", path, "-k", 2, "--connected")["value"] == 7

@@ -14,7 +14,7 @@ from approxpart import display
 from approxpart.io.partitions import read_partition, write_partition
 
 PASSED_ON = (
-    *("imbalance", "method", "refine", "bound"),
+    *("imbalance", "method", "refine", "bound", "k", "min_weight", "max_weight", "connected"),
     *("time_limit", "solver", "tolerance", "memory_limit", "seed", "threads", "progress"),
 )
 
@@ -23,13 +23,22 @@ def bisect(options: Namespace) -> None:
     _solve(ap.bisection, options)
 
 
+def partition(options: Namespace) -> None:
+    _solve(ap.partition, options)
+
+
+def certify(options: Namespace) -> None:
+    _solve(ap.certify, options)
+
+
 def _solve(function: Callable[..., ap.Partition], options: Namespace) -> None:
     given = vars(options)
     _check_outputs(given)
     graph, keywords = _read(given)
     keywords |= {name: given[name] for name in PASSED_ON if name in given}
-    if "initial" in given:
-        keywords["initial"] = read_partition(given["initial"], graph)
+    for keyword, name in (("initial", "initial"), ("parts", "partition_file")):
+        if name in given:
+            keywords[keyword] = read_partition(given[name], graph)
     result = function(graph, **keywords)
     try:
         if "output" in given:
@@ -57,7 +66,7 @@ def _read(given: dict[str, Any]) -> tuple[ap.Graph, dict[str, Any]]:
 
 def _check_outputs(given: dict[str, Any]) -> None:
     """Refuse before the work starts, so that neither a file nor the work is lost."""
-    used = [Path(given[name]) for name in ("file",) if name in given]
+    used = [Path(given[name]) for name in ("file", "partition_file") if name in given]
     for path in (Path(given[name]) for name in ("output",) if name in given):
         for other in used:
             both = path.exists() and other.exists()

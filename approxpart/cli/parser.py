@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 import approxpart
 from approxpart.cli import commands
-from approxpart.problems import bisection
+from approxpart.problems import bisection, partition
 
 
 class _Parser(argparse.ArgumentParser):
@@ -20,6 +20,10 @@ def number(text: str) -> Any:
         return int(text) if text.isdigit() else Fraction(text) if "/" in text else float(text)
     except ZeroDivisionError:
         raise ValueError(text) from None
+
+
+def limits(text: str) -> Any:
+    return [number(word) for word in text.split(",")] if "," in text else number(text)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -42,7 +46,32 @@ def build_parser() -> argparse.ArgumentParser:
     _search_flags(group, bisection.METHODS)
     _effort_flags(sub)
     _output_flags(sub)
+
+    sub = add(
+        "partition", commands.partition, "cut a graph into k parts, and bound the best such cut"
+    )
+    group = sub.add_argument_group("the partition")
+    group.add_argument("-k", type=int, required=True, help="the number of parts")
+    _rule_flags(group, "default 0.03")
+    group.add_argument("--connected", action="store_true", help="make every part connected")
+    _search_flags(group, partition.METHODS)
+    _effort_flags(sub)
+    _output_flags(sub)
+
+    sub = add("certify", commands.certify, "bound the best partition of a given one's kind")
+    sub.add_argument("partition_file", metavar="PARTITION_FILE", help="a part number per line")
+    _rule_flags(sub.add_argument_group("the rule"), "default: no part heavier than its heaviest")
+    _effort_flags(sub)
+    _output_flags(sub)
     return parser
+
+
+def _rule_flags(group: Any, default: str) -> None:
+    group.add_argument(
+        "--imbalance", type=number, help=f"0.05 lets a part be 5%% heavy ({default})"
+    )
+    for flag in ("--min-weight", "--max-weight"):
+        group.add_argument(flag, type=limits, metavar="W[,W...]", help="for all parts, or each")
 
 
 def _input_flags(parser: argparse.ArgumentParser) -> None:

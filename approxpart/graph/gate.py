@@ -1,6 +1,6 @@
 """The gate: any accepted graph goes in, checked arrays come out."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -80,7 +80,11 @@ def node_values(tables: Tables, source: Any, noun: str = "weight") -> Array:
         column = [source[node] for node in nodes]
     elif hasattr(source, "keys") and all(node in source for node in nodes):  # a pandas Series
         column = [source[node] for node in nodes]
-    elif hasattr(source, "__len__") and getattr(source, "ndim", 1) == 1:
+    elif (
+        isinstance(source, Collection)
+        and not isinstance(source, Set)
+        and getattr(source, "ndim", 1) == 1
+    ):
         column = source if isinstance(source, np.ndarray) else list(source)
         if len(column) != len(nodes):
             raise InvalidGraphError(f"got {len(column)} node {noun}s for {len(nodes)} nodes")

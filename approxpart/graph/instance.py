@@ -1,22 +1,34 @@
 """A checked graph, as the algorithms see it."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from approxpart.graph.adjacency import Adjacency, Edges, build_adjacency
+from approxpart.graph.components import pieces_of
 from approxpart.graph.core import Tables
-from approxpart.graph.numbers import Number, total
+from approxpart.graph.numbers import Number, exact_array, total
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array
 
 
 class Instance:
-    """The caller's nodes and edges with exact weights, and the kernels' views of them."""
+    """The caller's nodes and edges with exact weights, and the kernels' views of them.
 
-    def __init__(self, tables: Tables, capacities: Array, weights: NodeWeights) -> None:
+    With `node_costs`, an answer pays for the nodes that it labels -1, and not for edges.
+    """
+
+    def __init__(
+        self,
+        tables: Tables,
+        capacities: Array,
+        weights: NodeWeights,
+        node_costs: Array | None = None,
+    ) -> None:
+        self.node_costs = node_costs
+        self.costs = capacities if node_costs is None else node_costs
         self.tables = tables
         self.nodes = tables.nodes
         self.size = len(tables.nodes)
@@ -63,14 +75,54 @@ class Instance:
             raise ValueError(f"{role} names {node!r}, which is not a node of the graph")
         return self.positions[node]
 
-    def crossing(self, labels: Array) -> Array:
-        """Which edges a partition cuts. In a directed graph: those that lead to an earlier part."""
-        tails, heads = labels[self.tails], labels[self.heads]
+    @cached_property
+    def prices(self) -> Array:
+        """What each of `edges`, or each node, costs to remove, as floats."""
+        return self.edges.capacities if self.node_costs is None else self.node_costs.astype(float)
+
+    def paid_edges(self) -> Array:
+        """Which of `edges` cannot be broken for free."""
+        paid = self.prices > 0
+        return paid if self.node_costs is None else paid[self.edges.tails] & paid[self.edges.heads]
+
+    def _cuts(self, tails: Array, heads: Array) -> Array:
+        if self.node_costs is not None:
+            return (tails < 0) | (heads < 0)
         return tails > heads if self.directed else tails != heads
 
+    def crossing(self, labels: Array) -> Array:
+        """Which of the caller's edges are cut. A cut arc is one that leads to an earlier part."""
+        return self._cuts(labels[self.tails], labels[self.heads])
+
+    def paid_for(self, labels: Array) -> Array:
+        """Which entries of `prices` an answer pays."""
+        if self.node_costs is not None:
+            return labels < 0
+        return self._cuts(labels[self.edges.tails], labels[self.edges.heads])
+
     def cost(self, labels: Array) -> Number:
-        """The exact capacity of the edges that a partition cuts."""
-        return total(self.capacities[self.crossing(labels)])
+        """The exact cost of an answer."""
+        return total(self.costs[self.crossing(labels) if self.node_costs is None else labels < 0])
+
+    def pieces(self, labels: Array) -> Array:
+        """Labels for the (strongly) connected pieces that are left; a removed node keeps -1."""
+        left = ~self.crossing(labels)
+        pieces = pieces_of(self.size, self.tails[left], self.heads[left], self.directed)
+        if self.node_costs is not None:
+            pieces[labels < 0] = -1
+            pieces[labels >= 0] = np.unique(pieces[labels >= 0], return_inverse=True)[1]
+        return pieces
+
+    def with_node_costs(self, node_costs: Array) -> "Instance":
+        return Instance(self.tables, self.capacities, self.weights, node_costs)
+
+    def subset_weights(self, positions: Sequence[int], own: Sequence[Any] | None) -> NodeWeights:
+        """Weights that are 0 outside a subset, and inside it `own` or else the graph's."""
+        chosen = np.array(positions, np.int64)
+        inside = self.weights.values[chosen] if own is None else exact_array(own, str)
+        values = np.zeros(self.size, inside.dtype)
+        values[chosen] = inside
+        return NodeWeights(exact_array(values, str))
 
     def name_nodes(self, positions: Array) -> list[Hashable]:
         if self.nodes == range(self.size):

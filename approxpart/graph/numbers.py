@@ -116,7 +116,10 @@ def float_above(value: Fraction) -> float:
 
 
 def show(value: Number) -> str:
-    """A number as messages print it."""
-    return (
-        str(int(value)) if value == int(value) and -1e18 < value < 1e18 else f"{float(value):.10g}"
-    )
+    """A number as messages print it, with enough digits to tell it from its neighbours."""
+    if value == int(value) and -1e20 < value < 1e20:
+        return str(int(value))
+    near = float(value)
+    if near == int(near) and near != value and abs(near) < EXACT_FLOAT:
+        return f"just {'under' if value < near else 'over'} {int(near)}"
+    return repr(near)

@@ -24,7 +24,9 @@ class NodeWeights:
     def __init__(self, values: Array) -> None:
         self.values = values
         self.whole = is_whole(values)
-        self.counts, self.unit = _decimal_multiples(values) or as_multiples(values)
+        decimals = _decimal_multiples(values)
+        self.binary = values.dtype.kind == "f" and decimals is None
+        self.counts, self.unit = decimals or as_multiples(values)
         count = int(total(self.counts))
         self.total = count * self.unit
         self._shift = max(0, count.bit_length() - _KERNEL_BITS)

@@ -2,24 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 import lp
 from approxpart import options
 from approxpart.certificates.packing import Chunk, TreePacking, no_proof
-from approxpart.graph.adjacency import Edges, inverse, local_order
 from approxpart.graph.instance import Instance
-from approxpart.graph.numbers import EXACT_FLOAT, float_above
-from approxpart.graph.weights import NodeWeights
-from approxpart.metrics.network import build_network, parent_table
+from approxpart.metrics.layout import Measure, lay_out
+from approxpart.metrics.network import parent_table
 from approxpart.metrics.oracle import SpreadingOracle, stored_forest
-from approxpart.metrics.rows import Demand
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import clock
-from approxpart.primitives.union_find import components
 from approxpart.run import Run
 
 DEFAULT_MEMORY = 2**29
@@ -50,33 +45,10 @@ class Settings:
         )
 
 
-class Measure(NamedTuple):
-    """No piece may weigh more than `cap` under `weights`.
-
-    `root_caps` loosens the rows of single roots, by position; it is for rounding, not for bounds.
-    """
-
-    weights: NodeWeights
-    cap: Fraction
-    root_caps: tuple[tuple[int, Fraction], ...] = ()
-
-    def float_caps(self) -> Array:
-        """A cap per root, raised by more than rounding can add to the weight of a tree."""
-        weights = self.weights
-        exact = weights.whole and weights.total <= EXACT_FLOAT
-        error = 0 if exact else weights.total * Fraction(len(weights.units) + 64, 2**50)
-        caps = np.full(len(weights.units), float_above(self.cap + error))
-        for root, cap in self.root_caps:
-            caps[root] = float_above(cap + error)
-        return caps
-
-
 class Relaxation:
-    """Lengths are reported per entry of `instance.edges`.
+    """Lengths are reported per entry of `instance.prices`: 1 where that is 0.
 
-    Edges of capacity 0 get length 1 and stay out of the LP, as do the edges of components that
-    are light enough already, at length 0. `tolerances` are the defaults for cutting planes and for
-    packing.
+    `tolerances` are the defaults for cutting planes and for packing.
     """
 
     def __init__(
@@ -94,26 +66,11 @@ class Relaxation:
         self._history: list[lp.Progress] = []
         self._status: str | None = None
         self._wants_lp_value = False  # rather than a bound that will be rounded up
-        edges = instance.edges
-        weights = np.array([measure.weights.floats for measure in measures])
-        caps = np.array([measure.float_caps() for measure in measures])
-        self._free = edges.capacities == 0
-        pieces = components(edges.size, edges.tails[~self._free], edges.heads[~self._free])
-        active = np.array([np.bincount(pieces, row)[pieces] for row in weights]) > caps
-        heavy = np.bincount(pieces, active.any(axis=0))[pieces] > 0
-        self._columns = np.flatnonzero(~self._free & heavy[edges.tails])
-        if not len(self._columns):
+        layout = lay_out(instance, measures)
+        if layout is None:
             return
-        kept = Edges(edges.size, *(array[self._columns] for array in edges[1:]))
-        self._order = local_order(kept)
-        place = inverse(self._order)
-        by_place = np.argsort(np.maximum(place[kept.tails], place[kept.heads]), kind="stable")
-        self._columns = self._columns[by_place]
-        tails, heads, self._costs = (array[self._columns] for array in edges[1:])
-        network = build_network(Edges(edges.size, place[tails], place[heads], self._costs))
-        weights, caps = (np.ascontiguousarray(array[:, self._order]) for array in (weights, caps))
-        demand = Demand(np.tile(weights, network.layers), caps, caps.min(axis=1))
-        self._oracle = SpreadingOracle(network, demand, np.flatnonzero(active[:, self._order]), run)
+        self._order, self._columns, self._costs = layout.order, layout.columns, layout.costs
+        self._oracle = SpreadingOracle(layout.network, layout.demand, layout.roots, run)
         self._engines = [self._engine(name) for name in self._choose_engines()]
         self._spent = [0] * len(self._engines)
 
@@ -155,10 +112,10 @@ class Relaxation:
         self._history.append(lp.Progress(seconds, self.work, self.lower, self.upper))
         if self.upper - self.lower <= self._engines[-1].tolerance * self.upper < np.inf:
             self._status = "tolerance"
-        elif all(engine.status for engine in self._engines):
+        elif all(engine.status for engine in self._engines) or (
+            self._engines[-1].status and self._engines[-1].gap <= 1e-6
+        ):
             self._status = self._engines[-1].status
-        elif self._engines[-1].status == "tolerance":
-            self._status = "tolerance"
 
     def solve(self, work: float, until: float = 1.0, *, primal: bool = False) -> None:
         """Step until solved, or for `work` or, under a time limit, until that share of it.
@@ -211,7 +168,8 @@ class Relaxation:
 
     def fair_work(self, most: int) -> int:
         """`most`, or less where packing alone runs on a small graph and would only polish."""
-        if not self._engines or self._engines[-1].name == "highs" or self.settings.tolerance:
+        exact = any(engine.name == "highs" and not engine.status for engine in self._engines)
+        if not self._engines or exact or self.settings.tolerance:
             return most
         return min(most, 20_000_000 + 300 * self._oracle.sweep_work)
 
@@ -245,8 +203,10 @@ class Relaxation:
         return self._spread_out(1.0 if primal is None else np.minimum(primal, 1))
 
     def _spread_out(self, values: Any) -> Array:
-        lengths = self._free.astype(np.float64)
-        lengths[self._columns] = values
+        lengths = np.zeros(len(self.instance.prices))
+        if self._engines:
+            lengths[self._columns] = values
+        lengths[self.instance.prices == 0] = 1
         return lengths
 
     def certificate(self) -> TreePacking:

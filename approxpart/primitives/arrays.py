@@ -27,3 +27,8 @@ def groups(labels: Array, count: int) -> list[Array]:
     order = np.argsort(labels, kind="stable")
     ends = np.searchsorted(labels[order], np.arange(count + 1))
     return [order[start:stop] for start, stop in zip(ends[:-1], ends[1:])]
+
+
+def compact(labels: Array) -> Array:
+    """Non-negative labels renumbered from 0 up, in the same order and without gaps."""
+    return (np.cumsum(np.bincount(labels) > 0, dtype=np.int32) - 1)[labels]

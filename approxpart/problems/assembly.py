@@ -12,8 +12,7 @@ from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import Number, as_multiples, float_below, is_whole
 from approxpart.metrics.relaxation import Relaxation
 from approxpart.primitives.arrays import Array, groups
-from approxpart.primitives.union_find import components
-from approxpart.results import Guarantee, Partition, is_closed
+from approxpart.results import Guarantee, Partition, VertexSeparator, is_closed
 from approxpart.rules import Rule
 from approxpart.run import Run
 
@@ -45,16 +44,10 @@ def cut_fields(instance: Instance, labels: Array) -> dict[str, Any]:
     }
 
 
-def pieces(instance: Instance, labels: Array) -> Array:
-    """Labels for the connected pieces of the parts."""
-    inside = labels[instance.tails] == labels[instance.heads]
-    return components(instance.size, instance.tails[inside], instance.heads[inside])
-
-
 def part_fields(instance: Instance, labels: Array) -> dict[str, Any]:
     """The fields of a `Partition` that follow from its labels, all but its value."""
     count, weights = int(labels.max()) + 1, instance.weights
-    piece_labels = labels[np.unique(pieces(instance, labels), return_index=True)[1]]
+    piece_labels = labels[np.unique(instance.pieces(labels), return_index=True)[1]]
     return {
         **cut_fields(instance, labels),
         "part_weights": tuple(map(weights.report, weights.sums(labels, count))),
@@ -81,10 +74,15 @@ def assemble(
 ) -> Partition:
     """The result for `labels`, with the bound that `relaxation` has proven for `rule`."""
     value = instance.cost(labels)
-    bound = Rounder(instance.capacities)(relaxation.lower if relaxation else 0)
+    bound = Rounder(instance.costs)(relaxation.lower if relaxation else 0)
     proof = relaxation.certificate() if relaxation else no_proof(instance.size, instance.directed)
-    return Partition(
-        **part_fields(instance, labels),
+    fields = part_fields(instance, labels)
+    kind: type[Partition] = Partition
+    if instance.node_costs is not None:
+        fields["removed"] = frozenset(instance.name_nodes(np.flatnonzero(labels < 0)))
+        kind = VertexSeparator
+    return kind(
+        **fields,
         value=value,
         lower_bound=bound,
         rule=rule,

@@ -6,10 +6,9 @@ from typing import Any
 from approxpart import options
 from approxpart.graph.gate import admit
 from approxpart.metrics.relaxation import DEFAULT_MEMORY, Settings
-from approxpart.problems.assembly import assemble
 from approxpart.problems.given import read_start
-from approxpart.problems.search import best_partition, relax_rule
 from approxpart.problems.size_rules import balanced_cap, require_possible
+from approxpart.problems.sized import solve_sized
 from approxpart.results import Partition
 from approxpart.rules import SizeRule
 from approxpart.run import Run, Seed
@@ -41,6 +40,7 @@ def bisection(
     ceiling for fractional weights). Candidates come from multilevel coarsening, from sweeps along
     the LP's metric and from `initial` (sets, labels or a mapping), and are improved by
     Fiduccia-Mattheyses moves. The answer costs no more than an `initial` that obeys the rule.
+    With `refine=False` the answer is the best sweep, moved only as far as the rule demands.
 
     The bound is that of the spreading-metric LP of Even, Naor, Rao and Schieber, "Fast Approximate
     Graph Partitioning Algorithms". The call ends as soon as bound and cut meet.
@@ -53,14 +53,9 @@ def bisection(
     with Run("bisection", time_limit, seed, threads, progress) as run:
         settings = Settings(solver, tolerance, memory_limit)
         options.choice("method", method, METHODS)
-        options.refuse('with method="auto"', **{"refine=False": not options.flag("refine", refine)})
-        if not options.flag("bound", bound):
-            settings.refuse("with bound=False")
         instance = admit(G, weight, node_weight)
         cap = balanced_cap(instance.weights, 2, imbalance)
         rule = SizeRule((Fraction(0),) * 2, (cap, cap))
         require_possible(instance, rule)
         starts = read_start(instance, initial, 2)
-        relaxation = relax_rule(instance, rule, settings, run, bound)
-        labels = best_partition(instance, rule, relaxation, run, starts)
-        return assemble(instance, labels, rule, relaxation, run, method)
+        return solve_sized(instance, rule, starts, refine, bound, settings, run)

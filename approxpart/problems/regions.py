@@ -1,5 +1,6 @@
 """The two halves of every region-growing method: a feasible metric for nu, and its rounding."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -11,21 +12,21 @@ from approxpart.graph.adjacency import Edges
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import show
 from approxpart.graph.weights import NodeWeights
+from approxpart.metrics.layout import Measure
 from approxpart.metrics.network import build_network
-from approxpart.metrics.relaxation import Measure, Relaxation, Settings
+from approxpart.metrics.relaxation import Relaxation, Settings
 from approxpart.primitives.arrays import Array
-from approxpart.primitives.union_find import components
 from approxpart.problems.squeeze import BOUND_WORK
 from approxpart.results import Guarantee
-from approxpart.rounding.chopping import chop
+from approxpart.rounding.chopping import Chopper
 from approxpart.rounding.region_growing import GROWTHS, Field, choose_growth
 from approxpart.run import Run
 
 DEFAULT_NU = Fraction(3, 4)  # times rho
 METRIC_WORK = BOUND_WORK // 4
 METRIC_TOLERANCES = (1e-3, 5e-2)  # the ceiling grows only in proportion
-ROUNDING_WORK = 4_000_000  # arcs, over all the random orders of roots that are tried
-MOST_ORDERS = 24
+ROUNDING_WORK = 500_000  # nodes and edges, over all the random orders of roots that are tried
+MOST_ORDERS = 16
 
 
 class Goal(NamedTuple):
@@ -56,25 +57,25 @@ class Goal(NamedTuple):
         return Measure(weights, cap, tuple((v, base + self.radius * weights.of(v)) for v in heavy))
 
 
-def make_goal(weights: NodeWeights, rho: Any, nu: Any, names: str = "rho nu") -> Goal:
-    rho_name, nu_name = names.split()
-    rho = options.proportion(rho_name, rho)
-    exact = DEFAULT_NU * rho if nu is None else options.proportion(nu_name, nu)
+def make_goal(weights: NodeWeights, rho: Any, nu: Any) -> Goal:
+    rho = options.proportion("rho", rho)
+    exact = DEFAULT_NU * rho if nu is None else options.proportion("nu", nu)
     if exact >= rho:
-        raise ValueError(f"{nu_name} must be less than {rho_name}, which is {show(rho)}, not {nu}")
+        raise ValueError(f"nu must be less than rho, which is {show(rho)}, not {nu}")
     return Goal(weights, rho, exact)
 
 
 def metric_share(refine: bool, bound: bool) -> float:
     """The share of a time limit that goes to the metric that is rounded."""
-    return 0.2 if refine else 0.4 if bound else 0.85
+    return 0.2 if refine else 0.4 if bound else 0.8
 
 
 class Regions(NamedTuple):
-    """Light pieces, and the theorem that bounds their cost."""
+    """Light pieces, the theorem that bounds their cost, and the means to make more."""
 
     labels: Array
     guarantee: Guarantee
+    chopper: Chopper
 
 
 def grow_regions(
@@ -87,31 +88,51 @@ def grow_regions(
 ) -> Regions:
     """Solve the LP for nu within the share `until` of a time limit, and round it."""
     options.choice("growth", growth, GROWTHS)
-    measures = [goal.measure() for goal in goals]
+    on_nodes, prices = instance.node_costs is not None, instance.prices
+    measures = [
+        Measure(g.weights, g.weights.share(g.nu)) if on_nodes else g.measure() for g in goals
+    ]
     relaxation = Relaxation(instance, measures, settings, run, METRIC_TOLERANCES)
     relaxation.solve(METRIC_WORK, until, primal=True)
-    edges, lengths = instance.edges, relaxation.feasible_lengths()
-    paid = edges.capacities > 0
-    radius = float(min(goal.radius for goal in goals))
-    volume = float((lengths * edges.capacities).sum())
-    cheapest = float(edges.capacities[paid].min(initial=np.inf)) if paid.any() else 1.0
-    rule = choose_growth(growth, volume, radius, instance.size, cheapest)
+    lengths = relaxation.feasible_lengths()
+    volume = float((lengths * prices).sum())
     if relaxation.upper == np.inf:  # only lengths of 1 are proven, and any cut meets their ceiling
         lengths = relaxation.guide()
-    # No edge dearer than the ceiling is cut, and clipping those keeps the running sums accurate.
-    costs = np.minimum(edges.capacities[paid], 2 * rule.ceiling or np.inf)
-    kept = Edges(edges.size, edges.tails[paid], edges.heads[paid], costs)
+    radius = float(min(goal.radius for goal in goals)) / (4 if instance.directed else 1)
+    cheapest = float(prices[prices > 0].min()) if prices.any() else 1.0
+    rule = choose_growth(growth, volume, radius, instance.size, cheapest)
+    # A directed ball may still be heavy, and is split again: once more for each halving.
+    levels = sum(math.ceil(math.log2(1 / goal.rho)) for goal in goals) if instance.directed else 1
+    ceiling = rule.ceiling * max(1, levels)
+    # Nothing dearer than the ceiling is cut, and clipping it keeps the running sums accurate.
+    field, edges = build_field(instance, goals, lengths, np.minimum(prices, 2 * ceiling or np.inf))
+    chopper = Chopper(field, edges, radius, rule, on_nodes, run)
+    effort = (len(edges.tails) + edges.size + 200) * (20 if instance.directed else 1)
+    tries = 1 if run.expired() else int(np.clip(ROUNDING_WORK // effort, 1, MOST_ORDERS))
+    labels = min(run.map(chopper, run.spawn(tries)), key=instance.cost)
+    statement = (
+        f"Even, Naor, Rao and Schieber, {'O(log n)' if rule.name == 'log_n' else 'O(log OPT)'} "
+        f"rule: region growing within radius {radius:.4g} cuts at most "
+        f"{ceiling / (volume or 1):.4g} times the volume {volume:.6g} of a feasible metric for "
+        f"nu = {', '.join(show(goal.nu) for goal in goals)}"
+    )
+    if instance.cost(labels) > ceiling:  # the time ran out, or weights are beyond float precision
+        return Regions(
+            labels, Guarantee("none: the metric could not be rounded as proven"), chopper
+        )
+    return Regions(labels, Guarantee(statement, ceiling), chopper)
+
+
+def build_field(
+    instance: Instance, goals: Sequence[Goal], lengths: Array, costs: Array
+) -> tuple[Field, Edges]:
+    """The field without what costs nothing, and its edges with the length of entering each head."""
+    edges, paid, on_nodes = instance.edges, instance.paid_edges(), instance.node_costs is not None
+    if not on_nodes:
+        lengths, costs = lengths[paid], costs[paid]
+    tails, heads = edges.tails[paid], edges.heads[paid]
+    kept = Edges(edges.size, tails, heads, lengths[heads] if on_nodes else lengths)
+    network = build_network(kept, directed=instance.directed, on_nodes=on_nodes)
     units = np.array([goal.weights.units for goal in goals])
     caps = np.array([goal.weights.window(Fraction(0), goal.cap, strict=True)[1] for goal in goals])
-    field = Field(build_network(kept), lengths[paid], costs, units, caps)
-    region = components(edges.size, kept.tails, kept.heads)
-    tries = int(np.clip(ROUNDING_WORK // (8 * (len(costs) + edges.size)), 1, MOST_ORDERS))
-    found = run.map(lambda rng: chop(field, region, radius, rule, rng, run), run.spawn(tries))
-    labels = min(found, key=instance.cost)
-    ratio = "O(log n)" if rule.name == "log_n" else "O(log OPT)"
-    statement = (
-        f"Even, Naor, Rao and Schieber, {ratio} rule: region growing within radius {radius:.4g} "
-        f"cuts at most {rule.ceiling / (volume or 1):.4g} times the volume {volume:.6g} of a "
-        f"feasible metric for nu = {', '.join(show(goal.nu) for goal in goals)}"
-    )
-    return Regions(labels, Guarantee(statement, rule.ceiling))
+    return Field(network, lengths, costs, units, caps), kept

@@ -1,23 +1,30 @@
 """The best partition under a size rule: the multilevel search, raced against the LP."""
 
+import math
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 
 import numpy as np
 
 from approxpart.errors import InfeasibleError, NotFoundError
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import show
-from approxpart.metrics.relaxation import Measure, Relaxation, Settings
+from approxpart.graph.weights import NodeWeights
+from approxpart.metrics.layout import Measure
+from approxpart.metrics.relaxation import Relaxation, Settings
 from approxpart.primitives.arrays import Array
-from approxpart.problems.size_rules import heaviest_part, obeys
-from approxpart.problems.squeeze import BOUND_TOLERANCES, Rounding, Squeeze
+from approxpart.problems.size_rules import heaviest_part, loosening, obeys
+from approxpart.problems.squeeze import BOUND_TOLERANCES, BOUND_WORK, Rounding, Squeeze
 from approxpart.refinement.bisector import Bisector
 from approxpart.refinement.moves import Limits
 from approxpart.refinement.partitioner import Partitioner
 from approxpart.refinement.population import Population
+from approxpart.refinement.splitting import split_recursively
 from approxpart.rounding.sweep import metric_graph, random_order, split_order
 from approxpart.rules import SizeRule
 from approxpart.run import Run
+
+SWEEPS = 16
 
 
 def relax(
@@ -42,31 +49,72 @@ def best_partition(
     starts: Sequence[Array] = (),
 ) -> Array:
     """Labels that obey `rule` and cost no more than any of `starts` that obeys it."""
-    if len(rule.max_weights) == 1:
-        return np.zeros(instance.size, np.int32)
+    if (forced := _only_partition(instance, rule)) is not None:
+        Squeeze(instance, run, None, relaxation, labels=forced).close_in()
+        return forced
     exactly = obeys(instance.weights, rule)
     fallbacks = []
     for strict in (False, True):  # the second try is for weights that kernels can only round
         scheme = _scheme(instance, rule, run, strict)
-        population = Population(scheme, instance.edges, run)
+        population = Population(scheme, instance, run)
         for start in starts:
             start = start.astype(np.int32)
             population.offer(start)
             population.adopt([lambda _, start=start: start] * run.lanes)  # type: ignore[misc]
             fallbacks += [start] if not scheme.violation(start) and exactly(start) else []
         Squeeze(instance, run, population, relaxation, _rounding(instance, scheme)).close_in()
-        found = population.best
-        if not found.violation and exactly(found.labels):
-            return min([found.labels, *fallbacks], key=instance.cost)
-        if scheme.impossible and not strict:
-            raise InfeasibleError(f"the node weights cannot be split into {_describe(rule)}")
-        if instance.weights.lossless:
+        found = _mended(instance, rule, scheme, population.best.labels)
+        if not scheme.violation(found) and exactly(found):
+            return min([found, *fallbacks], key=instance.cost)
+        impossible = scheme.impossible and not strict
+        if impossible or instance.weights.lossless:
             break
     if fallbacks:
         return min(fallbacks, key=instance.cost)
-    raise NotFoundError(
+    raise _failure(instance, rule, impossible)
+
+
+def swept_partition(instance: Instance, rule: SizeRule, relaxation: Relaxation, run: Run) -> Array:
+    """The best of a few recursive sweeps along the LP's metric, moved only to fit the rule."""
+    relaxation.solve(relaxation.fair_work(BOUND_WORK), 0.8)
+    if (forced := _only_partition(instance, rule)) is not None:
+        return forced
+    scheme, limits = _scheme(instance, rule, run, False), _limits(instance, rule, False)
+    metric = metric_graph(instance.edges, relaxation.guide(), instance.weights.units)
+
+    def sweep(rng: np.random.Generator) -> Array:
+        slots = np.arange(len(limits.high))
+        labels = split_recursively(metric, limits, slots, rng, run, sweep=True)
+        return _mended(instance, rule, scheme, scheme.repair(labels, rng))
+
+    found, exactly = [], obeys(instance.weights, rule)
+    for _ in range(max(1, SWEEPS // run.lanes)):
+        found += [x for x in run.map(sweep, run.spawn(run.lanes)) if not scheme.violation(x)]
+        if scheme.impossible or run.expired(0.95):
+            break
+    if not (found := list(filter(exactly, found))):
+        raise _failure(instance, rule, scheme.impossible)
+    return min(found, key=instance.cost)
+
+
+def _only_partition(instance: Instance, rule: SizeRule) -> Array | None:
+    """With one part, or as many like parts as nodes, there is nothing to choose."""
+    count, alike = len(rule.max_weights), len(set(zip(rule.min_weights, rule.max_weights))) == 1
+    if count > 1 and (count < instance.size or rule.at_most or not alike):
+        return None
+    labels = np.arange(instance.size, dtype=np.int32) % count
+    if not obeys(instance.weights, rule)(labels):
+        raise _failure(instance, rule, True)
+    return labels
+
+
+def _failure(instance: Instance, rule: SizeRule, impossible: bool) -> Exception:
+    hint = loosening(instance.weights)
+    if impossible:
+        return InfeasibleError(f"the node weights cannot be split into {_describe(rule)}{hint}")
+    return NotFoundError(
         f"found no way to make {_describe(rule)}, and no proof that there is none: "
-        "loosen the rule, or allow more time with time_limit"
+        f"loosen the rule, or allow more time with time_limit{hint}"
     )
 
 
@@ -78,16 +126,36 @@ def _describe(rule: SizeRule) -> str:
 
 
 def _scheme(instance: Instance, rule: SizeRule, run: Run, strict: bool) -> Bisector | Partitioner:
-    weights, (least, most) = instance.weights, (rule.min_weights, rule.max_weights)
-    if len(most) == 2 and not rule.connected and not rule.at_most:
-        low, high = max(least[0], weights.total - most[1]), min(most[0], weights.total - least[1])
+    weights = instance.weights
+    if len(rule.max_weights) == 2 and not rule.connected and not rule.at_most:
         apart = rule.separate and tuple(instance.positions[node] for node in rule.separate)
-        window = weights.window(low, high, strict=strict)
+        window = weights.window(*_first_side(weights, rule), strict=strict)
         return Bisector(instance.adjacency, *window, run, apart=apart)  # type: ignore[arg-type]
-    windows = {span: weights.window(*span, strict=strict) for span in set(zip(least, most))}
-    lows, highs = np.array([windows[span] for span in zip(least, most)], np.int64).T.copy()
-    limits = Limits(lows, highs, int(not rule.at_most), rule.connected)
-    return Partitioner(instance.adjacency, limits, run)
+    return Partitioner(instance.adjacency, _limits(instance, rule, strict), run)
+
+
+def _first_side(weights: NodeWeights, rule: SizeRule) -> tuple[Fraction, Fraction]:
+    """The least and the most that the first of two parts may weigh."""
+    least, most = rule.min_weights, rule.max_weights
+    return max(least[0], weights.total - most[1]), min(most[0], weights.total - least[1])
+
+
+def _mended(
+    instance: Instance, rule: SizeRule, scheme: Bisector | Partitioner, labels: Array
+) -> Array:
+    """Two sides that fit in rounded weights, moved if need be to fit in the exact ones."""
+    weights = instance.weights
+    if not isinstance(scheme, Bisector) or scheme.violation(labels) or obeys(weights, rule)(labels):
+        return labels
+    low, high = (limit / weights.unit for limit in _first_side(weights, rule))
+    return scheme.fit_exactly(labels, weights.counts, math.ceil(low), math.floor(high))
+
+
+def _limits(instance: Instance, rule: SizeRule, strict: bool) -> Limits:
+    spans = list(zip(rule.min_weights, rule.max_weights))
+    windows = {span: instance.weights.window(*span, strict=strict) for span in set(spans)}
+    lows, highs = np.array([windows[span] for span in spans], np.int64).T.copy()
+    return Limits(lows, highs, int(not rule.at_most), rule.connected)
 
 
 def _rounding(instance: Instance, scheme: Bisector | Partitioner) -> Rounding | None:

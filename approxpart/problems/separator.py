@@ -1,22 +1,17 @@
 """Separators: cut a graph into light pieces."""
 
-import math
-from fractions import Fraction
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from approxpart import options
-from approxpart.graph.gate import admit
+import numpy as np
+
+from approxpart.graph.gate import admit, node_values
 from approxpart.graph.instance import Instance
-from approxpart.metrics.relaxation import DEFAULT_MEMORY, Measure, Relaxation, Settings
-from approxpart.primitives.arrays import Array
-from approxpart.problems.assembly import assemble, pieces
-from approxpart.problems.regions import grow_regions, make_goal, metric_share
-from approxpart.problems.search import best_partition, relax
-from approxpart.problems.size_rules import require_light_nodes
-from approxpart.problems.squeeze import Squeeze
-from approxpart.refinement.packing import group_pieces
-from approxpart.results import Partition
-from approxpart.rules import PieceRule, SizeRule
+from approxpart.metrics.relaxation import DEFAULT_MEMORY, Settings
+from approxpart.problems.pieces import Effort, separate
+from approxpart.problems.regions import make_goal
+from approxpart.results import Partition, VertexSeparator
+from approxpart.rules import PieceRule, Subset
 from approxpart.run import Run, Seed
 
 
@@ -45,42 +40,126 @@ def separator(
     whose boundary is paid for by their volume. `growth` is the paper's rule "log_n" or "log_opt",
     or "auto" for the one with the lower `guarantee.ceiling`. Where the paper stops at the first
     such ball from any node, this takes the one that cuts least per node, and the best of several
-    orders of the nodes; the ceiling holds either way. `refine` then improves the pieces by
-    multilevel search.
+    orders of the nodes; the ceiling holds either way. `refine` then improves the pieces by local
+    search. `lower_bound` comes from a second LP, for `rho` itself.
 
-    `lower_bound` comes from a second LP, for `rho` itself.
+    In a directed graph the pieces are strongly connected, and `cut_edges` are the arcs that lead
+    from a part to an earlier one. Balls grow from a random node and the one farthest from it, not
+    from a diameter's ends. The paper needs `rho >= 1/2`; below that, heavy balls are split again
+    and the ceiling grows by one multiple per halving.
 
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.separator(nx.path_graph(12), 1 / 4)
     >>> result.value, result.lower_bound, result.part_weights
     (3, 3, (3, 3, 3, 3))
+    >>> ap.separator(nx.cycle_graph(12, nx.DiGraph), 1 / 4).value
+    1
     """
     with Run("separator", time_limit, seed, threads, progress) as run:
-        settings = Settings(solver, tolerance, memory_limit)
-        refine, bound = options.flag("refine", refine), options.flag("bound", bound)
-        instance = admit(G, weight, node_weight)
+        effort = Effort(growth, refine, bound, Settings(solver, tolerance, memory_limit), run)
+        instance = admit(G, weight, node_weight, directed=True)
         goal = make_goal(instance.weights, rho, nu)
-        require_light_nodes(instance, goal.cap, instance.weights)
-        until = metric_share(refine, bound)
-        labels, guarantee = grow_regions(instance, [goal], growth, settings, run, until)
-        relaxation = relax(instance, [Measure(goal.weights, goal.cap)], settings, run, bound)
-        if refine:
-            labels = _refined(instance, labels, goal.cap, relaxation, run)
-        else:
-            Squeeze(instance, run, None, relaxation, labels=labels).close_in()
-        rule, labels = PieceRule((goal.cap,)), pieces(instance, labels)
-        return assemble(instance, labels, rule, relaxation, run, "region_growing", guarantee)
+        return separate(instance, [goal], PieceRule((goal.cap,)), effort)
 
 
-def _refined(
-    instance: Instance, labels: Array, cap: Fraction, relaxation: Relaxation | None, run: Run
-) -> Array:
-    """Any light pieces fit into fewer than 2 W / cap bins, so search among that many parts."""
-    weights = instance.weights
-    room = weights.window(Fraction(0), cap, strict=True)[1]
-    bins = group_pieces(pieces(instance, labels), weights.units, room)
-    count = max(
-        int(bins.max()) + 1, min(instance.size, math.ceil(2 * weights.total / (cap or 1)) - 1)
-    )
-    rule = SizeRule((Fraction(0),) * count, (cap,) * count, at_most=True)
-    return best_partition(instance, rule, relaxation, run, [bins])
+def vertex_separator(
+    G: Any,
+    rho: float,
+    *,
+    nu: float | None = None,
+    node_cost: Any = None,
+    growth: str = "auto",
+    refine: bool = True,
+    node_weight: Any = None,
+    bound: bool = True,
+    solver: str = "auto",
+    tolerance: float | None = None,
+    memory_limit: int = DEFAULT_MEMORY,
+    time_limit: float | None = None,
+    seed: Seed = 0,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> VertexSeparator:
+    """Remove nodes at least cost, so that each piece left weighs at most `rho * W`.
+
+    This is `separator` with lengths on the nodes. `node_cost` is a node attribute, a mapping or an
+    array, and 1 for every node by default. W includes the removed nodes. Edge weights play no part.
+
+    >>> import networkx as nx, approxpart as ap
+    >>> result = ap.vertex_separator(nx.barbell_graph(4, 1), 0.45)
+    >>> result.removed, result.lower_bound
+    (frozenset({4}), 1)
+    """
+    with Run("vertex separator", time_limit, seed, threads, progress) as run:
+        effort = Effort(growth, refine, bound, Settings(solver, tolerance, memory_limit), run)
+        instance = admit(G, None, node_weight, directed=True)
+        given = np.ones(instance.size, np.int64) if node_cost is None else node_cost
+        costs, goal = (
+            node_values(instance.tables, given, "cost"),
+            make_goal(instance.weights, rho, nu),
+        )
+        rule = PieceRule((goal.cap,), node_costs=tuple(costs.tolist()))
+        result = separate(instance.with_node_costs(costs), [goal], rule, effort)
+        assert isinstance(result, VertexSeparator)
+        return result
+
+
+def simultaneous_separator(
+    G: Any,
+    subsets: Iterable[Any],
+    rhos: Any,
+    *,
+    nus: Any = None,
+    growth: str = "auto",
+    refine: bool = True,
+    weight: Any = "weight",
+    node_weight: Any = None,
+    bound: bool = True,
+    solver: str = "auto",
+    tolerance: float | None = None,
+    memory_limit: int = DEFAULT_MEMORY,
+    time_limit: float | None = None,
+    seed: Seed = 0,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> Partition:
+    """Cut `G` so that no piece holds more than `rhos[i]` of the weight of `subsets[i]`.
+
+    This is `separator` with a family of constraints per subset, on undirected or directed graphs.
+    A subset is a collection of nodes, weighed by `node_weight`, or a mapping from nodes to weights
+    of its own. A single number in `rhos` or `nus` applies to all subsets.
+
+    >>> import networkx as nx, approxpart as ap
+    >>> result = ap.simultaneous_separator(nx.path_graph(8), [{0, 3}, {2, 7}], [0.5, 0.5])
+    >>> result.cut_edges, result.optimal
+    (((2, 3),), True)
+    """
+    with Run("simultaneous separator", time_limit, seed, threads, progress) as run:
+        effort = Effort(growth, refine, bound, Settings(solver, tolerance, memory_limit), run)
+        instance = admit(G, weight, node_weight, directed=True)
+        if not isinstance(subsets, Iterable) or not (subsets := list(subsets)):
+            raise ValueError("subsets must hold at least one collection of nodes")
+        read = tuple(_subset(instance, subset, index) for index, subset in enumerate(subsets))
+        shares = zip(read, _per_subset("rhos", rhos, len(read)), _per_subset("nus", nus, len(read)))
+        goals = [
+            make_goal(instance.subset_weights(subset.positions, subset.weights), rho, nu)
+            for subset, rho, nu in shares
+        ]
+        return separate(instance, goals, PieceRule(tuple(goal.cap for goal in goals), read), effort)
+
+
+def _subset(instance: Instance, subset: Any, index: int) -> Subset:
+    if not isinstance(subset, Iterable):
+        raise ValueError(f"subset {index} must be a collection of nodes, not {subset!r}")
+    positions = sorted({instance.position(node, f"subset {index}") for node in subset})
+    if not isinstance(subset, Mapping):
+        return Subset(tuple(positions))
+    values = node_values(instance.tables, [subset.get(node, 0) for node in instance.nodes])
+    return Subset(tuple(positions), tuple(values[positions].tolist()))
+
+
+def _per_subset(name: str, given: Any, count: int) -> list[Any]:
+    values = list(given) if isinstance(given, Iterable) else [given] * count
+    if len(values) != count:
+        raise ValueError(f"{name} has {len(values)} entries for {count} subsets")
+    return values

@@ -1,7 +1,7 @@
 """Size rules: from options to exact limits, and the quick proofs that none can hold."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -22,6 +22,31 @@ def balanced_cap(weights: NodeWeights, parts: int, imbalance: Any) -> Fraction:
     return Fraction(math.floor(factor * math.ceil(mean))) if weights.whole else factor * mean
 
 
+def read_weight(weights: NodeWeights, name: str, value: Any) -> Fraction:
+    """An option that is a weight. A float is read the way that the node weights are."""
+    if isinstance(value, float) and value == math.inf:
+        return weights.total + 1
+    exact = options.at_least(name, value, 0)
+    return Fraction(value) if weights.binary and isinstance(value, float) else exact
+
+
+def limit_rule(weights: NodeWeights, parts: int, min_weight: Any, max_weight: Any) -> SizeRule:
+    """The rule of `min_weight` and `max_weight`: each is None, a number, or one per part."""
+
+    def per_part(name: str, given: Any, default: Fraction, whole: Any) -> tuple[Fraction, ...]:
+        if given is None:
+            return (default,) * parts
+        listed = isinstance(given, Iterable) and getattr(given, "ndim", 1) > 0
+        limits = [read_weight(weights, name, limit) for limit in (given if listed else [given])]
+        if listed and len(limits) != parts:
+            raise ValueError(f"{name} has {len(limits)} entries for {parts} parts")
+        rounded = tuple(Fraction(whole(limit)) if weights.whole else limit for limit in limits)
+        return rounded if listed else rounded * parts
+
+    least = per_part("min_weight", min_weight, Fraction(0), math.ceil)
+    return SizeRule(least, per_part("max_weight", max_weight, weights.total, math.floor))
+
+
 def require_light_nodes(instance: Instance, cap: Fraction, weights: NodeWeights) -> None:
     node = weights.heaviest()
     if weights.of(node) > cap:
@@ -31,26 +56,57 @@ def require_light_nodes(instance: Instance, cap: Fraction, weights: NodeWeights)
         )
 
 
+def loosening(weights: NodeWeights) -> str:
+    """What to add to the message that a size rule cannot be met."""
+    return "" if weights.whole else " (fractional weights rarely split exactly: allow an imbalance)"
+
+
+def require_enough_nodes(instance: Instance, parts: int) -> None:
+    if parts > instance.size:
+        raise InfeasibleError(f"cannot make {parts} non-empty parts from {instance.size} node(s)")
+
+
 def require_possible(instance: Instance, rule: SizeRule) -> None:
     """Raise where simple counting shows that no partition obeys `rule`."""
     weights, parts = instance.weights, len(rule.max_weights)
-    if parts > instance.size and not rule.at_most:
-        raise InfeasibleError(f"cannot make {parts} non-empty parts from {instance.size} node(s)")
+    require_enough_nodes(instance, parts)
     require_light_nodes(instance, max(rule.max_weights), weights)
     lows = [math.ceil(least / weights.unit) * weights.unit for least in rule.min_weights]
     highs = [math.floor(most / weights.unit) * weights.unit for most in rule.max_weights]
     if not sum(lows) <= weights.total <= sum(highs) or any(map(Fraction.__gt__, lows, highs)):
         spans = dict.fromkeys(zip(rule.min_weights, rule.max_weights))
         limits = ", ".join(f"{show(least)} to {show(most)}" for least, most in list(spans)[:4])
-        steps = "" if weights.unit == 1 else f", each a multiple of {show(weights.unit)},"
+        coarse = weights.unit != 1 and not weights.binary
+        steps = f", each a multiple of {show(weights.unit)}," if coarse else ""
         raise InfeasibleError(
             f"node weights{steps} that total {show(weights.total)} cannot be split into "
-            f"{parts} part(s) that weigh {limits}"
+            f"{parts} part(s) that weigh {limits}{loosening(weights)}"
         )
+    if rule.connected:
+        require_connectable(instance, rule)
     lightest = int(np.argmin(weights.counts))
     if weights.of(lightest) > min(rule.max_weights) and not rule.at_most:
         raise InfeasibleError(
             f"no node is light enough for a part of {show(min(rule.max_weights))}"
+        )
+
+
+def require_connectable(instance: Instance, rule: SizeRule) -> None:
+    """Raise unless each component can have a whole number of the parts to itself."""
+    pieces, parts = instance.pieces(np.zeros(instance.size, np.int32)), len(rule.max_weights)
+    if pieces.max() >= parts:
+        raise InfeasibleError(
+            f"the graph has {pieces.max() + 1} components, too many for {parts} connected part(s)"
+        )
+    least, most, needed, allowed = min(rule.min_weights), max(rule.max_weights), 0, 0
+    for weight, size in zip(instance.weights.sums(pieces, pieces.max() + 1), np.bincount(pieces)):
+        fewest = max(1, math.ceil(weight / most) if most else 1)
+        at_most = min(size, math.floor(weight / least) if least else size)
+        needed, allowed = needed + (fewest if fewest <= at_most else parts + 1), allowed + at_most
+    if not needed <= parts <= allowed:
+        raise InfeasibleError(
+            f"the graph's {pieces.max() + 1} component(s) cannot be divided into {parts} connected "
+            f"parts that weigh {show(least)} to {show(most)}"
         )
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from approxpart import options
 from approxpart.graph.gate import admit
-from approxpart.metrics.relaxation import DEFAULT_MEMORY, Measure, Relaxation, Settings
+from approxpart.metrics.layout import Measure
+from approxpart.metrics.relaxation import DEFAULT_MEMORY, Relaxation, Settings
 from approxpart.problems.assembly import why_stopped
 from approxpart.problems.size_rules import require_light_nodes
 from approxpart.problems.squeeze import BOUND_WORK
@@ -34,6 +35,7 @@ def spreading_metric(
 
         minimise sum(c(e) d(e))  such that  sum(w(u) min(dist(v, u), 1)) >= W - U for every node v
 
+    In a directed graph, dist(v, u) + dist(u, v) takes the place of dist(v, u).
     U is rounded down where node weights are integers. The LP's optimum lies between `lower_bound`
     and `volume`, and bounds from below every cut that leaves no piece heavier than U.
 
@@ -50,7 +52,7 @@ def spreading_metric(
     """
     with Run("spreading metric", time_limit, seed, threads, progress) as run:
         settings = Settings(solver, tolerance, memory_limit)
-        instance = admit(G, weight, node_weight)
+        instance = admit(G, weight, node_weight, directed=True)
         cap = instance.weights.share(options.proportion("rho", rho))
         require_light_nodes(instance, cap, instance.weights)
         relaxation = Relaxation(instance, [Measure(instance.weights, cap)], settings, run)

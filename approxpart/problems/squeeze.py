@@ -42,7 +42,7 @@ class Squeeze:
         self.population, self.relaxation = population, relaxation
         self._labels = labels
         self._value = None if labels is None else instance.cost(labels)
-        self._round_up = Rounder(instance.capacities)
+        self._round_up = Rounder(instance.costs)
         self._bounds = (0.0, self._round_up(0))  # the last bound that was rounded, and the outcome
         self._next_rounding = 0.0
         self._pace = 0.0  # the seconds that an LP step takes
@@ -86,8 +86,8 @@ class Squeeze:
     def _search_budget(self, population: Population) -> float:
         work = population.scheme.work
         most = min(OFFSPRING[1], 2 * self.instance.size + OFFSPRING[0])
-        budget = float(np.clip(SEARCH_WORK, OFFSPRING[0] * work, most * work))
-        return budget * (UNLUCKY if self._value is None else 1)
+        luck = UNLUCKY if self._value is None else 1
+        return float(np.clip(luck * SEARCH_WORK, OFFSPRING[0] * work, luck * most * work))
 
     def _may_search(self) -> bool:
         population = self.population

@@ -33,8 +33,12 @@ class Bisector:
         self.exact = exact
         self.graph, self.low, self.high, self.run, self.apart = graph, low, high, run, apart
         self.size, self.total = len(graph.weight), int(graph.weight.sum())
-        self.work = 200_000 + 14 * (len(graph.head) + 4 * self.size)
+        self._fitting = [0]  # the work of each search among subset sums
         self.impossible = False  # set once it is proven that no set of nodes fits the window
+
+    @property
+    def work(self) -> int:
+        return 200_000 + 14 * (len(self.graph.head) + 4 * self.size) + max(self._fitting)
 
     def violation(self, labels: Array) -> float:
         weight, ones = int(self.graph.weight[labels == 0].sum()), np.count_nonzero(labels)
@@ -68,6 +72,16 @@ class Bisector:
     def polish(self, side: Array, rng: np.random.Generator) -> None:
         """Improve `side` in place, on this graph alone."""
         self._finish(side, self._pins(0), new_mover(self.size, new_state(rng)))
+
+    def repair(self, side: Array, rng: np.random.Generator) -> Array:
+        """Sides within the window, if they can be reached, with no search for a better cut."""
+        pins = self._pins(0 if self.apart is None else side[self.apart[0]] ^ (rng.random() < 0.25))
+        side = np.where(pins == FREE, side, pins).astype(np.int32)
+        if self.violation(side):
+            self._fit(side, pins, self.graph.weight, self.low, self.high)
+        if self.violation(side):
+            self._finish(side, pins, new_mover(self.size, new_state(rng)))
+        return side
 
     def _pins(self, first_side: int) -> Array:
         pins = np.full(self.size, FREE, np.int32)
@@ -110,25 +124,33 @@ class Bisector:
     def _finish(self, side: Array, pins: Array, mover: Mover) -> None:
         graph, window = self.graph, self._window(self.graph, 0.0, exact=True)
         missed = refine(graph, side, pins, window, mover, _patience(graph))[0]
-        if missed and self.exact and self._fit(side, pins):
+        if missed and self.exact and self._fit(side, pins, self.graph.weight, self.low, self.high):
             refine(graph, side, pins, window, mover, _patience(graph))
 
-    def _fit(self, side: Array, pins: Array) -> bool:
-        """Reach the window by moving a well-chosen set of nodes at once."""
+    def fit_exactly(self, side: Array, counts: Array, low: int, high: int) -> Array:
+        """`side`, mended if possible to fit a window in the unrounded weights `counts`."""
+        side = side.copy()
+        pins = self._pins(0 if self.apart is None else side[self.apart[0]])
+        self._fit(side, pins, counts.astype(object), low, high)
+        return side
+
+    def _fit(self, side: Array, pins: Array, weights: Array, low: int, high: int) -> bool:
+        """Reach a window by moving a well-chosen set of nodes at once."""
         graph = self.graph
         tails = arc_tails(graph.first)
         signed = np.where(side[tails] != side[graph.head], graph.capacity, -graph.capacity)
         gains = np.bincount(tails, signed, self.size).astype(np.float64)
-        amounts = np.where(pins == FREE, (2 * side - 1) * graph.weight, 0)
-        weight = int(graph.weight[side == 0].sum())
-        moved, exhaustive = choose_subset(amounts, gains, self.low - weight, self.high - weight)
+        amounts = np.where(pins == FREE, (2 * side - 1) * weights, 0)
+        now = int(weights[side == 0].sum())
+        moved, exhaustive, work = choose_subset(amounts, gains, low - now, high - now)
+        self._fitting.append(work)
         if moved is None:
-            mirrored = self.low + self.high == self.total
+            mirrored = low + high == weights.sum()
             self.impossible |= exhaustive and (self.apart is None or mirrored)
             return False
         side[moved] = 1 - side[moved]
         if side.all() or not side.any():  # the window admits this, so it has room for a light node
-            side[np.argmin(graph.weight)] ^= 1
+            side[np.argmin(weights)] ^= 1
         return True
 
 

@@ -30,13 +30,16 @@ MANY_PARTS = 1000  # from here on, pairs of parts are not refined and clusters m
 class Partitioner:
     """Partitions `graph` within `limits`. Parts may stay empty if `limits.least_nodes` is 0."""
 
-    def __init__(self, graph: Adjacency, limits: Limits, run: Run) -> None:
+    def __init__(
+        self, graph: Adjacency, limits: Limits, run: Run, *, thorough: bool = True
+    ) -> None:
+        self.annealed = thorough and len(graph.weight) <= ANNEALED
         self.graph, self.limits, self.run = graph, limits, run
         self.size, self.count = len(graph.weight), len(limits.high)
         self.total = int(graph.weight.sum())
         self.impossible = False  # set once it is proven that the weights do not fit
         self.work = 300_000 * min(self.count, MANY_PARTS) + 40 * (len(graph.head) + 4 * self.size)
-        if self.size <= ANNEALED:
+        if self.annealed:
             self.work += 10 * ANNEALING_STEPS * self.size
         self._skewed = is_skewed(graph)
         self._packing: Array | None = None
@@ -77,6 +80,12 @@ class Partitioner:
         )
         return self._uncoarsen(levels, graph, lift_all(labels, levels, graph)[-1], rng)
 
+    def repair(self, labels: Array, rng: np.random.Generator) -> Array:
+        """Labels within the limits, if they can be reached, with no search for a better cut."""
+        self._balanced(self.graph, labels, self.limits, rng, final=True)
+        labels = self._anneal(labels, rng) if self.violation(labels) else labels
+        return self._last_resort(labels, rng) if self.violation(labels) else labels
+
     def _style(self, rng: np.random.Generator) -> Style:
         typical = min(int(self.limits.high.min()), 2 * self.total // self.count + 1)
         clusters = rng.random() < (0.7 if self._skewed else 0.15)
@@ -93,7 +102,7 @@ class Partitioner:
                 self._refine(graph, labels, loose, rng, final=False)
             graph, labels = levels[depth - 1].graph, labels[levels[depth - 1].coarse]
         excess = self._refine(graph, labels, self.limits, rng, final=True)
-        if excess or (self.size <= ANNEALED and not self.run.expired()):
+        if excess or (self.annealed and not self.run.expired()):
             labels = self._anneal(labels, rng)
         return self._last_resort(labels, rng) if excess and self.violation(labels) else labels
 
@@ -107,11 +116,7 @@ class Partitioner:
         final: bool,
     ) -> int:
         """Improve `labels` in place, and return by how much they then miss the limits."""
-        fill_empty_parts(graph, labels, limits)
-        if limits.connected:
-            absorb_strays(graph, labels)
-        parts = new_parts(graph, labels, self.count, new_state(rng))
-        self._rebalance(graph, limits, parts, jumps=final and not limits.connected)
+        parts = self._balanced(graph, labels, limits, rng, final=final)
         for round_ in range(ROUNDS):
             if self.run.expired():
                 break
@@ -123,20 +128,33 @@ class Partitioner:
                 break
         return _excess(limits, parts)
 
-    def _rebalance(self, graph: Adjacency, limits: Limits, parts: Parts, *, jumps: bool) -> None:
+    def _balanced(
+        self,
+        graph: Adjacency,
+        labels: Array,
+        limits: Limits,
+        rng: np.random.Generator,
+        *,
+        final: bool,
+    ) -> Parts:
+        fill_empty_parts(graph, labels, limits)
+        if limits.connected:
+            absorb_strays(graph, labels)
+        parts = new_parts(graph, labels, self.count, new_state(rng))
         least, idle = math.inf, 0
         for _ in range(WAVES):
             excess = _excess(limits, parts)
             idle, least = 0 if excess < least else idle + 1, min(least, excess)
             if not excess or idle > 4 + self.count**0.5 or not rebalance(graph, limits, parts, -1):
                 break
-        while jumps and _excess(limits, parts):
+        while final and not limits.connected and _excess(limits, parts):
             lacking = limits.low - parts.weight
             target = np.argmax(lacking if lacking.max() > 0 else limits.high - parts.weight)
             before = _excess(limits, parts)
             rebalance(graph, limits, parts, int(target))
             if _excess(limits, parts) >= before:
                 break
+        return parts
 
     def _refine_pairs(
         self,

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from approxpart.graph.adjacency import Edges
+from approxpart.graph.instance import Instance
 from approxpart.primitives.arrays import Array
 from approxpart.run import Run
 
@@ -19,8 +19,11 @@ STALE = 40  # offspring per member without a better best, after which all but th
 class Scheme(Protocol):
     """A way to make and to improve partitions under one size rule."""
 
-    work: int  # about what one call costs, in the units of `lp`
     impossible: bool  # set once it is proven that no partition obeys the rule
+
+    @property
+    def work(self) -> int:
+        """About what one call costs, in the units of `lp`."""
 
     def fresh(self, rng: np.random.Generator) -> Array: ...
 
@@ -35,14 +38,14 @@ class Member(NamedTuple):
     violation: float
     cost: float
     labels: Array
-    cut: Array  # the indices of the cut edges
+    cut: Array  # the places of what it pays for in `instance.prices`
 
 
 class Population:
     """`best` never gets worse. Its order is by violation of the rule first, then by cost."""
 
-    def __init__(self, scheme: Scheme, edges: Edges, run: Run) -> None:
-        self.scheme, self.edges, self.run = scheme, edges, run
+    def __init__(self, scheme: Scheme, instance: Instance, run: Run) -> None:
+        self.scheme, self.instance, self.run = scheme, instance, run
         self.members: list[Member] = []
         self.work = 0
         self.seconds = 0.0  # spent here in all
@@ -57,7 +60,7 @@ class Population:
     @property
     def exhausted(self) -> bool:
         """Whether `best` has resisted so many offspring that more time would be wasted."""
-        return self.idle > PATIENCE * self.edges.size
+        return self.idle > PATIENCE * self.instance.size
 
     def offer(self, labels: Array) -> None:
         """Admit a partition as it is."""
@@ -100,15 +103,15 @@ class Population:
         self.seconds += self.pace
 
     def _assess(self, labels: Array) -> Member:
-        cut = np.flatnonzero(labels[self.edges.tails] != labels[self.edges.heads]).astype(np.int32)
-        cost = float(self.edges.capacities[cut].sum())
+        cut = np.flatnonzero(self.instance.paid_for(labels)).astype(np.int32)
+        cost = float(self.instance.prices[cut].sum())
         return Member(self.scheme.violation(labels), cost, labels, cut)
 
     def _admit(self, new: Member) -> None:
         """The newcomer replaces its nearest rival, so that the population stays varied."""
         members = self.members
         self.idle = 0 if not members or new[:2] < members[0][:2] else self.idle + 1
-        marked = np.zeros(len(self.edges.tails), bool)
+        marked = np.zeros(len(self.instance.prices), bool)
         marked[new.cut] = True
         distances = [
             1 - 2 * np.count_nonzero(marked[old.cut]) / max(1, len(old.cut) + len(new.cut))

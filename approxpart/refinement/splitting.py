@@ -10,14 +10,23 @@ from approxpart.primitives.union_find import components
 from approxpart.refinement.bisector import Bisector
 from approxpart.refinement.moves import Limits
 from approxpart.refinement.subgraphs import Subgraphs
-from approxpart.rounding.sweep import split_order
+from approxpart.rounding.sweep import random_order, split_order
 from approxpart.run import Run
 
 
 def split_recursively(
-    graph: Adjacency, limits: Limits, slots: Array, rng: np.random.Generator, run: Run
+    graph: Adjacency,
+    limits: Limits,
+    slots: Array,
+    rng: np.random.Generator,
+    run: Run,
+    *,
+    sweep: bool = False,
 ) -> Array:
-    """Labels among `slots` that come near their limits. Some slots may stay empty."""
+    """Labels among `slots` that come near their limits. Some slots may stay empty.
+
+    With `sweep`, the graph's capacities are lengths, and each split is a sweep along them.
+    """
     labels, subgraphs = np.empty(len(graph.weight), np.int32), Subgraphs(graph)
     waiting = [(np.arange(len(labels)), slots)]
     if limits.connected:
@@ -33,6 +42,9 @@ def split_recursively(
         low, high = _window(int(graph.weight[members].sum()), limits, slots[:half], slots[half:])
         if run.expired():
             side = split_order(np.arange(len(members)), graph.weight[members], (low + high) // 2)
+        elif sweep:
+            inner = subgraphs(members)
+            side = split_order(random_order(inner, rng), inner.weight, (low + high) // 2)
         else:
             side = Bisector(subgraphs(members), low, high, run, exact=False).fresh(rng)
         waiting += [(members[side == 0], slots[:half]), (members[side == 1], slots[half:])]

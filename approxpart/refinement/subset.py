@@ -7,7 +7,8 @@ import numpy as np
 from approxpart.primitives.arrays import Array
 
 MOST_STATES = 2**17  # per half
-MOST_WORK = 6 * 10**6
+MOST_WORK = 3 * 10**6  # states made
+STATE_WORK = 30  # in the units of `lp`
 
 
 class Choice(NamedTuple):
@@ -15,13 +16,14 @@ class Choice(NamedTuple):
 
     items: Array | None
     exhaustive: bool
+    work: int
 
 
 class _Half:
     """The sums that some items can reach, each with its greatest gain."""
 
-    def __init__(self) -> None:
-        self.sums, self.gains = np.zeros(1, np.int64), np.zeros(1)
+    def __init__(self, dtype: np.dtype) -> None:
+        self.sums, self.gains = np.zeros(1, dtype), np.zeros(1)
         self.steps: list[tuple[int, int, Array]] = []
 
     def add(self, item: int, amount: int, gain: float) -> None:
@@ -55,17 +57,18 @@ def choose_subset(amounts: Array, gains: Array, low: int, high: int) -> Choice:
     repeats = np.empty(len(by_gain), np.int64)
     repeats[by_amount] = np.arange(len(ordered)) - np.searchsorted(ordered, ordered)
     queue = by_gain[np.argsort(repeats // 8, kind="stable")].tolist()  # rare amounts are not last
-    halves, work, next_look = (_Half(), _Half()), 0, 12
+    halves, work, next_look = (_Half(amounts.dtype), _Half(amounts.dtype)), 0, 12
+    most_states = MOST_STATES // 8 if amounts.dtype == object else MOST_STATES
     for count, item in enumerate(queue):
         half = min(halves, key=lambda half: len(half.sums))
-        full = len(half.sums) >= MOST_STATES or work > MOST_WORK
+        full = len(half.sums) >= most_states or work > MOST_WORK
         if full or count == next_look:
             next_look += max(4, count // 4)
             if (found := _meet(halves, low, high)) is not None or full:
-                return Choice(found, False)
+                return Choice(found, False, STATE_WORK * work)
         half.add(item, amounts[item], gains[item])
         work += len(half.sums) + 1000
-    return Choice(_meet(halves, low, high), True)
+    return Choice(_meet(halves, low, high), True, STATE_WORK * work)
 
 
 def _meet(halves: tuple[_Half, _Half], low: int, high: int) -> Array | None:

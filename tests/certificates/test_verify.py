@@ -94,6 +94,8 @@ def test_rejects_tampered_claims(result):
         {"parts": (result.parts[0], result.parts[1] | {node})},
         {"labels": 1 - result.labels},
         {"cut_edges": result.cut_edges[1:]},
+        {"guarantee": ap.Guarantee("too good", 0)},
+        {"certificate": None},
         {"part_weights": (11, 13)},
         {"rule": replace(result.rule, max_weights=(11, 11))},
         {"rule": replace(result.rule, max_weights=(20, 20))},

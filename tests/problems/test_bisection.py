@@ -92,6 +92,20 @@ def test_float_node_weights_obey_the_cap_exactly():
     assert ap.bisection(G, node_weight=np.full(144, 1 / 3)).value == 12
 
 
+@pytest.mark.parametrize("size", [4, 20])
+def test_node_weights_too_far_apart_for_the_kernels_still_split_exactly(size):
+    weights = [1e12] * (size // 2) + [1e-12] * (size // 2)
+    result = ap.bisection(nx.path_graph(size), node_weight=weights)
+    assert sum(node < size // 2 for node in result.parts[0]) == len(result.parts[0]) / 2 == size / 4
+
+
+def test_fractions_written_as_floats_mean_what_they_say():
+    assert ap.bisection(nx.lollipop_graph(4, 2), imbalance=1 / 3).value == 1
+    assert ap.bisection(nx.path_graph(3), node_weight=[0.1, 0.2, 0.3]).part_weights == (0.3, 0.3)
+    with pytest.raises(ap.InfeasibleError, match="imbalance"):
+        ap.bisection(nx.path_graph(9), node_weight=np.random.default_rng(0).random(9))
+
+
 def test_loose_imbalance_and_weightless_nodes_leave_no_part_empty():
     G = nx.lollipop_graph(6, 1)
     assert sorted(map(len, ap.bisection(G, imbalance=100).parts)) == [1, 6]
@@ -150,6 +164,7 @@ def test_each_option_changes_the_outcome(expander, capsys):
     quick = ap.bisection(expander, bound=False)
     assert (quick.lower_bound, len(quick.certificate), quick.status) == (0, 0, "done")
     assert ap.bisection(expander, bound=False, imbalance=0.5).value < quick.value
+    assert ap.bisection(expander, refine=False, tolerance=0.3).value > quick.value
     hurried = ap.bisection(expander, time_limit=0)
     assert (hurried.status, hurried.lower_bound) == ("time_limit", 0)
     assert hurried.value > quick.value >= ap.bisection(expander, time_limit=0, initial=quick).value
@@ -179,7 +194,7 @@ def test_an_unbalanced_initial_partition_is_repaired():
         {"threads": 0},
         {"seed": "x"},
         {"tolerance": 1},
-        {"refine": False},
+        {"initial": [0, 0, 1, 1], "refine": False},
         {"solver": "pst", "bound": False},
         {"initial": [0, 1, 2, 0]},
     ],

@@ -1,0 +1,137 @@
+"""What all separators share: grow regions, then refine them while the bound rises."""
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from approxpart import options
+from approxpart.graph.adjacency import build_adjacency
+from approxpart.graph.instance import Instance
+from approxpart.metrics.layout import Measure
+from approxpart.metrics.network import build_network
+from approxpart.metrics.relaxation import Relaxation, Settings
+from approxpart.primitives.arrays import Array
+from approxpart.problems.assembly import assemble
+from approxpart.problems.regions import Goal, Regions, grow_regions, metric_share
+from approxpart.problems.search import best_partition, relax
+from approxpart.problems.size_rules import require_light_nodes
+from approxpart.problems.squeeze import Squeeze
+from approxpart.refinement.moves import Limits
+from approxpart.refinement.packing import group_pieces
+from approxpart.refinement.partitioner import Partitioner
+from approxpart.refinement.population import Population
+from approxpart.refinement.reshaping import Reshaper
+from approxpart.results import Partition
+from approxpart.rounding.chopping import REMOVED
+from approxpart.rules import PieceRule, SizeRule
+from approxpart.run import Run
+
+
+class Effort(NamedTuple):
+    """The options of a region-growing method that do not define its problem."""
+
+    growth: str
+    refine: bool
+    bound: bool
+    settings: Settings
+    run: Run
+
+    def regions(self, instance: Instance, goals: Sequence[Goal]) -> Regions:
+        until = metric_share(options.flag("refine", self.refine), options.flag("bound", self.bound))
+        return grow_regions(instance, goals, self.growth, self.settings, self.run, until)
+
+
+def separate(
+    instance: Instance, goals: Sequence[Goal], rule: PieceRule, effort: Effort
+) -> Partition:
+    run = effort.run
+    for goal in goals if instance.node_costs is None else ():
+        require_light_nodes(instance, goal.cap, goal.weights)
+    regions = effort.regions(instance, goals)
+    measures = [Measure(goal.weights, goal.cap) for goal in goals]
+    relaxation, labels = (
+        relax(instance, measures, effort.settings, run, effort.bound),
+        regions.labels,
+    )
+    if not effort.refine:
+        Squeeze(instance, run, None, relaxation, labels=labels).close_in()
+    elif instance.directed or instance.node_costs is not None or rule.subsets:
+        labels = _reshaped(instance, goals, regions, relaxation, run)
+    else:
+        labels = _repartitioned(instance, goals[0], labels, relaxation, run)
+    labels = instance.pieces(labels)
+    return assemble(instance, labels, rule, relaxation, run, "region_growing", regions.guarantee)
+
+
+def _most_bins(instance: Instance, goal: Goal) -> int:
+    """Any light pieces fit into fewer than 2 W / cap bins."""
+    return max(1, min(instance.size, math.ceil(2 * goal.weights.total / (goal.cap or 1)) - 1))
+
+
+def _repartitioned(
+    instance: Instance, goal: Goal, labels: Array, relaxation: Relaxation | None, run: Run
+) -> Array:
+    room = goal.weights.window(Fraction(0), goal.cap, strict=True)[1]
+    bins = group_pieces(instance.pieces(labels), goal.weights.units, room)
+    count = max(int(bins.max()) + 1, _most_bins(instance, goal))
+    rule = SizeRule((Fraction(0),) * count, (goal.cap,) * count, at_most=True)
+    return best_partition(instance, rule, relaxation, run, [bins])
+
+
+def _reshaped(
+    instance: Instance,
+    goals: Sequence[Goal],
+    regions: Regions,
+    relaxation: Relaxation | None,
+    run: Run,
+) -> Array:
+    on_nodes = instance.node_costs is not None
+    network = build_network(instance.edges, directed=instance.directed, on_nodes=on_nodes)
+    field = regions.chopper.field._replace(network=network, costs=instance.prices)
+    starts = [_multilevel(instance, goal, int(cap), run) for goal, cap in zip(goals, field.caps)]
+
+    def overlay(rng: np.random.Generator) -> Array:
+        """Parts that are light under every measure: the intersections of a start for each."""
+        layers = np.array([start(rng) for start in starts]).T
+        labels = np.unique(layers, axis=0, return_inverse=True)[1].ravel().astype(np.int32)
+        return np.where(layers.min(axis=1) < 0, REMOVED, labels)
+
+    makers: list[Callable[[np.random.Generator], Array]] = [overlay]
+    if not instance.directed:
+        makers.append(regions.chopper)
+    population = Population(Reshaper(instance, field, makers), instance, run)
+    population.offer(regions.labels)
+    population.adopt([lambda _: regions.labels] * run.lanes)
+    Squeeze(instance, run, population, relaxation).close_in()
+    return regions.labels if population.best.violation else population.best.labels
+
+
+def _multilevel(
+    instance: Instance, goal: Goal, cap: int, run: Run
+) -> Callable[[np.random.Generator], Array]:
+    """Starts from an ordinary partition for one measure, with the edges' directions ignored."""
+    edges, count, on_nodes = (
+        instance.edges,
+        _most_bins(instance, goal),
+        instance.node_costs is not None,
+    )
+    prices, weights = instance.prices, goal.weights.units
+    if on_nodes:
+        edges = edges._replace(capacities=np.minimum(prices[edges.tails], prices[edges.heads]))
+    limits = Limits(np.zeros(count, np.int64), np.full(count, cap), 0, False)
+    graph = build_adjacency(edges, np.minimum(weights, cap))
+    partitioner = Partitioner(graph, limits, run, thorough=False)
+
+    def make(rng: np.random.Generator) -> Array:
+        labels = partitioner.fresh(rng)
+        if on_nodes:
+            cut = labels[edges.tails] != labels[edges.heads]
+            tails, heads = edges.tails[cut], edges.heads[cut]
+            lower = labels[tails] < labels[heads]
+            labels[np.where(lower, tails, heads)] = labels[weights > cap] = REMOVED
+        return labels
+
+    return make
