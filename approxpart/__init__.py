@@ -1,6 +1,7 @@
 """Cut and partition graphs, with a proof of how good the answer is."""
 
 from approxpart import _shadowing  # noqa: F401  (first, so that its message is the one shown)
+from approxpart.amortized.tree import DecompositionTree
 from approxpart.certificates.packing import TreePacking
 from approxpart.certificates.verify import verify
 from approxpart.errors import InfeasibleError, InvalidGraphError, NotFoundError, VerificationError
@@ -8,16 +9,20 @@ from approxpart.graph.core import Graph
 from approxpart.io import read_graph
 from approxpart.problems.balanced import balanced_cut, balanced_partition
 from approxpart.problems.bisection import bisection
+from approxpart.problems.feige_krauthgamer import ChargedPartition, decomposition_tree
 from approxpart.problems.partition import certify, partition
+from approxpart.problems.ratio import amortized_cut, min_ratio_cut
 from approxpart.problems.separator import separator, simultaneous_separator, vertex_separator
 from approxpart.problems.spreading import spreading_metric
 from approxpart.results import Cut, Guarantee, Partition, SpreadingMetric, VertexSeparator
-from approxpart.rules import PieceRule, SizeRule, Subset
+from approxpart.rules import PieceRule, RatioRule, SizeRule, Subset
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "ChargedPartition",
     "Cut",
+    "DecompositionTree",
     "Graph",
     "Guarantee",
     "InfeasibleError",
@@ -25,16 +30,20 @@ __all__ = [
     "NotFoundError",
     "Partition",
     "PieceRule",
+    "RatioRule",
     "SizeRule",
     "SpreadingMetric",
     "Subset",
     "TreePacking",
     "VerificationError",
     "VertexSeparator",
+    "amortized_cut",
     "balanced_cut",
     "balanced_partition",
     "bisection",
     "certify",
+    "decomposition_tree",
+    "min_ratio_cut",
     "partition",
     "read_graph",
     "separator",

@@ -1,7 +1,7 @@
 """Checks on options that several functions share."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
@@ -57,3 +57,14 @@ def refuse(reason: str, **given: bool) -> None:
     for name, was_given in given.items():
         if was_given:
             raise ValueError(f"{name} cannot be used {reason}")
+
+
+def one_or_each(name: str, value: Any, count: int, what: str) -> list[Any]:
+    """An option that is one value for all, or a sequence with one for each of `count` things."""
+    if isinstance(value, Mapping | Set):
+        raise ValueError(f"{name} must be a number or a sequence, not a {type(value).__name__}")
+    if not isinstance(value, Iterable) or isinstance(value, str):
+        return [value] * count
+    if len(values := list(value)) != count:
+        raise ValueError(f"{name} has {len(values)} entries for {count} {what}")
+    return values

@@ -42,4 +42,11 @@ class PieceRule:
     node_costs: tuple[Number, ...] | None = field(default=None, repr=False)
 
 
-Rule = SizeRule | PieceRule
+@dataclass(frozen=True)
+class RatioRule:
+    """Two parts that both have weight, valued by "expansion", "sparsity" or "conductance"."""
+
+    objective: str
+
+
+Rule = SizeRule | PieceRule | RatioRule

@@ -32,6 +32,10 @@ class CuttingPlanes(Engine):
 
     def _prepare(self) -> None:
         self._model: Model | None = None
+        # With groups, the model has a column for each one's share, and first a row for their sum.
+        self._groups = self.oracle.groups if self.oracle.groups > 1 else 0
+        self._first_row = int(self._groups > 0)
+        self._needed = np.ones(1)  # the ratio that the model asks of each group's rows
         self._rows: list[Row] = []
         self._idle = np.zeros(0, np.int64)
         self._proof: tuple[Batch, ...] = ()
@@ -63,11 +67,15 @@ class CuttingPlanes(Engine):
         if rows:
             self._unit = _power_of_two(min(row.rhs / row.coefficients.max() for row in rows))
             self._model = Model(
-                np.ones(len(self.costs)),
+                np.ones(len(self.costs) + self._groups),
                 primal_feasibility_tolerance=FEASIBILITY,
                 dual_feasibility_tolerance=FEASIBILITY,
             )
-            self._scale_costs(self._model, self.volume(self.guide) / rows[0].ratio(self.guide))
+            ratio = sum(row.ratio(self.guide) for row in rows[: self.oracle.groups])
+            self._scale_costs(self._model, self.volume(self.guide) / ratio)
+            if self._groups:
+                shares = len(self.costs) + np.arange(self._groups)
+                self._model.add_rows([shares], [np.ones(self._groups)], 1.0)
             self._add(self._model, rows)
             self._value(np.ones(len(rows)))
         else:
@@ -83,10 +91,12 @@ class CuttingPlanes(Engine):
             raise SolverError(f"HiGHS calls a covering LP {outcome}")
         point, duals = model.point()
         before = self.lower
-        self._value(np.maximum(duals, 0))
+        self._value(np.maximum(duals[self._first_row :], 0))
         if outcome == "unfinished":
             return
-        point = np.maximum(point, 0) * self._unit
+        if self._groups:
+            self._needed = point[len(self.costs) :]
+        point = np.maximum(point[: len(self.costs)], 0) * self._unit
         violated = self._cut_off(point)
         self._record()
         self._futile = self._futile + 1 if model.iterations == 0 else 0
@@ -103,10 +113,13 @@ class CuttingPlanes(Engine):
         """Rows that `point` violates, sought as near to the best feasible point as may be."""
         for share in STEPS_OUT:
             rows = self._separate((1 - share) * self.guide + share * point)
-            violated = [row for row in rows if row.ratio(point) < 1 - VIOLATION]
+            violated = [row for row in rows if self._surplus(row, point) < -VIOLATION]
             if violated or self.gap <= self.tolerance:
                 break
         return violated
+
+    def _surplus(self, row: Row, point: Vector) -> float:
+        return row.ratio(point) - self._needed[row.group]
 
     def _separate(self, x: Vector) -> Sequence[Row]:
         rows, ratio = self.oracle.separate(x)
@@ -118,20 +131,24 @@ class CuttingPlanes(Engine):
     def _scale_costs(self, model: Model, optimum: float) -> None:
         self._scaled_for = optimum
         scale = _power_of_two(1024 / optimum) * self._unit
-        model.set_costs(np.minimum(self.costs * scale, RANGE[1]))
+        model.set_costs(np.append(np.minimum(self.costs * scale, RANGE[1]), np.zeros(self._groups)))
 
     def _add(self, model: Model, rows: Sequence[Row]) -> None:
         values = [np.clip(row.coefficients * (self._unit / row.rhs), *RANGE) for row in rows]
-        model.add_rows([row.columns for row in rows], values, 1.0)
+        columns = [row.columns for row in rows]
+        if self._groups:
+            columns = [np.append(row.columns, len(self.costs) + row.group) for row in rows]
+            values = [np.append(own, -1.0) for own in values]
+        model.add_rows(columns, values, 0.0 if self._groups else 1.0)
         self._rows += rows
         self._idle = np.append(self._idle, np.zeros(len(rows), np.int64))
 
     def _purge(self, model: Model, point: Vector, *, rising: bool) -> None:
-        slack = np.array([row.ratio(point) > 1 + 1e-7 for row in self._rows])
+        slack = np.array([self._surplus(row, point) > 1e-7 for row in self._rows])
         self._idle = np.where(slack, self._idle + 1, 0)
         stale = self._idle > IDLE_ROUNDS
         if rising and stale.any():  # purging while the bound stands still could cycle
-            model.delete_rows(np.flatnonzero(stale))
+            model.delete_rows(np.flatnonzero(stale) + self._first_row)
             self._rows = [row for row, gone in zip(self._rows, stale) if not gone]
             self._idle = self._idle[~stale]
 
@@ -152,8 +169,14 @@ class CuttingPlanes(Engine):
         # A tolerance may overload a cheap column many times over: only its own rows give way.
         overload = np.maximum(1, load(multipliers) / self.costs)
         multipliers /= np.maximum.reduceat(overload[columns], np.cumsum([0, *sizes[:-1]]))
-        multipliers *= self._shrink(load(multipliers), len(rows))
-        value = float((multipliers * sides).sum())
+        groups = np.array([row.group for row in rows])
+        worth = np.bincount(groups, multipliers * sides, self.oracle.groups)
+        if not worth.all():
+            return
+        multipliers *= worth.min() / worth[groups]  # the least served group decides the value
+        scale = self._shrink(load(multipliers), len(rows))
+        multipliers *= scale
+        value = float(worth.min()) * scale
         if value > self.lower:
             self.lower, self._proof = value, ((rows, multipliers),)
 

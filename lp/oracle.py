@@ -23,6 +23,7 @@ class Row:
     coefficients: Any = 1.0
     rhs: float = 1.0
     tag: Any = None
+    group: int = 0  # see `Oracle.groups`
 
     def __post_init__(self) -> None:
         columns, values = np.asarray(self.columns), np.asarray(self.coefficients, np.float64)
@@ -70,9 +71,14 @@ class Oracle(ABC):
     """What the engines ask of an LP. `solve` wraps a plain function in one of these.
 
     Only `separate` is required. Override the others where sampling or compiled code is faster.
+    Set `groups` where a row of the LP is the sum of one independently chosen `Row` per group, all
+    with the same right-hand side. `separate` then returns the least `Row` of every group, cutting
+    planes keep a variable per group, and `descend` must be overridden.
+
     Add to `work` what each call cost, in roughly the units of one coefficient read.
     """
 
+    groups: int = 1
     work: int = 0
     sweep_work: int = 0  # what one call of `least_ratio` is expected to cost
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from approxpart.errors import VerificationError
 from approxpart.graph.instance import Instance
-from approxpart.graph.numbers import show, total
+from approxpart.graph.numbers import Number, show, total
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array
 from approxpart.results import Partition, SpreadingMetric
-from approxpart.rules import Rule, SizeRule
+from approxpart.rules import PieceRule, RatioRule, Rule, SizeRule
 
 HINT = "; pass the weight and node_weight that the result was computed with"
 
@@ -25,7 +25,7 @@ def require(holds: Any, complaint: str) -> None:
 
 def rule_measures(instance: Instance, rule: Rule) -> list[NodeWeights]:
     """The node weights that the rule limits: the graph's, or one measure per subset."""
-    if isinstance(rule, SizeRule):
+    if not isinstance(rule, PieceRule):
         require(not instance.directed, "the result is for an undirected graph")
         return [instance.weights]
     require(len(rule.max_weights) == max(1, len(rule.subsets)), "the rule lacks a limit")
@@ -50,7 +50,10 @@ def check_answer(
     labels = _labels(instance, result)
     tails, heads = labels[instance.tails], labels[instance.heads]
     cut = tails > heads if instance.directed else tails != heads
-    if instance.node_costs is None:
+    weights = _part_weights(instance.weights, labels, len(result.parts))
+    if isinstance(result.rule, RatioRule):
+        value: Number = _ratio(instance.capacities[cut], weights, result.rule)
+    elif instance.node_costs is None:
         value = total(instance.capacities[cut])
     else:
         gone = (tails < 0) | (heads < 0)
@@ -62,18 +65,25 @@ def check_answer(
     ends = tuple if instance.directed else frozenset
     listed = Counter(map(ends, result.cut_edges))
     require(listed == Counter(map(ends, instance.name_edges(cut))), "cut_edges is not the cut")
-    weights = _part_weights(instance.weights, labels, len(result.parts))
     reported = tuple(map(instance.weights.report, weights))
     require(reported == tuple(result.part_weights), f"part_weights is not what they weigh{HINT}")
     connected = _connected(instance, labels, len(result.parts))
     require(connected == tuple(result.connected), "`connected` is wrong about a part")
     if isinstance(result.rule, SizeRule):
         _check_sizes(instance, result, result.rule, labels, weights)
+    if not isinstance(result.rule, PieceRule):
         return
     require(all(connected), "a part is not connected")
     for measure, cap in zip(measures, result.rule.max_weights):
         heaviest = max(_part_weights(measure, labels, len(result.parts)), default=0)
         require(heaviest <= cap, f"a piece weighs {show(heaviest)}, more than {show(cap)}")
+
+
+def _ratio(cut: Array, weights: list[Fraction], rule: RatioRule) -> float:
+    require(rule.objective in ("expansion", "sparsity", "conductance"), "the objective is unknown")
+    require(len(weights) == 2 and all(weights), "a ratio cut needs two parts that have weight")
+    scale = math.prod(weights) if rule.objective == "sparsity" else min(weights)
+    return float(sum(map(Fraction, cut.tolist())) / scale)
 
 
 def _labels(instance: Instance, result: Partition) -> Array:

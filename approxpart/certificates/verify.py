@@ -11,18 +11,21 @@ import numpy as np
 
 from approxpart.certificates.answers import check_answer, require, rule_measures
 from approxpart.certificates.bounds import tree_bound
+from approxpart.certificates.ratios import ratio_bound
 from approxpart.errors import VerificationError
 from approxpart.graph.gate import admit, node_values
+from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import (
     Number,
     as_multiples,
     float_below,
+    fraction_above,
     is_whole,
     show,
 )
 from approxpart.graph.weights import NodeWeights
 from approxpart.results import Partition, SpreadingMetric
-from approxpart.rules import Rule, SizeRule
+from approxpart.rules import PieceRule, RatioRule, SizeRule
 
 
 def verify(
@@ -57,15 +60,19 @@ def verify(
         require(
             costs is not None and given.tolist() == list(costs), "the node costs are other ones"
         )
-    measures = rule_measures(instance, result.rule)
+    rule = result.rule
+    if isinstance(rule, RatioRule) and rule.objective == "conductance":
+        instance = instance.weighted_by_degree()
+    measures = rule_measures(instance, rule)
     check_answer(instance, result, measures)
-    proven = tree_bound(
-        instance, measures, _caps(result.rule, instance.weights), result.certificate
-    )
-    if isinstance(result, SpreadingMetric):
-        bound: Number = float_below(proven)
+    if isinstance(rule, RatioRule):
+        product = rule.objective == "sparsity"
+        proven = ratio_bound(instance, product, result.certificate)
+        bound: Number = _next_possible_ratio(proven, instance, product)
     else:
-        bound = _next_possible_value(proven, instance.costs)
+        proven = tree_bound(instance, measures, _caps(rule, instance.weights), result.certificate)
+        rounded = not isinstance(result, SpreadingMetric)
+        bound = _next_possible_value(proven, instance.costs) if rounded else float_below(proven)
     require(
         result.lower_bound <= bound,
         f"the certificate proves {show(bound)}, less than the claimed {result.lower_bound}",
@@ -73,7 +80,7 @@ def verify(
     return bound
 
 
-def _caps(rule: Rule, weights: NodeWeights) -> list[Fraction]:
+def _caps(rule: SizeRule | PieceRule, weights: NodeWeights) -> list[Fraction]:
     """Per measure, the most that a part can weigh, given what the other parts must hold."""
     if not isinstance(rule, SizeRule):
         return list(rule.max_weights)
@@ -90,3 +97,12 @@ def _next_possible_value(bound: Fraction, costs: Any) -> Number:
     step = as_multiples(np.unique(costs))[1]
     rounded = math.ceil(bound / step) * step
     return int(rounded) if is_whole(costs) else float_below(rounded)
+
+
+def _next_possible_ratio(bound: Fraction, instance: Instance, product: bool) -> float:
+    """In units of the two common divisors, a ratio is a fraction with a bounded denominator."""
+    unit, half = instance.weights.unit, instance.weights.total / instance.weights.unit / 2
+    step = as_multiples(np.unique(instance.capacities))[1] / (unit**2 if product else unit)
+    return float_below(
+        fraction_above(bound / step, math.floor(half**2 if product else half)) * step
+    )

@@ -14,7 +14,18 @@ from approxpart import display
 from approxpart.io.partitions import read_partition, write_partition
 
 PASSED_ON = (
-    *("imbalance", "method", "refine", "bound", "k", "min_weight", "max_weight", "connected"),
+    *(
+        "imbalance",
+        "method",
+        "refine",
+        "bound",
+        "k",
+        "min_weight",
+        "max_weight",
+        "connected",
+        "size",
+        "alpha",
+    ),
     *("time_limit", "solver", "tolerance", "memory_limit", "seed", "threads", "progress"),
 )
 
@@ -39,6 +50,9 @@ def _solve(function: Callable[..., ap.Partition], options: Namespace) -> None:
     for keyword, name in (("initial", "initial"), ("parts", "partition_file")):
         if name in given:
             keywords[keyword] = read_partition(given[name], graph)
+    if "separate" in given:
+        names = {str(node): node for node in graph.nodes}
+        keywords["separate"] = tuple(names.get(name, name) for name in given["separate"])
     result = function(graph, **keywords)
     try:
         if "output" in given:

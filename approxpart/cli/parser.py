@@ -43,6 +43,8 @@ def build_parser() -> argparse.ArgumentParser:
     sub = add("bisect", commands.bisect, "cut a graph into halves, and bound the best such cut")
     group = sub.add_argument_group("the partition")
     group.add_argument("--imbalance", type=number, help="0.03 lets a part be 3%% heavy (default 0)")
+    group.add_argument("--size", type=number, help="the exact weight of the first part")
+    group.add_argument("--separate", nargs=2, metavar="NODE", help="two nodes to keep apart")
     _search_flags(group, bisection.METHODS)
     _effort_flags(sub)
     _output_flags(sub)
@@ -90,6 +92,7 @@ def _input_flags(parser: argparse.ArgumentParser) -> None:
 
 def _search_flags(group: Any, methods: tuple[str, ...]) -> None:
     group.add_argument("--method", choices=methods)
+    group.add_argument("--alpha", type=number, help="of feige_krauthgamer's labeling (default 3/4)")
     group.add_argument("--initial", metavar="PARTITION_FILE", help="a partition to improve")
     group.add_argument("--no-refine", dest="refine", action="store_false", help="no local search")
     group.add_argument("--no-bound", dest="bound", action="store_false", help="skip the proof")

@@ -9,7 +9,7 @@ import numpy as np
 from approxpart.graph.adjacency import Adjacency, Edges, build_adjacency
 from approxpart.graph.components import pieces_of
 from approxpart.graph.core import Tables
-from approxpart.graph.numbers import Number, exact_array, total
+from approxpart.graph.numbers import Number, as_multiples, exact_array, plain, total
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array
 
@@ -115,6 +115,15 @@ class Instance:
 
     def with_node_costs(self, node_costs: Array) -> "Instance":
         return Instance(self.tables, self.capacities, self.weights, node_costs)
+
+    def weighted_by_degree(self) -> "Instance":
+        """The same graph, in which a node weighs the capacity of its edges."""
+        counts, unit = as_multiples(self.capacities)
+        degrees = np.zeros(self.size, object if total(counts) >= 2**61 else np.int64)
+        for ends in (self.tails, self.heads):
+            np.add.at(degrees, ends, counts.astype(degrees.dtype))
+        exact = exact_array([degree * plain(unit) for degree in degrees.tolist()], str)
+        return Instance(self.tables, self.capacities, NodeWeights(exact, self.capacities.dtype))
 
     def subset_weights(self, positions: Sequence[int], own: Sequence[Any] | None) -> NodeWeights:
         """Weights that are 0 outside a subset, and inside it `own` or else the graph's."""

@@ -115,6 +115,17 @@ def float_above(value: Fraction) -> float:
     return -float_below(-value) + 0.0
 
 
+def fraction_above(value: Fraction, most: int) -> Fraction:
+    """The least fraction that is at least `value` and has a denominator of at most `most`."""
+    near = value.limit_denominator(max(1, most))
+    if near >= value:
+        return near
+    over, under = near.as_integer_ratio()  # its successor p / q has p * under - over * q = 1
+    denominator = -pow(over, -1, under) % under
+    denominator += (most - denominator) // under * under
+    return Fraction((1 + over * denominator) // under, denominator)
+
+
 def show(value: Number) -> str:
     """A number as messages print it, with enough digits to tell it from its neighbours."""
     if value == int(value) and -1e20 < value < 1e20:

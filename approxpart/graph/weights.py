@@ -21,8 +21,11 @@ class NodeWeights:
     Kernels work on `units`: `counts` itself where `lossless`, otherwise `counts` rounded to fit.
     """
 
-    def __init__(self, values: Array) -> None:
-        self.values = values
+    def __init__(self, values: Array, given_as: np.dtype | None = None) -> None:
+        self.values, self._as_floats = (
+            values,
+            (values.dtype if given_as is None else given_as).kind == "f",
+        )
         self.whole = is_whole(values)
         decimals = _decimal_multiples(values)
         self.binary = values.dtype.kind == "f" and decimals is None
@@ -57,7 +60,7 @@ class NodeWeights:
         """A weight in the kind of number that the user gave."""
         if self.whole:
             return int(weight)
-        return weight if self.values.dtype == object else float(weight)
+        return float(weight) if self._as_floats else weight
 
     def share(self, fraction: Fraction) -> Fraction:
         """`fraction` of the total, rounded down where the weights are integers."""

@@ -84,4 +84,4 @@ def grow_tree(
     weight, cap = demand.weights[measure], demand.caps[measure, root]
     explore(network, lengths, weight, cap, root, search, np.inf)
     mass = choose_members(network, search, weight, cap, row)[0]
-    finish_row(network, demand, measure, mass, search, row, forest, 0)
+    finish_row(network, demand, measure, mass, search, row, forest, 0, mass / 2)

@@ -8,11 +8,12 @@ import numpy as np
 
 import lp
 from approxpart import options
-from approxpart.certificates.packing import Chunk, TreePacking, no_proof
+from approxpart.certificates.packing import TreePacking, no_proof
 from approxpart.graph.instance import Instance
-from approxpart.metrics.layout import Measure, lay_out
+from approxpart.metrics.lanes import TreeOracle
+from approxpart.metrics.layout import Layout, Measure, lay_out
 from approxpart.metrics.network import parent_table
-from approxpart.metrics.oracle import SpreadingOracle, stored_forest
+from approxpart.metrics.oracle import SpreadingOracle
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import clock
 from approxpart.run import Run
@@ -48,7 +49,8 @@ class Settings:
 class Relaxation:
     """Lengths are reported per entry of `instance.prices`: 1 where that is 0.
 
-    `tolerances` are the defaults for cutting planes and for packing.
+    `tolerances` are the defaults for cutting planes and for packing. `start` holds lengths to
+    begin from.
     """
 
     def __init__(
@@ -58,6 +60,7 @@ class Relaxation:
         settings: Settings,
         run: Run,
         tolerances: tuple[float, float] = (1e-6, 1e-2),
+        start: Array | None = None,
     ) -> None:
         self.instance, self.settings, self.run = instance, settings, run
         self._tolerances = tolerances
@@ -70,21 +73,25 @@ class Relaxation:
         if layout is None:
             return
         self._order, self._columns, self._costs = layout.order, layout.columns, layout.costs
-        self._oracle = SpreadingOracle(layout.network, layout.demand, layout.roots, run)
-        self._engines = [self._engine(name) for name in self._choose_engines()]
+        self._oracle = self._make_oracle(layout)
+        self._engines = [self._engine(name, start) for name in self._choose_engines()]
         self._spent = [0] * len(self._engines)
+
+    def _make_oracle(self, layout: Layout) -> TreeOracle:
+        return SpreadingOracle(layout, self.run)
 
     def _choose_engines(self) -> list[str]:
         if self.settings.solver != "auto":
             return [self.settings.solver]
         return ["young", "highs"] if len(self._costs) * self.instance.size <= SMALL else ["young"]
 
-    def _engine(self, solver: str) -> lp.Engine:
+    def _engine(self, solver: str, start: Array | None) -> lp.Engine:
         asked = self.settings.tolerance
         return lp.ENGINES[solver](
             self._costs,
             self._oracle,
             tolerance=self._tolerances[solver != "highs"] if asked is None else asked,
+            start=None if start is None else start[self._columns],
             memory_limit=self.settings.memory_limit // len(self._choose_engines()),
             clock=clock,
         )
@@ -166,6 +173,10 @@ class Relaxation:
     def work(self) -> int:
         return sum(self._spent)
 
+    @property
+    def oracle_work(self) -> int:
+        return self._oracle.work if self._engines else 0
+
     def fair_work(self, most: int) -> int:
         """`most`, or less where packing alone runs on a small graph and would only polish."""
         exact = any(engine.name == "highs" and not engine.status for engine in self._engines)
@@ -215,7 +226,6 @@ class Relaxation:
         chunks = []
         for rows, multipliers in self._leader.batches():
             if multipliers.any():
-                forest = stored_forest(rows)
-                chunks.append(Chunk(multipliers, forest.words, forest.roots, forest.measures))
+                chunks.append(self._oracle.chunk(rows, multipliers))
         table = parent_table(self._oracle.network)
         return TreePacking(self._order, table, tuple(chunks), self.instance.directed)

@@ -154,12 +154,16 @@ def finish_row(
     row: TreeRow,
     forest: Forest,
     tree: int,
+    heavy: float,
 ) -> int:
-    """After `choose_members`: complete `row`, store it as `forest[tree]`, and return its root."""
+    """After `choose_members`: complete `row`, store it as `forest[tree]`, and return its root.
+
+    With lengths on undirected edges, the root moves to the deepest node with more than `heavy` below it.
+    """
     caps, words = demand.caps[measure], forest.words[tree]
     _store_members(network, search, row, words)
-    heavy = mass / 2 if network.layers == 1 else np.inf
-    root = _hang(network, search, row, heavy, caps)
+    plain = network.layers == 1 and network.own_column[0] == NONE
+    root = _hang(network, search, row, heavy if plain else np.inf, caps)
     _emit(network, search, row, words)
     forest.roots[tree], forest.measures[tree] = root, measure
     forest.sides[tree] = mass - caps[root]

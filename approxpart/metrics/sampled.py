@@ -120,7 +120,7 @@ def pack_trees(
                 settled += search.settled[0]
         if mass <= cap:
             continue
-        root = finish_row(network, demand, measure, mass, search, row, forest, tree)
+        root = finish_row(network, demand, measure, mass, search, row, forest, tree, mass / 2)
         length, multiplier = measure_row(row, prices)
         ratio = length / forest.sides[tree]
         level[1] += 1

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from approxpart import options
+from approxpart.amortized.divide import divide, whole_graph
+from approxpart.errors import NotFoundError
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.metrics.relaxation import DEFAULT_MEMORY, Settings
@@ -15,16 +17,15 @@ from approxpart.primitives.arrays import Array, compact
 from approxpart.problems.assembly import assemble
 from approxpart.problems.pieces import Effort
 from approxpart.problems.regions import DEFAULT_NU, Goal
-from approxpart.problems.search import best_partition, relax_rule
-from approxpart.problems.size_rules import limit_rule, require_possible
+from approxpart.problems.search import improved_or_kept, relax_rule
+from approxpart.problems.size_rules import limit_rule, obeys, require_possible
 from approxpart.problems.sized import solve_sized
-from approxpart.problems.squeeze import Squeeze
-from approxpart.results import Partition
+from approxpart.results import Guarantee, Partition
 from approxpart.rounding.region_growing import GROWTHS
 from approxpart.rules import SizeRule
 from approxpart.run import Run, Seed
 
-METHODS = ("region_growing",)
+METHODS = ("region_growing", "amortized")
 
 
 def balanced_cut(
@@ -52,6 +53,9 @@ def balanced_cut(
     `balance <= 1/3`. Above it, the pieces are made as light as `1 - 2 * balance`; if some node is
     heavier than that, the method is "auto", as in `bisection`, and there is no `guarantee`.
 
+    "amortized" follows section 5.6 of Feige and Krauthgamer: remove the lighter side of an
+    amortized cut (see `decomposition_tree`) until the rest is light enough.
+
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.balanced_cut(nx.lollipop_graph(6, 3))
     >>> result.value, sorted(result.part_weights), result.optimal
@@ -67,6 +71,13 @@ def balanced_cut(
         weights = instance.weights
         rule = limit_rule(weights, 2, balance_ * weights.total, (1 - balance_) * weights.total)
         require_possible(instance, rule)
+        if method == "amortized":
+            options.refuse(
+                'with method="amortized"',
+                growth=growth != "auto",
+                **{"a balance above 1/3": balance_ > Fraction(1, 3)},
+            )
+            return _by_amortized_cuts(instance, rule, effort)
         goal = Goal(weights, 1 - balance_, Fraction(1, 2))
         if balance_ > Fraction(1, 3):
             goal = Goal(weights, 1 - 2 * balance_, DEFAULT_NU * (1 - 2 * balance_))
@@ -127,12 +138,28 @@ def _from_pieces(instance: Instance, goal: Goal, rule: SizeRule, effort: Effort)
     regions = effort.regions(instance, [goal])
     labels = _group(instance, instance.pieces(regions.labels), rule)
     relaxation = relax_rule(instance, rule, effort.settings, run, effort.bound)
-    if effort.refine:
-        labels = best_partition(instance, rule, relaxation, run, [labels])
-    else:
-        Squeeze(instance, run, None, relaxation, labels=labels).close_in()
+    labels = improved_or_kept(instance, rule, relaxation, run, [labels], effort.refine)
     method = "region_growing"
     return assemble(instance, compact(labels), rule, relaxation, run, method, regions.guarantee)
+
+
+def _by_amortized_cuts(instance: Instance, rule: SizeRule, effort: Effort) -> Partition:
+    weights, run = instance.weights, effort.run
+    refine, bound = options.flag("refine", effort.refine), options.flag("bound", effort.bound)
+    rest, steps = whole_graph(instance), np.zeros(instance.size, np.int32)
+    while not steps.any() or weights.sums(np.sign(steps), 2)[0] > rule.max_weights[0]:
+        removed, rest = divide(rest, weights, effort.settings, run)
+        steps[removed.nodes] = steps.max() + 1
+    statement = (
+        "Feige and Krauthgamer, Lemma 5.1: the amortized cuts that were made cost the ceiling "
+        "together, which with O(log n)-approximate ratio cuts is O(log n) times the best bisection"
+    )
+    guarantee, labels = Guarantee(statement, instance.cost(steps)), (steps == 0).astype(np.int32)
+    if not obeys(weights, rule)(labels):
+        raise NotFoundError("the node weights differ too much in size for amortized cuts")
+    relaxation = relax_rule(instance, rule, effort.settings, run, bound)
+    labels = improved_or_kept(instance, rule, relaxation, run, [labels], refine)
+    return assemble(instance, labels, rule, relaxation, run, "amortized", guarantee)
 
 
 def _group(instance: Instance, pieces: Array, rule: SizeRule) -> Array:

@@ -1,6 +1,6 @@
 """Partitions that the caller supplies, as sets, labels or a mapping."""
 
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping, Set
 from numbers import Integral, Real
 from typing import Any
 
@@ -29,6 +29,8 @@ def read_parts(instance: Instance, parts: Any, name: str) -> Array:
     }
     if items and all(is_set.values()):
         return _from_sets(instance, items, name)
+    if isinstance(parts, Set):
+        raise ValueError(f"{name} is a single set: give a set for each part, or labels in order")
     if len(items) != instance.size:
         short = len(items) < instance.size
         unlabelled = f": node {instance.nodes[len(items)]!r} has none" if short else ""

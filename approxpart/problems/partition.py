@@ -4,11 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 from approxpart import options
+from approxpart.amortized.tree import DecompositionTree
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import show
 from approxpart.metrics.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.problems.assembly import assemble
+from approxpart.problems.feige_krauthgamer import solve_by_charges
 from approxpart.problems.given import read_parts, read_start
 from approxpart.problems.search import relax_rule
 from approxpart.problems.size_rules import (
@@ -23,8 +25,14 @@ from approxpart.results import Partition
 from approxpart.rules import SizeRule
 from approxpart.run import Run, Seed
 
-METHODS = ("auto",)
-DEFAULT_IMBALANCE = 0.03
+METHODS = ("auto", "feige_krauthgamer")
+
+
+class _Default(float):
+    """A default that can be told from the same number given by the caller."""
+
+
+DEFAULT_IMBALANCE = _Default(0.03)
 
 
 def partition(
@@ -38,6 +46,8 @@ def partition(
     method: str = "auto",
     refine: bool = True,
     initial: Any = None,
+    tree: DecompositionTree | None = None,
+    alpha: float | None = None,
     weight: Any = "weight",
     node_weight: Any = None,
     bound: bool = True,
@@ -59,6 +69,9 @@ def partition(
     the LP's metric. The bound is that of `spreading_metric` for the heaviest part that the rule
     allows; it does not profit from `connected`.
 
+    "feige_krauthgamer" is section 5.5 of that paper, as in `bisection`, with limits in place of
+    equal sizes. Its table grows like n^(k - 1), and it refuses at once where that will not fit.
+
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.partition(nx.grid_2d_graph(6, 6), 4)
     >>> result.value, result.lower_bound, result.part_weights
@@ -70,12 +83,15 @@ def partition(
         instance = admit(G, weight, node_weight)
         require_enough_nodes(instance, k)
         limited = min_weight is not None or max_weight is not None
-        given = None if limited and imbalance == DEFAULT_IMBALANCE else imbalance
+        given = None if limited and imbalance is DEFAULT_IMBALANCE else imbalance
         rule = _rule(instance, k, given, min_weight, max_weight)
         rule = replace(rule, connected=options.flag("connected", connected))
         require_possible(instance, rule)
-        starts = read_start(instance, initial, k)
-        return solve_sized(instance, rule, starts, refine, bound, settings, run)
+        effort = read_start(instance, initial, k), refine, bound, settings, run
+        if method == "feige_krauthgamer":
+            return solve_by_charges(instance, rule, tree, alpha, *effort)
+        options.refuse(f'with method="{method}"', tree=tree is not None, alpha=alpha is not None)
+        return solve_sized(instance, rule, *effort)
 
 
 def certify(

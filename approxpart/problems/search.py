@@ -25,6 +25,7 @@ from approxpart.rules import SizeRule
 from approxpart.run import Run
 
 SWEEPS = 16
+WORK_PER_SECOND = 2e8  # roughly
 
 
 def relax(
@@ -57,6 +58,9 @@ def best_partition(
     for strict in (False, True):  # the second try is for weights that kernels can only round
         scheme = _scheme(instance, rule, run, strict)
         population = Population(scheme, instance, run)
+        if relaxation is not None and scheme.work > WORK_PER_SECOND * run.limit / 2:
+            # The first partition may take all the time, so the bound gets its turn before it.
+            relaxation.solve(BOUND_WORK, min(1.0, run.seconds / max(run.limit, 1e-9) + 0.2))
         for start in starts:
             start = start.astype(np.int32)
             population.offer(start)
@@ -72,6 +76,21 @@ def best_partition(
     if fallbacks:
         return min(fallbacks, key=instance.cost)
     raise _failure(instance, rule, impossible)
+
+
+def improved_or_kept(
+    instance: Instance,
+    rule: SizeRule,
+    relaxation: Relaxation | None,
+    run: Run,
+    starts: Sequence[Array],
+    refine: bool,
+) -> Array:
+    """The best partition from `starts` or, without `refine`, the first of them, with its bound."""
+    if refine:
+        return best_partition(instance, rule, relaxation, run, starts)
+    Squeeze(instance, run, None, relaxation, labels=starts[0]).close_in()
+    return starts[0]
 
 
 def swept_partition(instance: Instance, rule: SizeRule, relaxation: Relaxation, run: Run) -> Array:

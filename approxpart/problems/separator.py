@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from approxpart import options
 from approxpart.graph.gate import admit, node_values
 from approxpart.graph.instance import Instance
 from approxpart.metrics.relaxation import DEFAULT_MEMORY, Settings
@@ -140,10 +141,13 @@ def simultaneous_separator(
         if not isinstance(subsets, Iterable) or not (subsets := list(subsets)):
             raise ValueError("subsets must hold at least one collection of nodes")
         read = tuple(_subset(instance, subset, index) for index, subset in enumerate(subsets))
-        shares = zip(read, _per_subset("rhos", rhos, len(read)), _per_subset("nus", nus, len(read)))
+        rhos, nus = (
+            options.one_or_each(*pair, len(read), "subsets")
+            for pair in (("rhos", rhos), ("nus", nus))
+        )
         goals = [
             make_goal(instance.subset_weights(subset.positions, subset.weights), rho, nu)
-            for subset, rho, nu in shares
+            for subset, rho, nu in zip(read, rhos, nus)
         ]
         return separate(instance, goals, PieceRule(tuple(goal.cap for goal in goals), read), effort)
 
@@ -156,10 +160,3 @@ def _subset(instance: Instance, subset: Any, index: int) -> Subset:
         return Subset(tuple(positions))
     values = node_values(instance.tables, [subset.get(node, 0) for node in instance.nodes])
     return Subset(tuple(positions), tuple(values[positions].tolist()))
-
-
-def _per_subset(name: str, given: Any, count: int) -> list[Any]:
-    values = list(given) if isinstance(given, Iterable) else [given] * count
-    if len(values) != count:
-        raise ValueError(f"{name} has {len(values)} entries for {count} subsets")
-    return values

@@ -1,7 +1,7 @@
 """Size rules: from options to exact limits, and the quick proofs that none can hold."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -33,18 +33,24 @@ def read_weight(weights: NodeWeights, name: str, value: Any) -> Fraction:
 def limit_rule(weights: NodeWeights, parts: int, min_weight: Any, max_weight: Any) -> SizeRule:
     """The rule of `min_weight` and `max_weight`: each is None, a number, or one per part."""
 
-    def per_part(name: str, given: Any, default: Fraction, whole: Any) -> tuple[Fraction, ...]:
+    def limit(name: str, value: Any, sign: int) -> Fraction:
+        exact = read_weight(weights, name, value)
+        if weights.whole:
+            return Fraction(sign * math.floor(sign * exact))
+        if weights.binary and isinstance(value, float) and 0 < value < math.inf:
+            beyond = Fraction(math.nextafter(value, sign * math.inf))
+            return (exact + beyond) / 2  # admits every weight that is reported as this float
+        return exact
+
+    def per_part(name: str, given: Any, default: Fraction, sign: int) -> tuple[Fraction, ...]:
         if given is None:
             return (default,) * parts
-        listed = isinstance(given, Iterable) and getattr(given, "ndim", 1) > 0
-        limits = [read_weight(weights, name, limit) for limit in (given if listed else [given])]
-        if listed and len(limits) != parts:
-            raise ValueError(f"{name} has {len(limits)} entries for {parts} parts")
-        rounded = tuple(Fraction(whole(limit)) if weights.whole else limit for limit in limits)
-        return rounded if listed else rounded * parts
+        values = options.one_or_each(name, given, parts, "parts")
+        first = limit(name, values[0], sign)
+        return tuple(first if value is values[0] else limit(name, value, sign) for value in values)
 
-    least = per_part("min_weight", min_weight, Fraction(0), math.ceil)
-    return SizeRule(least, per_part("max_weight", max_weight, weights.total, math.floor))
+    least = per_part("min_weight", min_weight, Fraction(0), -1)
+    return SizeRule(least, per_part("max_weight", max_weight, weights.total, 1))
 
 
 def require_light_nodes(instance: Instance, cap: Fraction, weights: NodeWeights) -> None:

@@ -163,6 +163,14 @@ def test_verify_rejects_tampering():
         ap.verify(path, cut, node_cost=[2] * 9)
 
 
+def test_the_vertex_lp_converges_with_uneven_costs():
+    G = nx.karate_club_graph()
+    result = ap.vertex_separator(G, 0.5, node_cost=dict(G.degree), solver="highs", refine=False)
+    assert result.status in ("tolerance", "optimal")
+    pair = ap.vertex_separator(nx.path_graph(2), 0.4, node_weight=[1, 2], node_cost=[3.5, 3.375])
+    assert pair.lower_bound == 3
+
+
 def test_bad_subsets():
     with pytest.raises(ValueError, match="subset 1 names 9"):
         ap.simultaneous_separator(nx.path_graph(4), [{0, 1}, {2, 9}], 0.5)

@@ -139,6 +139,8 @@ def test_initial_is_improved_and_never_worsened():
     [
         ({"max_weight": [3, 3]}, "2 entries"),
         ({"max_weight": 3, "imbalance": 0.1}, "imbalance"),
+        ({"max_weight": 3, "imbalance": 0.03}, "imbalance"),
+        ({"max_weight": {0: 2, 1: 2, 2: 2}}, "dict"),
         ({"min_weight": 3}, "cannot be split"),
         ({"min_weight": -1}, "min_weight"),
         ({"initial": [0, 0, 0, 1, 1, 1]}, "2 part"),
@@ -156,6 +158,13 @@ def test_certify_takes_every_form_and_changes_nothing():
     for form in [*forms, ["yx"[1 - label] for label in labels]]:
         result = ap.certify(G, form)
         assert (result.parts, result.value, ap.verify(G, result)) == (sets, 3, 1)
+
+
+def test_certify_accepts_the_weights_that_it_reports():
+    given = nx.path_graph(6), [0, 0, 1, 1, 2, 2]
+    weights = [1 / 3, 1 / 7, 2 / 3, 1 / 9, 5 / 7, 0.3]
+    own = ap.certify(*given, node_weight=weights).part_weights
+    assert ap.certify(*given, node_weight=weights, min_weight=own, max_weight=own).value == 2
 
 
 def test_certify_bounds_the_rule_that_was_asked_for():

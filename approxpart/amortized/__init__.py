@@ -1,0 +1,1 @@
+"""Amortized cuts, and the algorithm of Feige and Krauthgamer that is built on them."""

@@ -1,0 +1,201 @@
+"""The bisection algorithm of Feige and Krauthgamer, and its extensions."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from approxpart import options
+from approxpart.amortized.combining import Combiner, end_charges, label_count
+from approxpart.amortized.states import Sizes, TooLarge
+from approxpart.amortized.tree import (
+    DEFAULT_ALPHA,
+    DecompositionTree,
+    decompose,
+    divide_steps,
+    governors,
+    part_sums,
+    read_alpha,
+)
+from approxpart.errors import InfeasibleError, NotFoundError
+from approxpart.graph.gate import admit
+from approxpart.graph.instance import Instance
+from approxpart.graph.numbers import Number, total
+from approxpart.metrics.relaxation import DEFAULT_MEMORY, Settings
+from approxpart.primitives.arrays import Array, frozen
+from approxpart.problems.assembly import assemble
+from approxpart.problems.search import improved_or_kept, relax_rule
+from approxpart.results import Guarantee, Partition
+from approxpart.rules import SizeRule
+from approxpart.run import Run, Seed
+
+MOST_ADDITIONS = 10**11  # in the largest step of the dynamic program, as estimated beforehand
+STATEMENT = (
+    "Feige and Krauthgamer: the cost is at most the charge (Lemma 4.3), which is the least over "
+    "all derived labelings; with O(log n)-approximate ratio cuts it is O(log^2 n) times the optimum"
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ChargedPartition(Partition):
+    """A `Partition` with the workings of the dynamic program, per node of `tree`.
+
+    `marked` are the marks. `labeling` names the part that is free at each divide step (the number
+    of parts for none, and -1 at a leaf). `charge` is that of the program's own partition,
+    `charged_labels`, which refinement may have improved upon.
+    """
+
+    tree: DecompositionTree
+    marked: Array
+    labeling: Array
+    charged_labels: Array
+    charge: Number
+
+    def _details(self) -> dict[str, Any]:
+        return {"charge": self.charge, **super()._details()}
+
+
+def decomposition_tree(
+    G: Any,
+    *,
+    weight: Any = "weight",
+    node_weight: Any = None,
+    solver: str = "auto",
+    tolerance: float | None = None,
+    memory_limit: int = DEFAULT_MEMORY,
+    time_limit: float | None = None,
+    seed: Seed = 0,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> DecompositionTree:
+    """Divide `G` by amortized cuts down to single nodes: stage 1 of Feige and Krauthgamer, "A
+    Polylogarithmic Approximation of the Minimum Bisection". Reuse it as `bisection(..., tree=)`.
+
+    A divide step rounds a Leighton-Rao metric as `min_ratio_cut` does, and applies FINDAMORTIZED.
+    Departures: the metric comes from a few hundred packing steps that start from the parent's, and
+    is solved to the end only if `tolerance` is given or `solver` is "highs". Parts of up to 13
+    nodes get an optimal cut by enumeration, and a disconnected part is split between components.
+    As a time limit runs out, parts are divided without the LP, and finally just halved.
+
+    >>> import networkx as nx, approxpart as ap
+    >>> tree = ap.decomposition_tree(nx.barbell_graph(3, 0))
+    >>> float(tree.cut[0]), sorted(tree.part(tree.left[0]))
+    (1.0, [0, 1, 2])
+    """
+    with Run("decomposition", time_limit, seed, threads, progress) as run:
+        settings = Settings(solver, tolerance, memory_limit)
+        return decompose(admit(G, weight, node_weight), settings, run)
+
+
+def solve_by_charges(
+    instance: Instance,
+    rule: SizeRule,
+    tree: DecompositionTree | None,
+    alpha: float | None,
+    starts: list[Array],
+    refine: bool,
+    bound: bool,
+    settings: Settings,
+    run: Run,
+) -> ChargedPartition:
+    refine, bound = options.flag("refine", refine), options.flag("bound", bound)
+    options.refuse("with refine=False", initial=bool(starts) and not refine)
+    options.refuse('with method="feige_krauthgamer"', connected=rule.connected)
+    exact_alpha = read_alpha(DEFAULT_ALPHA if alpha is None else alpha)
+    sizes, all_pins = _sizes(instance, rule)
+    _require_room(instance, sizes, settings.memory_limit)
+    if tree is None:
+        tree = decompose(instance, settings, run)
+    elif not isinstance(tree, DecompositionTree) or list(tree.nodes) != list(instance.nodes):
+        raise ValueError("tree must be the decomposition_tree of a graph with the same nodes")
+    units = instance.weights.units
+    governor = governors(tree, part_sums(tree, units).tolist(), exact_alpha)
+    combiner = Combiner(tree, governor, instance.edges, units, sizes)
+    try:
+        answers = [combiner.solve(pins, settings.memory_limit, run) for pins in all_pins]
+    except TooLarge:
+        raise ValueError(
+            f"the table for this tree needs more than memory_limit={settings.memory_limit} bytes: "
+            "raise that, raise alpha towards 1, or use fewer parts or coarser node weights"
+        ) from None
+    if not (found := [answer for answer in answers if answer is not None]):
+        error = InfeasibleError if units.all() else NotFoundError
+        raise error("the node weights cannot be split into parts of the sizes asked for")
+    _, own, labeling = min(found, key=lambda answer: answer[0])
+    charge = _charge(instance, tree, own, labeling)
+    relaxation = relax_rule(instance, rule, settings, run, bound)
+    labels = improved_or_kept(instance, rule, relaxation, run, [own, *starts], refine)
+    guarantee = Guarantee(STATEMENT, charge)
+    plain = assemble(instance, labels, rule, relaxation, run, "feige_krauthgamer", guarantee)
+    return ChargedPartition(
+        **{field.name: getattr(plain, field.name) for field in fields(plain)},
+        tree=tree,
+        marked=frozen(governor == np.arange(len(tree))),
+        labeling=frozen(labeling),
+        charged_labels=frozen(own),
+        charge=charge,
+    )
+
+
+def _sizes(instance: Instance, rule: SizeRule) -> tuple[Sizes, list[Array]]:
+    """The limits in whole units, and each way to pin the nodes that must lie on given sides.
+
+    A side is kept from being empty by asking it for some weight. If too few nodes have any, or a
+    side may have none, it gets a weightless node instead.
+    """
+    weights, pins = instance.weights, np.full(instance.size, -1)
+    spans = zip(rule.min_weights, rule.max_weights)
+    low, high = map(list, zip(*(weights.window(*span, strict=True) for span in spans)))
+    whole = int(weights.units.sum())
+    if rule.separate is not None:
+        mirrored = pins.copy()
+        ends = [instance.positions[node] for node in rule.separate]
+        pins[ends], mirrored[ends] = (0, 1), (1, 0)
+        alike = low[0] == low[1] and high[0] == high[1]
+        return Sizes(low, high, whole), [pins] if alike else [pins, mirrored]
+    degree = np.bincount(np.append(instance.tails, instance.heads), minlength=instance.size)
+    spare = sorted(
+        np.flatnonzero(weights.units == 0).tolist(), key=degree.__getitem__, reverse=True
+    )
+    lacking = len(low) - np.count_nonzero(weights.units)
+    for side in sorted(range(len(low)), key=high.__getitem__):
+        if low[side] == 0 and spare and (lacking > 0 or high[side] == 0):
+            pins[spare.pop()], lacking = side, lacking - 1
+        else:
+            low[side] = max(low[side], 1)
+    return Sizes(low, high, whole), [pins]
+
+
+def _require_room(instance: Instance, sizes: Sizes, memory: int) -> None:
+    """Refuse before the decomposition if the table near its root is sure to be too large."""
+    sides, contexts = len(sizes.high), label_count(len(sizes.high)) ** 2
+
+    def fits(total: int, nodes: int) -> bool:
+        scaled = Sizes(
+            [0] * sides, [max(1, h * total // max(1, sizes.total)) for h in sizes.high], total
+        )
+        half, quarter = (
+            min(scaled.box(total // part), sides ** min(nodes // part + 1, 200)) for part in (2, 4)
+        )
+        room = 48 * half * contexts <= memory and half * quarter * contexts <= MOST_ADDITIONS
+        return room and (sides - 1) * math.log2(scaled.radix) < 62
+
+    if instance.weights.lossless and fits(sizes.total, instance.size):
+        return
+    most = 0
+    for bit in range(60, -1, -1):
+        most += 2**bit * fits(most + 2**bit, most + 2**bit)
+    raise ValueError(
+        f'the table of method="feige_krauthgamer" would be too large: for {sides} parts it fits '
+        f"about {most} nodes of weight 1, or whole node weights with that total, and these come to "
+        f'{int(total(instance.weights.counts))}; use method="auto", fewer parts or coarser weights'
+    )
+
+
+def _charge(instance: Instance, tree: DecompositionTree, sides: Array, labeling: Array) -> Number:
+    """The charge by its definition, from the exact capacities."""
+    free = labeling[divide_steps(tree, instance.tails, instance.heads)]
+    halves = end_charges(int(sides.max()) + 1)
+    times = (halves[sides[instance.tails], free] + halves[sides[instance.heads], free]) // 2
+    return total(np.repeat(instance.capacities, times))
