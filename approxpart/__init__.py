@@ -14,7 +14,10 @@ from approxpart.problems.partition import certify, partition
 from approxpart.problems.ratio import amortized_cut, min_ratio_cut
 from approxpart.problems.separator import separator, simultaneous_separator, vertex_separator
 from approxpart.problems.spreading import spreading_metric
-from approxpart.results import Cut, Guarantee, Partition, SpreadingMetric, VertexSeparator
+from approxpart.range_cuts.cuts import critical_intervals, min_range_balanced_cut, min_range_cut
+from approxpart.range_cuts.semi_online import SemiOnlineSubsetSum
+from approxpart.range_cuts.subset_sum import SubsetSum
+from approxpart.results import Cut, Guarantee, Partition, RangeCut, SpreadingMetric, VertexSeparator
 from approxpart.rules import PieceRule, RatioRule, SizeRule, Subset
 
 __version__ = "0.1.0"
@@ -30,10 +33,13 @@ __all__ = [
     "NotFoundError",
     "Partition",
     "PieceRule",
+    "RangeCut",
     "RatioRule",
+    "SemiOnlineSubsetSum",
     "SizeRule",
     "SpreadingMetric",
     "Subset",
+    "SubsetSum",
     "TreePacking",
     "VerificationError",
     "VertexSeparator",
@@ -42,7 +48,10 @@ __all__ = [
     "balanced_partition",
     "bisection",
     "certify",
+    "critical_intervals",
     "decomposition_tree",
+    "min_range_balanced_cut",
+    "min_range_cut",
     "min_ratio_cut",
     "partition",
     "read_graph",

@@ -107,6 +107,18 @@ class Cut(Result):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class RangeCut(Cut):
+    """A cut whose edge weights run from `low` to `high`; both are None if it has no edge."""
+
+    low: Number | None
+    high: Number | None
+    part_weights: tuple[Number, ...]
+
+    def _summary(self) -> dict[str, Any]:
+        return {"low": self.low, "high": self.high, **super()._summary()}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Partition(Cut):
     """A `Cut` that obeys `rule`, with the `certificate` that `verify` checks.
 

@@ -1,7 +1,9 @@
 """One call's clock, random numbers, threads and progress bar."""
 
+import copy
 import math
 import os
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Self, TypeVar
@@ -50,14 +52,14 @@ class Run:
         self.lanes = min(self.threads, _cores()) if self.timed else LANES
         self._bar = Bar(title, None if progress is None else options.flag("progress", progress))
         self._pool: ThreadPoolExecutor | None = None
-        self._over = False
+        self._over = threading.Event()
 
     def __enter__(self) -> Self:
         self.report(0.0)
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._over = True
+        self._over.set()
         if self._pool is not None:
             self._pool.shutdown(wait=False, cancel_futures=True)
         self._bar.close()
@@ -72,16 +74,22 @@ class Run:
 
     def expired(self, share: float = 1.0) -> bool:
         """Whether that share of the time limit is used. Tasks call this between kernels."""
-        if self._over:
+        if self._over.is_set():
             raise Cancelled
         return self.timed and self.seconds >= share * self.limit
+
+    def inside_task(self) -> "Run":
+        """A view for code that runs as a task: the same clock, but one thread and no bar."""
+        view = copy.copy(self)
+        view.threads, view._bar = 1, Bar("", False)
+        return view
 
     def spawn(self, count: int) -> list[np.random.Generator]:
         """Independent generators, one for each task."""
         return self.rng.spawn(count)
 
     def map(self, function: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
-        """`function` of each item, in order, computed on the threads. Do not nest calls."""
+        """`function` of each item, in order, computed on the threads. See `inside_task`."""
         items = list(items)
         if self.threads == 1 or len(items) <= 1:
             return [function(item) for item in items]

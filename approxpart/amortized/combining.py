@@ -15,11 +15,14 @@ import numpy as np
 
 from approxpart.amortized.states import Sizes, TooLarge
 from approxpart.amortized.tree import DecompositionTree, divide_steps, part_sums
+from approxpart.errors import NotFoundError
 from approxpart.graph.adjacency import Edges
 from approxpart.primitives.arrays import Array, groups
 from approxpart.primitives.jit import kernel
 from approxpart.run import Run
 
+ADDITIONS_PER_SECOND = 5e8  # roughly
+GRACE = 3.0  # seconds by which the table may outlast a time limit
 SLICE = 100_000_000  # additions per kernel call
 
 
@@ -31,10 +34,11 @@ class Table(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """Per tree node: its size vectors, and its context in increasing order."""
+    """Per tree node: its size vectors, its context in increasing order, and its work."""
 
     codes: list[Array]
     contexts: list[list[int]]
+    additions: list[int]
 
 
 def label_count(sides: int) -> int:
@@ -72,6 +76,11 @@ class Combiner:
         plan = self._plan(pins, memory)
         if not all(map(len, plan.codes)):
             return None
+        if (seconds := sum(plan.additions) / ADDITIONS_PER_SECOND) > max(0, run.remaining) + GRACE:
+            raise NotFoundError(
+                f"the dynamic program has no answer until its table is full, which takes about "
+                f"{seconds:.0f} s more: raise time_limit, or use fewer parts or coarser weights"
+            )
         tables: dict[int, Table] = {}
         splits, choices = {}, {}
         for index in range(len(self.tree) - 1, -1, -1):
@@ -107,7 +116,7 @@ class Combiner:
             self.sizes,
             part_sums(self.tree, self.units).tolist(),
         )
-        plan, kept, largest = Plan([np.zeros(0, np.int64)] * count, [[]] * count), 0, 0
+        plan, kept, largest = Plan([np.zeros(0, np.int64)] * count, [[]] * count, []), 0, 0
         for index in range(count - 1, -1, -1):
             left, right = self.children[index]
             if left < 0:
@@ -120,6 +129,8 @@ class Combiner:
                 one, other = plan.codes[left], plan.codes[right]
                 codes = sizes.combined(one, other, weights[index], memory // 64)
                 plan.contexts[index] = sorted({*self._outer(plan, left), *self._outer(plan, right)})
+                columns = self.labels ** len(plan.contexts[index])
+                plan.additions.append(len(codes) * columns * min(len(one), len(other)))
                 width = np.min_scalar_type(min(len(one), len(other))).itemsize
             plan.codes[index], entries = (
                 codes,

@@ -8,6 +8,7 @@ from approxpart.amortized.find_amortized import best_subset
 from approxpart.graph.adjacency import Edges
 from approxpart.graph.core import Tables
 from approxpart.graph.instance import Instance
+from approxpart.graph.numbers import total
 from approxpart.graph.weights import NodeWeights
 from approxpart.metrics.leighton_rao import LeightonRao
 from approxpart.metrics.relaxation import Settings
@@ -62,7 +63,7 @@ def divide(part: Part, weights: NodeWeights, settings: Settings, run: Run) -> tu
         if not run.expired(HURRIED):
             part = part._replace(lengths=_solve_lp(part, units, settings, run), novelty=0.0)
         side = _round(part, weight, run)
-    if weights.units[part.nodes[side]].sum() > weights.units[part.nodes[~side]].sum():
+    if total(weights.counts[part.nodes[side]]) > total(weights.counts[part.nodes[~side]]):
         side = ~side
     return part.restricted(side), part.restricted(~side)
 

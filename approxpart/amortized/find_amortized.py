@@ -60,7 +60,8 @@ def _cheaper_than(
     else:
         boundary, mass = float(boundary), float(mass)
     # An edge dearer than the whole boundary is in no better cut, whatever it costs beyond that.
-    capacities = np.minimum(edges.capacities.astype(dtype), 2 * boundary) * mass
+    capacities = edges.capacities if dtype is np.int64 else edges.capacities.astype(dtype)
+    capacities = np.minimum(capacities, 2 * boundary).astype(dtype) * mass
     inner, place = side[edges.tails] & side[edges.heads], np.cumsum(side) - 1
     balance = weight[side].astype(dtype) * boundary
     owners = np.where(side[edges.tails], edges.tails, edges.heads)[~inner]

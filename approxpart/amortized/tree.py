@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from approxpart import options
-from approxpart.amortized.divide import divide, whole_graph
+from approxpart.amortized.divide import HURRIED, divide, whole_graph
+from approxpart.graph.adjacency import Edges
 from approxpart.graph.instance import Instance
 from approxpart.metrics.relaxation import Settings
 from approxpart.primitives.arrays import Array, frozen, offsets
@@ -25,7 +26,8 @@ class DecompositionTree(Result):
     The 2n - 1 tree nodes are numbered in preorder from the root 0, and each array below has an
     entry per tree node. Tree node i holds `part(i)`, which is `order[start[i]:stop[i]]` in
     positions of `nodes`. Its children are `left[i]`, the lighter, and `right[i]`, or -1 at a leaf.
-    `cut[i]` is the capacity between them, and `weight[i]` is the part's weight.
+    `cut[i]` is the capacity between them, and `weight[i]` is the part's weight; `units[i]` is
+    that as a whole number of some unit. `amortized` is False if a time limit cut the work short.
     """
 
     nodes: Sequence[Hashable]
@@ -37,6 +39,8 @@ class DecompositionTree(Result):
     parent: Array
     cut: Array
     weight: Array
+    units: Array
+    amortized: bool
     seconds: float
 
     def __len__(self) -> int:
@@ -56,7 +60,7 @@ class DecompositionTree(Result):
     def marks(self, alpha: float = DEFAULT_ALPHA) -> Array:
         """Which tree nodes the labeling stage marks: the root, and each divided part that weighs at
         most 1 / (2 alpha) of its closest marked ancestor."""
-        return governors(self, self.weight.tolist(), read_alpha(alpha)) == np.arange(len(self))
+        return governors(self, self.units.tolist(), read_alpha(alpha)) == np.arange(len(self))
 
     def _summary(self) -> dict[str, Any]:
         top = {"first_cut": float(self.cut[0])}
@@ -107,13 +111,14 @@ def divide_steps(tree: DecompositionTree, tails: Array, heads: Array) -> Array:
 
 def decompose(instance: Instance, settings: Settings, run: Run) -> DecompositionTree:
     count, order = 2 * instance.size - 1, list[int]()
-    start, stop, left, right, parent = np.full((5, count), -1, np.int64)
+    start, stop, left, right, parent, units = np.full((6, count), -1, np.int64)
     cut, weight = np.zeros((2, count))
     waiting, divided = [(whole_graph(instance), 0)], 0
     while waiting:
         part, index = waiting.pop()
         start[index], stop[index] = len(order), len(order) + len(part.nodes)
         weight[index] = instance.weights.floats[part.nodes].sum()
+        units[index] = instance.weights.units[part.nodes].sum()
         if len(part.nodes) == 1:
             order.append(part.nodes[0])
             continue
@@ -125,12 +130,16 @@ def decompose(instance: Instance, settings: Settings, run: Run) -> Decomposition
         run.report(divided / instance.size, divided=divided)
     arrays: dict[str, Array]
     arrays = {"start": start, "stop": stop, "left": left, "right": right, "parent": parent}
-    arrays |= {"order": np.array(order, np.int64), "cut": cut, "weight": weight}
+    arrays |= {"order": np.array(order, np.int64), "cut": cut, "weight": weight, "units": units}
     tree = DecompositionTree(
         nodes=instance.nodes,
+        amortized=not run.expired(HURRIED),
         seconds=run.seconds,
         **{name: frozen(array) for name, array in arrays.items()},
     )
-    edges = instance.edges
-    cut += np.bincount(divide_steps(tree, edges.tails, edges.heads), edges.capacities, count)
+    cut += cut_capacities(tree, instance.edges)
     return tree
+
+
+def cut_capacities(tree: DecompositionTree, edges: Edges) -> Array:
+    return np.bincount(divide_steps(tree, edges.tails, edges.heads), edges.capacities, len(tree))

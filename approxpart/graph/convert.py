@@ -9,7 +9,7 @@ import numpy as np
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.core import Graph, Tables
 from approxpart.graph.numbers import exact_array
-from approxpart.primitives.arrays import Array
+from approxpart.primitives.arrays import Array, stable_order
 
 
 def as_tables(G: Any) -> Tables:
@@ -107,7 +107,7 @@ def _sorted_entries(size: int, rows: Array, columns: Array, values: Array) -> tu
     keys = rows.astype(np.int64) * size + columns
     if (keys[1:] > keys[:-1]).all():
         return keys, values
-    order = np.argsort(keys)
+    order = stable_order(keys)
     keys, values = keys[order], values[order]
     starts = np.flatnonzero(np.append(True, keys[1:] != keys[:-1]))
     if len(starts) == len(keys):

@@ -36,13 +36,13 @@ class Settings:
         if self.tolerance is not None and not 0 <= options.number("tolerance", self.tolerance) < 1:
             raise ValueError(f"tolerance must be at least 0 and below 1, not {self.tolerance}")
 
-    def refuse(self, reason: str) -> None:
+    def refuse(self, reason: str, *, memory: bool = True) -> None:
         """Raise if any of these options was given to a call that solves no LP."""
         options.refuse(
             reason,
             solver=self.solver != "auto",
             tolerance=self.tolerance is not None,
-            memory_limit=self.memory_limit != DEFAULT_MEMORY,
+            memory_limit=memory and self.memory_limit != DEFAULT_MEMORY,
         )
 
 

@@ -158,7 +158,8 @@ def finish_row(
 ) -> int:
     """After `choose_members`: complete `row`, store it as `forest[tree]`, and return its root.
 
-    With lengths on undirected edges, the root moves to the deepest node with more than `heavy` below it.
+    With lengths on undirected edges, the root moves to the deepest node that has
+    more than `heavy` below it.
     """
     caps, words = demand.caps[measure], forest.words[tree]
     _store_members(network, search, row, words)

@@ -32,3 +32,27 @@ def groups(labels: Array, count: int) -> list[Array]:
 def compact(labels: Array) -> Array:
     """Non-negative labels renumbered from 0 up, in the same order and without gaps."""
     return (np.cumsum(np.bincount(labels) > 0, dtype=np.int32) - 1)[labels]
+
+
+def stable_order(keys: Array) -> Array:
+    """A stable argsort. Sorting each key's leading bits joined to its position is much faster."""
+    if keys.dtype not in (np.int64, np.float64) or len(keys) < 2000:
+        return np.argsort(keys, kind="stable")
+    bits = keys
+    if keys.dtype.kind == "f":
+        bits = (keys + 0.0).view(np.int64)
+        bits ^= (bits >> 63) & (2**63 - 1)  # now ordered as the floats are
+    width, least = len(keys).bit_length(), bits.min()
+    dropped = max(0, (int(bits.max()) - int(least)).bit_length() + width - 64)
+    packed = (bits - least).view(np.uint64)
+    packed >>= np.uint64(dropped)
+    packed <<= np.uint64(width)
+    packed |= np.arange(len(keys), dtype=np.uint64)
+    packed.sort()
+    order = (packed & np.uint64(2**width - 1)).view(np.int64)
+    if dropped:  # settle the runs that the leading bits cannot tell apart
+        packed >>= np.uint64(width)
+        same = packed[1:] == packed[:-1]
+        tied = np.flatnonzero(np.append(same, False) | np.append(False, same))
+        order[tied] = order[tied][np.argsort(keys[order[tied]], kind="stable")]
+    return order

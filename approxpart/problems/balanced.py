@@ -9,7 +9,6 @@ import numpy as np
 
 from approxpart import options
 from approxpart.amortized.divide import divide, whole_graph
-from approxpart.errors import NotFoundError
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.metrics.relaxation import DEFAULT_MEMORY, Settings
@@ -18,7 +17,7 @@ from approxpart.problems.assembly import assemble
 from approxpart.problems.pieces import Effort
 from approxpart.problems.regions import DEFAULT_NU, Goal
 from approxpart.problems.search import improved_or_kept, relax_rule
-from approxpart.problems.size_rules import limit_rule, obeys, require_possible
+from approxpart.problems.size_rules import limit_rule, require_possible
 from approxpart.problems.sized import solve_sized
 from approxpart.results import Guarantee, Partition
 from approxpart.rounding.region_growing import GROWTHS
@@ -155,8 +154,6 @@ def _by_amortized_cuts(instance: Instance, rule: SizeRule, effort: Effort) -> Pa
         "together, which with O(log n)-approximate ratio cuts is O(log n) times the best bisection"
     )
     guarantee, labels = Guarantee(statement, instance.cost(steps)), (steps == 0).astype(np.int32)
-    if not obeys(weights, rule)(labels):
-        raise NotFoundError("the node weights differ too much in size for amortized cuts")
     relaxation = relax_rule(instance, rule, effort.settings, run, bound)
     labels = improved_or_kept(instance, rule, relaxation, run, [labels], refine)
     return assemble(instance, labels, rule, relaxation, run, "amortized", guarantee)

@@ -13,13 +13,14 @@ from approxpart.graph.numbers import show
 from approxpart.metrics.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.problems.feige_krauthgamer import solve_by_charges
 from approxpart.problems.given import read_start
+from approxpart.problems.random_range import solve_by_random_ranges
 from approxpart.problems.size_rules import balanced_cap, limit_rule, read_weight, require_possible
 from approxpart.problems.sized import solve_sized
 from approxpart.results import Partition
 from approxpart.rules import SizeRule
 from approxpart.run import Run, Seed
 
-METHODS = ("auto", "feige_krauthgamer")
+METHODS = ("auto", "feige_krauthgamer", "random_range")
 
 
 def bisection(
@@ -59,7 +60,12 @@ def bisection(
     Bisection": build a `decomposition_tree` or take `tree`, mark it with `alpha` (3/4 unless
     given), and find the labeling and bisection of least charge by dynamic programming. It returns a
     `ChargedPartition`, whose charge is its `guarantee.ceiling`, and needs node weights that are
-    small multiples of one unit. `refine` then goes on as "auto" does.
+    small multiples of one unit. A time limit shortens the decomposition, but not the dynamic
+    program, which takes about a second per 3,000 nodes. `refine` then goes on as "auto" does.
+
+    "random_range" is the heuristic that Eppstein cites: the cheapest of up to 200 calls of
+    `min_range_balanced_cut` under random weights. It has no guarantee, and its own cut (`refine=False`)
+    is near the optimum on a few dozen nodes and ten times it on a mesh of thousands.
 
     The bound is that of the spreading-metric LP of Even, Naor, Rao and Schieber, "Fast Approximate
     Graph Partitioning Algorithms". The call ends as soon as bound and cut meet.
@@ -79,6 +85,10 @@ def bisection(
         if method == "feige_krauthgamer":
             return solve_by_charges(instance, rule, tree, alpha, *effort)
         options.refuse(f'with method="{method}"', tree=tree is not None, alpha=alpha is not None)
+        if method == "random_range":
+            given = {"imbalance": imbalance != 0, "separate": separate is not None}
+            options.refuse('with method="random_range"', **given)
+            return solve_by_random_ranges(instance, rule, *effort)
         return solve_sized(instance, rule, *effort)
 
 

@@ -12,13 +12,14 @@ from approxpart.amortized.states import Sizes, TooLarge
 from approxpart.amortized.tree import (
     DEFAULT_ALPHA,
     DecompositionTree,
+    cut_capacities,
     decompose,
     divide_steps,
     governors,
     part_sums,
     read_alpha,
 )
-from approxpart.errors import InfeasibleError, NotFoundError
+from approxpart.errors import InfeasibleError
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import Number, total
@@ -31,10 +32,8 @@ from approxpart.rules import SizeRule
 from approxpart.run import Run, Seed
 
 MOST_ADDITIONS = 10**11  # in the largest step of the dynamic program, as estimated beforehand
-STATEMENT = (
-    "Feige and Krauthgamer: the cost is at most the charge (Lemma 4.3), which is the least over "
-    "all derived labelings; with O(log n)-approximate ratio cuts it is O(log^2 n) times the optimum"
-)
+LEMMA = "Feige and Krauthgamer: the cost is at most the charge (Lemma 4.3)"
+THEOREM = "; with O(log n)-approximate ratio cuts, the least charge is O(log^2 n) times the optimum"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -103,30 +102,32 @@ def solve_by_charges(
     options.refuse("with refine=False", initial=bool(starts) and not refine)
     options.refuse('with method="feige_krauthgamer"', connected=rule.connected)
     exact_alpha = read_alpha(DEFAULT_ALPHA if alpha is None else alpha)
-    sizes, all_pins = _sizes(instance, rule)
+    units, sizes = _sizes(instance, rule)
     _require_room(instance, sizes, settings.memory_limit)
     if tree is None:
         tree = decompose(instance, settings, run)
-    elif not isinstance(tree, DecompositionTree) or list(tree.nodes) != list(instance.nodes):
-        raise ValueError("tree must be the decomposition_tree of a graph with the same nodes")
-    units = instance.weights.units
-    governor = governors(tree, part_sums(tree, units).tolist(), exact_alpha)
+    elif not _belongs(tree, instance):
+        raise ValueError("tree must be the decomposition_tree of the same nodes and edges")
+    elif not bound:
+        settings.refuse("with a tree and bound=False", memory=False)
+    governor = governors(tree, part_sums(tree, instance.weights.units).tolist(), exact_alpha)
     combiner = Combiner(tree, governor, instance.edges, units, sizes)
     try:
-        answers = [combiner.solve(pins, settings.memory_limit, run) for pins in all_pins]
+        answers = [
+            combiner.solve(pins, settings.memory_limit, run) for pins in _pins(instance, rule)
+        ]
     except TooLarge:
         raise ValueError(
             f"the table for this tree needs more than memory_limit={settings.memory_limit} bytes: "
             "raise that, raise alpha towards 1, or use fewer parts or coarser node weights"
         ) from None
     if not (found := [answer for answer in answers if answer is not None]):
-        error = InfeasibleError if units.all() else NotFoundError
-        raise error("the node weights cannot be split into parts of the sizes asked for")
+        raise InfeasibleError("the node weights cannot be split into parts of the sizes asked for")
     _, own, labeling = min(found, key=lambda answer: answer[0])
     charge = _charge(instance, tree, own, labeling)
     relaxation = relax_rule(instance, rule, settings, run, bound)
     labels = improved_or_kept(instance, rule, relaxation, run, [own, *starts], refine)
-    guarantee = Guarantee(STATEMENT, charge)
+    guarantee = Guarantee(LEMMA + THEOREM * tree.amortized, charge)
     plain = assemble(instance, labels, rule, relaxation, run, "feige_krauthgamer", guarantee)
     return ChargedPartition(
         **{field.name: getattr(plain, field.name) for field in fields(plain)},
@@ -138,33 +139,35 @@ def solve_by_charges(
     )
 
 
-def _sizes(instance: Instance, rule: SizeRule) -> tuple[Sizes, list[Array]]:
-    """The limits in whole units, and each way to pin the nodes that must lie on given sides.
+def _belongs(tree: Any, instance: Instance) -> bool:
+    if not isinstance(tree, DecompositionTree) or list(tree.nodes) != list(instance.nodes):
+        return False
+    return np.allclose(tree.cut, cut_capacities(tree, instance.edges), rtol=1e-9, atol=0)
 
-    A side is kept from being empty by asking it for some weight. If too few nodes have any, or a
-    side may have none, it gets a weightless node instead.
+
+def _sizes(instance: Instance, rule: SizeRule) -> tuple[Array, Sizes]:
+    """Whole node weights and limits under which no side can be empty.
+
+    Where a side may consist of weightless nodes alone, those count too, as a lower digit.
     """
-    weights, pins = instance.weights, np.full(instance.size, -1)
-    spans = zip(rule.min_weights, rule.max_weights)
+    weights, spans = instance.weights, zip(rule.min_weights, rule.max_weights)
     low, high = map(list, zip(*(weights.window(*span, strict=True) for span in spans)))
-    whole = int(weights.units.sum())
-    if rule.separate is not None:
-        mirrored = pins.copy()
-        ends = [instance.positions[node] for node in rule.separate]
-        pins[ends], mirrored[ends] = (0, 1), (1, 0)
-        alike = low[0] == low[1] and high[0] == high[1]
-        return Sizes(low, high, whole), [pins] if alike else [pins, mirrored]
-    degree = np.bincount(np.append(instance.tails, instance.heads), minlength=instance.size)
-    spare = sorted(
-        np.flatnonzero(weights.units == 0).tolist(), key=degree.__getitem__, reverse=True
-    )
-    lacking = len(low) - np.count_nonzero(weights.units)
-    for side in sorted(range(len(low)), key=high.__getitem__):
-        if low[side] == 0 and spare and (lacking > 0 or high[side] == 0):
-            pins[spare.pop()], lacking = side, lacking - 1
-        else:
-            low[side] = max(low[side], 1)
-    return Sizes(low, high, whole), [pins]
+    whole, weightless = int(weights.units.sum()), weights.units == 0
+    low = [max(least, whole - sum(high) + most) for least, most in zip(low, high)]
+    spare = int(weightless.sum()) if 0 in low else 0
+    low = [max(1, least * (spare + 1)) for least in low]
+    sizes = Sizes(low, [most * (spare + 1) + spare for most in high], whole * (spare + 1) + spare)
+    return weights.units * (spare + 1) + (weightless & (spare > 0)), sizes
+
+
+def _pins(instance: Instance, rule: SizeRule) -> list[Array]:
+    """Each way to fix the sides of the nodes that must be separated."""
+    pins, mirrored = np.full((2, instance.size), -1)
+    if rule.separate is None:
+        return [pins]
+    ends = [instance.positions[node] for node in rule.separate]
+    pins[ends], mirrored[ends] = (0, 1), (1, 0)
+    return [pins] if rule.max_weights[0] == rule.max_weights[1] else [pins, mirrored]
 
 
 def _require_room(instance: Instance, sizes: Sizes, memory: int) -> None:
@@ -181,7 +184,7 @@ def _require_room(instance: Instance, sizes: Sizes, memory: int) -> None:
         room = 48 * half * contexts <= memory and half * quarter * contexts <= MOST_ADDITIONS
         return room and (sides - 1) * math.log2(scaled.radix) < 62
 
-    if instance.weights.lossless and fits(sizes.total, instance.size):
+    if instance.weights.lossless and sizes.total < 2**61 and fits(sizes.total, instance.size):
         return
     most = 0
     for bit in range(60, -1, -1):

@@ -109,9 +109,9 @@ def amortized_cut(
         )
         search = _Search(instance, "expansion", settings, run)
         if side is None:
-            chosen = search.subset(search.best_side(True, options.flag("bound", bound)))
+            chosen = search.subset(given := search.best_side(True, options.flag("bound", bound)))
         else:
-            chosen = search.subset(_read_side(instance, side))
+            chosen = search.subset(given := _read_side(instance, side))
             if options.flag("bound", bound):
                 search.tighten(chosen)
             else:
@@ -120,7 +120,10 @@ def amortized_cut(
             "Feige and Krauthgamer, Theorem 3.6: the best subset of the lighter side of a "
             "tau-approximate min-ratio cut is an O(tau)-amortized cut"
         )
-        return search.result(chosen, bound, "find_amortized", Guarantee(statement))
+        light = 2 * total(instance.weights.counts[given]) <= total(instance.weights.counts)
+        return search.result(
+            chosen, bound, "find_amortized", Guarantee(statement) if light else None
+        )
 
 
 def _read_side(instance: Instance, nodes: Any) -> Array:
@@ -230,7 +233,9 @@ class _Search:
     def _closed(self, side: Array) -> bool:
         return is_closed(self._value(side), self._bound())
 
-    def result(self, side: Array, bound: bool, method: str, guarantee: Guarantee) -> Partition:
+    def result(
+        self, side: Array, bound: bool, method: str, guarantee: Guarantee | None
+    ) -> Partition:
         instance, relaxation = self.instance, self.relaxation if bound else None
         value, lower = self._value(side), self._bound() if bound else 0.0
         return Partition(

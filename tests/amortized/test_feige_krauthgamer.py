@@ -105,6 +105,16 @@ def test_weightless_nodes_and_float_capacities(G):
         assert ap.verify(G, result, node_weight="size") <= result.value <= result.charge
 
 
+def test_a_side_may_be_weightless():
+    G = nx.Graph([(0, 1, {"weight": 10**6}), (1, 2, {"weight": 1})])
+    assert ap.bisection(G, imbalance=1, **{**OWN, "node_weight": [1, 1, 0]}).charge == 1
+
+
+def test_a_time_limit_that_the_table_cannot_meet_is_refused():
+    with pytest.raises(ap.NotFoundError, match="time_limit"):
+        ap.partition(nx.grid_2d_graph(14, 14), 4, method="feige_krauthgamer", time_limit=0)
+
+
 def test_a_tree_is_a_decomposition_and_serves_several_sizes():
     G = nx.grid_2d_graph(8, 12)
     tree = pickle.loads(pickle.dumps(ap.decomposition_tree(G)))
@@ -121,7 +131,7 @@ def test_a_tree_is_a_decomposition_and_serves_several_sizes():
         assert len(result.parts[0]) == size
         assert ap.bisection(G, size=size, **options).value <= result.value <= 10
     with pytest.raises(ValueError, match="same nodes"):
-        ap.bisection(nx.path_graph(96), **options)
+        ap.bisection(nx.path_graph(G), **options)
 
 
 def test_a_deep_tree_and_a_time_limit():

@@ -79,6 +79,8 @@ def test_known_cuts():
     G.add_edges_from([(0, 6), (1, "a"), (7, "b"), (8, "c")])
     for objective in ("expansion", "sparsity", "conductance"):
         assert ap.min_ratio_cut(G, objective=objective).cut_edges == ((0, 6),)
+    bridge = nx.Graph([(0, 1, {"weight": 10}), (1, 2, {"weight": 0.001}), (2, 3, {"weight": 10})])
+    assert ap.min_ratio_cut(bridge).value == 0.0005
     long = ap.min_ratio_cut(nx.path_graph(100_000), time_limit=1)
     assert long.lower_bound <= long.value == 1 / 50_000
 

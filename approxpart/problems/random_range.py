@@ -1,0 +1,59 @@
+"""Bisection by balanced cuts of least range under random weights."""
+
+import numpy as np
+
+from approxpart import options
+from approxpart.graph.instance import Instance
+from approxpart.metrics.relaxation import Settings
+from approxpart.primitives.arrays import Array
+from approxpart.problems.assembly import assemble
+from approxpart.problems.search import improved_or_kept, relax_rule
+from approxpart.range_cuts.balanced import narrowest_balanced_side
+from approxpart.range_cuts.spanning import rank_edges
+from approxpart.results import Partition
+from approxpart.rules import SizeRule
+from approxpart.run import Run
+
+TRIAL_NODES = 100_000  # the nodes of all trials together, where no time limit is given
+MOST_TRIALS = 200
+
+
+def solve_by_random_ranges(
+    instance: Instance,
+    rule: SizeRule,
+    starts: list[Array],
+    refine: bool,
+    bound: bool,
+    settings: Settings,
+    run: Run,
+) -> Partition:
+    refine, bound = options.flag("refine", refine), options.flag("bound", bound)
+    options.refuse("with refine=False", initial=bool(starts) and not refine)
+    if not bound:
+        settings.refuse("with bound=False")
+    weights, edges = instance.weights, instance.edges
+    lighter = int(rule.max_weights[1] < rule.max_weights[0])
+    wanted = weights.total - rule.max_weights[1 - lighter]
+    paid = edges.capacities > 0
+    tails, heads = np.tile(edges.tails[paid], 2), np.tile(edges.heads[paid], 2)
+    copies = edges.capacities[paid] / edges.capacities[paid].min(initial=np.inf)
+
+    def trial(rng: np.random.Generator) -> Array:
+        """An edge of capacity c stands for c parallel edges, of which only the extremes matter."""
+        least = 1 - rng.random(len(copies)) ** (1 / copies)
+        spread = rng.random(len(copies)) ** (1 / np.maximum(copies - 1, 1e-9))
+        ranked = rank_edges(
+            edges.size, tails, heads, np.append(least, least + (1 - least) * spread)
+        )
+        side = narrowest_balanced_side(ranked, weights, wanted, "semi_online", run.inside_task())
+        return np.where(side, lighter, 1 - lighter).astype(np.int32)
+
+    found: list[Array] = []
+    trials = max(1, min(MOST_TRIALS, 4 * instance.size, TRIAL_NODES // instance.size))
+    share, done = 0.2 if refine else 0.5 if bound else 0.9, 0
+    while not found or (not run.expired(share) and done < trials * (50 if run.timed else 1)):
+        found = [min(found + run.map(trial, run.spawn(run.lanes)), key=instance.cost)]
+        done += run.lanes
+    relaxation = relax_rule(instance, rule, settings, run, bound)
+    labels = improved_or_kept(instance, rule, relaxation, run, found + starts, refine)
+    return assemble(instance, labels, rule, relaxation, run, "random_range")
