@@ -7,9 +7,19 @@ from approxpart.certificates.verify import verify
 from approxpart.errors import InfeasibleError, InvalidGraphError, NotFoundError, VerificationError
 from approxpart.graph.core import Graph
 from approxpart.io import read_graph
+from approxpart.parametric.breakpoints import min_cut_curve, next_breakpoint
+from approxpart.parametric.maximum import maximize_min_cut, reinforce
+from approxpart.parametric.results import (
+    Breakpoint,
+    MinCutCurve,
+    ParametricCut,
+    ParametricMaximum,
+    Reinforcement,
+)
 from approxpart.problems.balanced import balanced_cut, balanced_partition
 from approxpart.problems.bisection import bisection
 from approxpart.problems.feige_krauthgamer import ChargedPartition, decomposition_tree
+from approxpart.problems.min_cut import min_cut, near_min_cuts
 from approxpart.problems.partition import certify, partition
 from approxpart.problems.ratio import amortized_cut, min_ratio_cut
 from approxpart.problems.separator import separator, simultaneous_separator, vertex_separator
@@ -23,6 +33,7 @@ from approxpart.rules import PieceRule, RatioRule, SizeRule, Subset
 __version__ = "0.1.0"
 
 __all__ = [
+    "Breakpoint",
     "ChargedPartition",
     "Cut",
     "DecompositionTree",
@@ -30,11 +41,15 @@ __all__ = [
     "Guarantee",
     "InfeasibleError",
     "InvalidGraphError",
+    "MinCutCurve",
     "NotFoundError",
+    "ParametricCut",
+    "ParametricMaximum",
     "Partition",
     "PieceRule",
     "RangeCut",
     "RatioRule",
+    "Reinforcement",
     "SemiOnlineSubsetSum",
     "SizeRule",
     "SpreadingMetric",
@@ -50,11 +65,17 @@ __all__ = [
     "certify",
     "critical_intervals",
     "decomposition_tree",
+    "maximize_min_cut",
+    "min_cut",
+    "min_cut_curve",
     "min_range_balanced_cut",
     "min_range_cut",
     "min_ratio_cut",
+    "near_min_cuts",
+    "next_breakpoint",
     "partition",
     "read_graph",
+    "reinforce",
     "separator",
     "simultaneous_separator",
     "spreading_metric",

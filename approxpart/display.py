@@ -34,6 +34,10 @@ def some(items: Iterable[Any], count: int) -> str:
     return ", ".join(shown) + (f", ... ({count} in all)" if count > MOST_ITEMS else "")
 
 
+def vector(numbers: Sequence[Any]) -> str:
+    return f"({some(numbers, len(numbers))})"
+
+
 def members(nodes: Sequence[Hashable], labels: Array, label: int) -> str:
     """The first few nodes of a part, in node order."""
     positions = np.flatnonzero(labels == label)

@@ -4,8 +4,11 @@
 
 with c > 0, a >= 0 and b > 0. There may be far too many rows to list: the engines only ever ask
 for the row that a given x satisfies least. Start at `solve`.
+
+`maximize_concave` is the exact counterpart for LPs in only a few variables.
 """
 
+from lp.concave import EmptyRegion, Maximum, Piece, Unbounded, maximize_concave
 from lp.cutting_planes import CuttingPlanes
 from lp.engine import Engine
 from lp.highs import Model, SolverError
@@ -17,9 +20,12 @@ from lp.solve import ENGINES, solve
 __all__ = [
     "ENGINES",
     "CuttingPlanes",
+    "EmptyRegion",
     "Engine",
+    "Maximum",
     "Model",
     "Oracle",
+    "Piece",
     "PlotkinShmoysTardos",
     "Progress",
     "Row",
@@ -27,6 +33,8 @@ __all__ = [
     "Solution",
     "SolverError",
     "Steps",
+    "Unbounded",
     "Young",
+    "maximize_concave",
     "solve",
 ]

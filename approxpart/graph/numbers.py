@@ -97,6 +97,20 @@ def as_multiples(values: Array) -> tuple[Array, Fraction]:
     return _typed([count // divisor for count in counts], str), Fraction(divisor, common)
 
 
+def decimal_multiples(values: Array) -> tuple[Array, Fraction] | None:
+    """`as_multiples` of the decimals that floats print as, if none needs more than 15 digits."""
+    if values.dtype.kind != "f":
+        return None
+    for digits in range(1, 23):
+        counts = np.rint(values * 10.0**digits)
+        if np.abs(counts).max(initial=0) >= 1e15:
+            break
+        if (counts / 10.0**digits == values).all():
+            counts, unit = as_multiples(counts.astype(np.int64))
+            return counts, unit / 10**digits
+    return None
+
+
 def as_written(value: Any) -> Fraction:
     """An option's value, with a float read as the decimal that it prints as: 0.29 is 29/100."""
     if isinstance(value, float | np.floating):

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from approxpart.graph.numbers import Number, as_multiples, is_whole, total
+from approxpart.graph.numbers import Number, as_multiples, decimal_multiples, is_whole, total
 from approxpart.primitives.arrays import Array, groups
 
 _KERNEL_BITS = 60  # sums and differences of part weights stay inside int64
@@ -27,7 +27,7 @@ class NodeWeights:
             (values.dtype if given_as is None else given_as).kind == "f",
         )
         self.whole = is_whole(values)
-        decimals = _decimal_multiples(values)
+        decimals = decimal_multiples(values)
         self.binary = values.dtype.kind == "f" and decimals is None
         self.counts, self.unit = decimals or as_multiples(values)
         count = int(total(self.counts))
@@ -79,16 +79,3 @@ class NodeWeights:
         if strict:
             return least, most if high >= self.total else most - error
         return max(0, least - error), most
-
-
-def _decimal_multiples(values: Array) -> tuple[Array, Fraction] | None:
-    if values.dtype.kind != "f":
-        return None
-    for digits in range(1, 23):
-        counts = np.rint(values * 10.0**digits)
-        if counts.max() >= 1e15:
-            break
-        if (counts / 10.0**digits == values).all():
-            counts, unit = as_multiples(counts.astype(np.int64))
-            return counts, unit / 10**digits
-    return None

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import inline, subroutine, wide
@@ -17,7 +18,7 @@ class Heap(NamedTuple):
     size: Array
 
 
-def new_heap(capacity: int, dtype: type = np.float64) -> Heap:
+def new_heap(capacity: int, dtype: DTypeLike = np.float64) -> Heap:
     """An empty heap for the items 0 to `capacity - 1`."""
     return Heap(
         np.zeros(capacity + 2, np.uint32),

@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -48,6 +49,19 @@ def inline(function: Function) -> Function:
     """Like `subroutine`, for a few lines in an inner loop."""
     options = {"no_cpython_wrapper": True, "_nrt": False, "forceinline": True}
     return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+
+
+@functools.cache
+def uncompiled(compiled: Function) -> Function:
+    """A kernel and all that it calls as plain Python, for arrays of integers beyond 64 bits."""
+    plain: Any = getattr(compiled, "py_func", None)
+    if plain is None:
+        return compiled
+    scope = {**plain.__globals__, "wide": int}
+    for name in plain.__code__.co_names:
+        if hasattr(scope.get(name), "py_func"):
+            scope[name] = uncompiled(scope[name])
+    return cast(Function, FunctionType(plain.__code__, scope))
 
 
 class _Cache(caching.FunctionCache):

@@ -11,7 +11,7 @@ import numpy as np
 
 from approxpart.graph.adjacency import bucket, inverse
 from approxpart.primitives.arrays import Array
-from approxpart.primitives.jit import kernel
+from approxpart.primitives.jit import kernel, uncompiled
 
 SLICE = 30_000_000  # arcs scanned per kernel call
 
@@ -33,7 +33,7 @@ def new_flow(tails: Array, heads: Array, capacities: Array, balance: Array) -> F
 
 
 def _for(function: Any, flow: Flow) -> Any:
-    return getattr(function, "py_func", function) if flow.residual.dtype == object else function
+    return uncompiled(function) if flow.residual.dtype == object else function
 
 
 def saturate(flow: Flow, between: Callable[[], object] = lambda: None) -> None:

@@ -61,7 +61,7 @@ def bisection(
     given), and find the labeling and bisection of least charge by dynamic programming. It returns a
     `ChargedPartition`, whose charge is its `guarantee.ceiling`, and needs node weights that are
     small multiples of one unit. A time limit shortens the decomposition, but not the dynamic
-    program, which takes about a second per 3,000 nodes. `refine` then goes on as "auto" does.
+    program, which takes about a second per 3,000 nodes. `refine` goes on as "auto" does.
 
     "random_range" is the heuristic that Eppstein cites: the cheapest of up to 200 calls of
     `min_range_balanced_cut` under random weights. It has no guarantee, and its own cut (`refine=False`)

@@ -4,12 +4,12 @@ import numpy as np
 
 from approxpart import options
 from approxpart.graph.instance import Instance
+from approxpart.graph.spanning import rank_edges
 from approxpart.metrics.relaxation import Settings
 from approxpart.primitives.arrays import Array
 from approxpart.problems.assembly import assemble
 from approxpart.problems.search import improved_or_kept, relax_rule
 from approxpart.range_cuts.balanced import narrowest_balanced_side
-from approxpart.range_cuts.spanning import rank_edges
 from approxpart.results import Partition
 from approxpart.rules import SizeRule
 from approxpart.run import Run
@@ -36,7 +36,9 @@ def solve_by_random_ranges(
     wanted = weights.total - rule.max_weights[1 - lighter]
     paid = edges.capacities > 0
     tails, heads = np.tile(edges.tails[paid], 2), np.tile(edges.heads[paid], 2)
-    copies = edges.capacities[paid] / edges.capacities[paid].min(initial=np.inf)
+    copies = edges.capacities[paid]
+    if len(copies):  # within a range that keeps the random weights apart
+        copies = np.clip(copies / max(copies.min(), np.median(copies) / 16), 1, 1e6)
 
     def trial(rng: np.random.Generator) -> Array:
         """An edge of capacity c stands for c parallel edges, of which only the extremes matter."""

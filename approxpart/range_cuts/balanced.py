@@ -1,19 +1,21 @@
 """The balanced cut of least range, on arrays."""
 
+import math
 from collections import Counter
 from fractions import Fraction
+from itertools import accumulate
 
 import numpy as np
 
 from approxpart.errors import InfeasibleError
 from approxpart.graph.numbers import show
+from approxpart.graph.spanning import Ranked, spanning_forest
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.union_find import components
 from approxpart.range_cuts.exchanges import Exchanges, narrowest
-from approxpart.range_cuts.spanning import Ranked, spanning_forest
 from approxpart.range_cuts.staircase import component_weights, walk_online, walk_semi_online
-from approxpart.range_cuts.subset_sum import SubsetSum
+from approxpart.range_cuts.subset_sum import doubling_batches, truncated
 from approxpart.run import Run
 
 WALKS = {"semi_online": walk_semi_online, "online": walk_online}
@@ -70,11 +72,28 @@ def _weightless_side(edges: Ranked, held: Array, run: Run) -> Array:
 
 
 def _choose(values: list[int], target: int) -> Array:
-    """Which of `values` to take, so that they sum to `target`."""
-    sums = SubsetSum(target)
-    for value in values:
-        sums.add(value)
-    wanted, chosen = Counter(sums.subset(target)), np.zeros(len(values), bool)
+    """Which of `values` to take, so that they sum to `target`: the static problem, on bitsets.
+
+    Equal values are offered in batches of 1, 2, 4, ... To save memory only every so many vectors
+    are kept, and the others are computed again on the way back.
+    """
+    batches, wanted = list(doubling_batches(Counter(values))), Counter[int]()
+    stride = math.isqrt(len(batches)) + 1
+    runs = [batches[start : start + stride] for start in range(0, len(batches), stride)]
+
+    def vectors(sums: int, run: list[tuple[int, int]]) -> list[int]:
+        return list(
+            accumulate(run, lambda s, b: truncated(s | s << b[0] * b[1], target), initial=sums)
+        )
+
+    kept = list(accumulate(runs[:-1], lambda sums, run: vectors(sums, run)[-1], initial=1))
+    rest = target
+    for sums, run in zip(reversed(kept), reversed(runs)):
+        for before, (value, copies) in reversed(list(zip(vectors(sums, run), run))):
+            if not before >> rest & 1:
+                wanted[value] += copies
+                rest -= value * copies
+    chosen = np.zeros(len(values), bool)
     for place, value in enumerate(values):
         chosen[place] = wanted[value] > 0
         wanted[value] -= 1

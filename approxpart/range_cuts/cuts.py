@@ -1,5 +1,6 @@
 """The public functions for cuts of least range."""
 
+import math
 from fractions import Fraction
 from typing import Any
 
@@ -10,12 +11,12 @@ from approxpart.errors import InfeasibleError
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import Number
+from approxpart.graph.spanning import Ranked, rank_edges
 from approxpart.primitives.arrays import Array
 from approxpart.problems.assembly import cut_fields
 from approxpart.problems.size_rules import balanced_cap, require_enough_nodes, require_light_nodes
 from approxpart.range_cuts.balanced import WALKS, narrowest_balanced_side, narrowest_side
 from approxpart.range_cuts.exchanges import Exchanges
-from approxpart.range_cuts.spanning import Ranked, rank_edges
 from approxpart.results import RangeCut
 from approxpart.run import Run
 
@@ -52,7 +53,7 @@ def min_range_cut(
         if target is None:
             return _result(instance, narrowest_side(_ranked(instance), run), "katoh_iwano", run)
         exact = options.number("target", target)
-        if isinstance(target, float | np.floating):  # compared with weights, so as it is stored
+        if isinstance(target, float | np.floating) and not _has_decimals(instance, exact):
             exact = Fraction(float(target))
         side = Exchanges(_ranked(instance), run).narrowest_around(exact)
         if side is None:
@@ -91,7 +92,8 @@ def min_range_balanced_cut(
     of feasible ranges over the two spanning trees, asking at each step whether some components
     weigh floor(W / 2) together. "semi_online" answers in O(m + n W log n) in all, by a compiled
     form of `SemiOnlineSubsetSum` whose blocks also track the components; "online" uses `SubsetSum`.
-    Node weights are integers, or multiples of one unit that can be split exactly in half.
+    Node weights are integers, or multiples of one unit that can be split exactly in half, and
+    a half may hold at most 2^27 times their common divisor.
 
     >>> import networkx as nx, approxpart as ap
     >>> G = nx.Graph()
@@ -110,6 +112,11 @@ def min_range_balanced_cut(
         return _result(instance, side, method, run)
 
 
+def _has_decimals(instance: Instance, target: Fraction) -> bool:
+    """Whether some weight is exactly what a float target prints as. Otherwise it is taken as is."""
+    return instance.capacities.dtype == object and target in instance.capacities
+
+
 def _ranked(instance: Instance) -> Ranked:
     return rank_edges(instance.size, instance.tails, instance.heads, instance.capacities)
 
@@ -119,6 +126,7 @@ def _result(instance: Instance, side: Array, method: str, run: Run) -> RangeCut:
     cut = instance.capacities[instance.crossing(labels)]
     low, high = (cut.item(cut.argmin()), cut.item(cut.argmax())) if len(cut) else (None, None)
     value = 0 if low is None else high - low
+    value = int(high) - int(low) if value == math.inf else value  # type: ignore[arg-type]
     return RangeCut(
         **cut_fields(instance, labels),
         value=value,

@@ -5,12 +5,12 @@ from fractions import Fraction
 
 import numpy as np
 
+from approxpart.graph.spanning import Ranked, spanning_forest
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import kernel, wide
 from approxpart.primitives.link_cut import approach, exchange, new_forest
 from approxpart.primitives.prefetch import prefetch
 from approxpart.primitives.union_find import components
-from approxpart.range_cuts.spanning import Ranked, spanning_forest
 from approxpart.run import Run
 
 AHEAD = 12  # exchanges, whose paths are loaded early: large forests wait for memory otherwise

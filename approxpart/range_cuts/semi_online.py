@@ -5,7 +5,13 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from approxpart import options
-from approxpart.range_cuts.subset_sum import SubsetSum, read_total, read_value, truncated
+from approxpart.range_cuts.subset_sum import (
+    SubsetSum,
+    doubling_batches,
+    read_total,
+    read_value,
+    truncated,
+)
 
 
 class _Block(NamedTuple):
@@ -87,7 +93,7 @@ class SemiOnlineSubsetSum:
         while len(self._blocks) > 1 and self._done % self._blocks[-1].length == 0:
             self._blocks.pop()
         while (parent := self._blocks[-1]).length > 1:
-            active = Counter(self.predict(parent.length // 2)) & parent.active
+            active = parent.active & Counter(self.predict(parent.length // 2))
             sums = self._with(parent.sums, parent.active - active)
             self._blocks.append(_Block(parent.length // 2, sums, active))
 
@@ -102,10 +108,7 @@ class SemiOnlineSubsetSum:
         return self._with(self._blocks[-1].sums, self._blocks[-1].active)
 
     def _with(self, sums: int, values: Counter[int]) -> int:
-        for value, copies in values.items():
-            batch = 1  # copies join in batches of 1, 2, 4, ..., which reach the same sums
-            while copies and batch * value <= self.limit:
-                sums = truncated(sums | sums << batch * value, self.limit)
-                copies -= batch
-                batch = min(2 * batch, copies)
+        for value, copies in doubling_batches(values):
+            if value * copies <= self.limit:
+                sums = truncated(sums | sums << value * copies, self.limit)
         return sums

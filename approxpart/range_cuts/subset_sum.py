@@ -1,5 +1,7 @@
 """Eppstein's fully dynamic subset sum."""
 
+from collections.abc import Iterator, Mapping
+
 import numpy as np
 
 from approxpart import options
@@ -116,6 +118,16 @@ def read_total(total: int, limit: int, sums: int) -> int:
 
 def truncated(sums: int, limit: int) -> int:
     return sums if sums.bit_length() <= limit + 1 else sums & ((2 << limit) - 1)
+
+
+def doubling_batches(values: Mapping[int, int]) -> Iterator[tuple[int, int]]:
+    """Each value with 1, 2, 4, ... of its copies: batches that reach the same sums as all do."""
+    for value, copies in values.items():
+        batch = 1
+        while copies:
+            yield value, batch
+            copies -= batch
+            batch = min(2 * batch, copies)
 
 
 def _bits(vector: int) -> Array:

@@ -1,6 +1,7 @@
 import random
 from collections import Counter
 
+import numpy as np
 import pytest
 
 import approxpart as ap
@@ -28,7 +29,9 @@ def test_long_sequences_against_the_static_problem(oracle, count, largest, limit
 
     def predict(k):
         return [
-            x for action, x in script[step : step + k] if action == "remove" and oracle == "right"
+            np.int64(x)
+            for action, x in script[step : step + k]
+            if action == "remove" and oracle == "right"
         ]
 
     sums = ap.SubsetSum(limit) if oracle is None else ap.SemiOnlineSubsetSum(limit, predict)

@@ -1,4 +1,4 @@
-"""The reduction to the minimum and maximum spanning forests, which hold every cut's extremes."""
+"""Minimum and maximum spanning forests, which hold the lightest and heaviest edge of every cut."""
 
 from typing import NamedTuple
 

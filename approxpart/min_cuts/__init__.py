@@ -1,0 +1,1 @@
+"""Global minimum cuts on arrays, exact for integers of any size."""

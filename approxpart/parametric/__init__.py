@@ -1,0 +1,1 @@
+"""Minimum cuts whose edge costs are affine in a few parameters."""

@@ -1,0 +1,136 @@
+"""Global minimum cuts, and all the cuts near them."""
+
+import math
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from approxpart import options
+from approxpart.graph.gate import admit
+from approxpart.graph.instance import Instance
+from approxpart.graph.numbers import Number, as_multiples
+from approxpart.min_cuts import random_contraction
+from approxpart.min_cuts.deterministic import better, nagamochi_ibaraki, stoer_wagner
+from approxpart.min_cuts.enumeration import cuts_up_to
+from approxpart.min_cuts.minor import Minor, new_minor
+from approxpart.primitives.arrays import Array
+from approxpart.problems.assembly import cut_fields
+from approxpart.problems.size_rules import require_enough_nodes
+from approxpart.results import Cut
+from approxpart.run import Run, Seed
+
+METHODS = ("nagamochi_ibaraki", "stoer_wagner", "karger_stein")
+DEFAULT_FAILURE = 1e-6
+MOST_CUTS, MOST_LABELS = (
+    10_000,
+    10**7,
+)  # the default limit on near-minimum cuts, and on cuts times n
+FLOAT_SLACK = Fraction(1, 10**12)
+
+
+def min_cut(
+    G: Any,
+    *,
+    method: str = "nagamochi_ibaraki",
+    failure_probability: float | None = None,
+    weight: Any = "weight",
+    seed: Seed = 0,
+    progress: bool | None = None,
+) -> Cut:
+    """A cut of least capacity between any two non-empty sides, exact for all kinds of numbers.
+
+    "nagamochi_ibaraki" contracts, in each pass, all the edges that a maximum-adjacency scan or the
+    degree test of Padberg and Rinaldi proves safe. "stoer_wagner" contracts one pair per pass.
+    "karger_stein" is recursive random contraction in floats, on up to 2,000 nodes, repeated until
+    it misses with at most `failure_probability` (1e-6 unless given). A random search proves
+    nothing, so the first method then confirms its cut or, if it did miss, corrects it.
+
+    >>> import networkx as nx, approxpart as ap
+    >>> result = ap.min_cut(nx.ring_of_cliques(3, 4))
+    >>> result.value, result.optimal
+    (2, True)
+    """
+    with Run("minimum cut", None, seed, 1, progress) as run:
+        failure = read_failure(failure_probability, options.choice("method", method, METHODS))
+        instance, graph = _admit(G, weight)
+        guess = None
+        if method == "karger_stein":
+            scaled = graph._replace(costs=(graph.costs / max(1, graph.costs.max(initial=0))))
+            side = random_contraction.search(
+                scaled, random_contraction.Line(-1.0, 0.0), math.inf, failure, run
+            )
+            guess = None if side is None else better(None, graph, side)
+        best = (
+            stoer_wagner(graph, run)
+            if method == METHODS[1]
+            else nagamochi_ibaraki(graph, run, guess)
+        )
+        return _cut(instance, best.side, None, method, run)
+
+
+def near_min_cuts(
+    G: Any,
+    alpha: float,
+    *,
+    max_cuts: int | None = None,
+    weight: Any = "weight",
+    progress: bool | None = None,
+) -> list[Cut]:
+    """Every cut whose capacity is at most `alpha` times the least, once each, cheapest first.
+
+    There can be about n^(2 alpha) of them, and 2^(c - 1) - 1 in a graph of c components. If there
+    are more than `max_cuts` this raises `ValueError`. The default is 10,000, or 10^7 / n if that is
+    less, since each cut lists all nodes. With float weights the factor has a tolerance of 1e-12.
+
+    >>> import networkx as nx, approxpart as ap
+    >>> [cut.value for cut in ap.near_min_cuts(nx.path_graph(3), 2)]
+    [1, 1, 2]
+    """
+    with Run("near-minimum cuts", None, 0, 1, progress) as run:
+        factor = options.at_least("alpha", alpha, 1)
+        instance, graph = _admit(G, weight)
+        most = max(1, min(MOST_CUTS, MOST_LABELS // instance.size))
+        most = most if max_cuts is None else options.count("max_cuts", max_cuts)
+        factor *= 1 + FLOAT_SLACK * (instance.capacities.dtype.kind == "f")
+        least = nagamochi_ibaraki(graph, run)
+        sides = list(islice(cuts_up_to(graph, math.floor(factor * least.value), run), most + 1))
+        if len(sides) > most:
+            raise ValueError(
+                f"more than {most} cuts are within a factor {alpha} of the least: "
+                "lower alpha, or raise max_cuts"
+            )
+        bound = instance.cost(least.side)
+        cuts = (_cut(instance, side, bound, "flow_branching", run) for side in sides)
+        return sorted(cuts, key=lambda cut: cut.value)
+
+
+def read_failure(probability: float | None, method: str) -> float:
+    if probability is None:
+        return DEFAULT_FAILURE
+    random = method in ("karger_stein", "randomized")
+    options.refuse(f'with method="{method}"', failure_probability=not random)
+    if not 0 < options.number("failure_probability", probability) < 1:
+        raise ValueError(f"failure_probability must be above 0 and below 1, not {probability}")
+    return float(probability)
+
+
+def _admit(G: Any, weight: Any) -> tuple[Instance, Minor]:
+    instance = admit(G, weight)
+    require_enough_nodes(instance, 2)
+    counts = as_multiples(instance.capacities)[0]
+    return instance, new_minor(instance.size, instance.tails, instance.heads, counts[None])
+
+
+def _cut(instance: Instance, side: Array, bound: Number | None, method: str, run: Run) -> Cut:
+    labels = (side != side[0]).astype(np.int8)
+    value = instance.cost(labels)
+    return Cut(
+        **cut_fields(instance, labels),
+        value=value,
+        lower_bound=value if bound is None else bound,
+        method=method,
+        status="optimal" if bound in (None, value) else "done",
+        seconds=run.seconds,
+    )
