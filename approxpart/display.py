@@ -27,10 +27,15 @@ def text(value: Any) -> str:
     return f"{value:.7g}" if isinstance(value, float) else str(value)
 
 
+def short(value: Any) -> str:
+    """`text`, cut off if it is long."""
+    whole = text(value)
+    return whole if len(whole) <= MOST_LETTERS else whole[:MOST_LETTERS] + "..."
+
+
 def some(items: Iterable[Any], count: int) -> str:
     """The first few of `count` items."""
-    shown = [text(item) for item in islice(items, MOST_ITEMS)]
-    shown = [item if len(item) <= MOST_LETTERS else item[:MOST_LETTERS] + "..." for item in shown]
+    shown = map(short, islice(items, MOST_ITEMS))
     return ", ".join(shown) + (f", ... ({count} in all)" if count > MOST_ITEMS else "")
 
 

@@ -1,0 +1,138 @@
+"""A graph coloured by its parts."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from approxpart import display
+from approxpart.graph.gate import admit
+from approxpart.graph.instance import Instance
+from approxpart.plot import canvas
+from approxpart.plot.drawing import Drawing
+from approxpart.primitives.arrays import Array, groups
+from approxpart.problems.given import read_parts
+from approxpart.results import Cut, VertexSeparator
+
+
+def partition(
+    G: Any, result: Any, *, pos: Any = None, ax: canvas.Axes | None = None
+) -> canvas.Axes:
+    """Draw `G` with a colour per part, and with the cut edges and any removed nodes in black.
+
+    `result` is any `Cut`, or parts as `certify` takes them: sets, labels in node order, or a
+    mapping. The label -1 is a removed node. Past seven parts the colours repeat, and parts that
+    touch get different ones wherever a greedy choice allows.
+
+    `pos` is a mapping from node to (x, y), an array in node order, or a node attribute's name. By
+    default it is the attribute "pos", or the nodes' names if they are pairs of numbers, or else a
+    repeatable layout that ignores weights. Up to 40 nodes are named.
+    """
+    instance = admit(G, None, directed=True)
+    labels, names = _read(instance, result)
+    drawing = Drawing(instance, pos, ax)
+    kept, cut = labels >= 0, _cut(instance, labels, result)
+    palette = np.array(canvas.COLOURS)[_colour_numbers(instance, labels)]
+    tails, heads = labels[instance.tails], labels[instance.heads]
+    inside = (tails == heads) & ~cut
+    if (passing := ~inside & ~cut).any():
+        drawing.edges(passing, "uncut arcs", canvas.GREY, drawing.width, alpha=0.6, zorder=1)
+    drawing.edges(inside, "edges", palette[tails[inside]], drawing.width, alpha=0.5, zorder=1)
+    entries = [
+        (canvas.swatch(colour), f"{name} ({_counted(size, 'node')})")
+        for colour, name, size in zip(palette, names, np.bincount(labels[kept]).tolist())
+    ]
+    if len(entries) > len(canvas.COLOURS):
+        entries = [(canvas.swatch(canvas.GREY), f"{len(entries)} parts (colours repeat)")]
+    drawing.nodes(kept, "nodes", palette[labels[kept]], drawing.diameter)
+    entries.append(_draw_cut(drawing, cut, ~kept))
+    drawing.names()
+    canvas.legend_below(drawing.ax, entries)
+    if isinstance(result, Cut):
+        words = canvas.headline("value", result.value, result.lower_bound, result.gap)
+        canvas.title(drawing.ax, words)
+    return drawing.ax
+
+
+def _draw_cut(drawing: Drawing, cut: Array, removed: Array) -> tuple[Any, str]:
+    """Draw what the answer pays for, and return its entry in the legend."""
+    if removed.any():
+        drawing.edges(cut, "cut", canvas.GREY, drawing.width, linestyles="dotted", zorder=1)
+        diameter = max(4, 1.3 * drawing.diameter)
+        drawing.nodes(removed, "removed", canvas.INK, diameter, marker="X", zorder=4)
+        return canvas.swatch(canvas.INK, "X"), f"removed ({_counted(removed.sum(), 'node')})"
+    if cut.sum() > max(30, len(cut) / 12):  # so many bold lines would hide the parts
+        drawing.edges(cut, "cut", canvas.INK, drawing.width, alpha=0.45, zorder=0.9)
+    else:
+        level = 2 if drawing.diameter > 3 else 3.5
+        drawing.edges(cut, "cut", canvas.INK, max(0.7, 1.5 * drawing.width), zorder=level)
+    return canvas.swatch(canvas.INK, "", "solid"), f"cut ({_counted(cut.sum(), 'edge')})"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _read(instance: Instance, result: Any) -> tuple[Array, list[str]]:
+    """A label per node, and a name per part."""
+    if isinstance(result, Cut):
+        removed = result.removed if isinstance(result, VertexSeparator) else ()
+        result = dict(zip(result.nodes, result.labels.tolist())) | dict.fromkeys(removed, -1)
+    if hasattr(result, "keys"):
+        result = dict(result)
+        if result and all(isinstance(part, set | frozenset | list) for part in result.values()):
+            return read_parts(instance, result, "result"), list(map(_name, result))
+        labels = read_parts(instance, {node: _hidden(result[node]) for node in result}, "result")
+        given = [result[node] for node in instance.nodes]
+    elif isinstance(result, Iterable) and not isinstance(result, str | bytes | set | frozenset):
+        given = result.tolist() if isinstance(result, np.ndarray) else list(result)
+        labels = read_parts(instance, list(map(_hidden, given)), "result")
+        if all(isinstance(item, Iterable) and not isinstance(item, str) for item in given):
+            return labels, list(map(_name, range(len(given))))
+    else:
+        return read_parts(instance, result, "result"), []  # refused there, with the reason
+    kept = np.array([_hidden(label) is not _REMOVED for label in given])
+    _, first, numbers = np.unique(labels[kept], return_index=True, return_inverse=True)
+    labels[kept], labels[~kept] = numbers, -1
+    return labels, [_name(given[node]) for node in np.flatnonzero(kept)[first].tolist()]
+
+
+_REMOVED = 2**100  # stands for -1, which `read_parts` refuses, and sorts among the other numbers
+
+
+def _hidden(label: Any) -> Any:
+    return _REMOVED if isinstance(label, int | float | np.number) and label == -1 else label
+
+
+def _name(label: Any) -> str:
+    return display.short(label if isinstance(label, str) else f"part {label}")
+
+
+def _cut(instance: Instance, labels: Array, result: Any) -> Array:
+    """The edges between parts, except the arcs that a directed separator leaves in place."""
+    tails, heads = labels[instance.tails], labels[instance.heads]
+    if (labels < 0).any() or isinstance(result, VertexSeparator):
+        return (tails < 0) | (heads < 0)
+    if instance.directed and isinstance(result, Cut):
+        backward = instance.crossing(labels)
+        if set(instance.name_edges(backward)) == set(result.cut_edges):
+            return backward
+    return tails != heads
+
+
+def _colour_numbers(instance: Instance, labels: Array) -> Array:
+    """For each part the colour that its neighbours use least, and of those the rarest so far."""
+    count, choices = int(labels.max()) + 1, len(canvas.COLOURS)
+    if count <= choices:
+        return np.arange(count)
+    tails, heads = labels[instance.tails], labels[instance.heads]
+    between = (tails != heads) & (tails >= 0) & (heads >= 0)
+    own = np.concatenate([tails[between], heads[between]])
+    other = np.concatenate([heads[between], tails[between]])
+    borders = groups(own, count)
+    numbers, uses = np.full(count, choices), np.zeros(choices, np.int64)
+    for part in np.argsort(-np.bincount(own, minlength=count), kind="stable").tolist():
+        clashes = np.bincount(numbers[other[borders[part]]], minlength=choices + 1)[:choices]
+        numbers[part] = (clashes * count + uses).argmin()
+        uses[numbers[part]] += 1
+    return numbers

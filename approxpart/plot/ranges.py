@@ -1,0 +1,60 @@
+"""The critical intervals of a graph's edge weights."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from approxpart import display
+from approxpart.plot import canvas
+from approxpart.range_cuts.cuts import critical_intervals
+
+MOST_CAPS = 60  # intervals whose ends are all marked
+
+
+def intervals(intervals: Any, *, ax: canvas.Axes | None = None) -> canvas.Axes:
+    """Draw critical intervals as a staircase of bars. The narrowest, a least range, stand out.
+
+    `intervals` is a list or tuple of `(low, high)`, as from `critical_intervals`, or a graph to
+    compute it for. A square array is a graph.
+    """
+    pairs = _read(intervals)
+    ax = canvas.axes(ax)
+    canvas.chart(ax, "edge weight", "critical interval")
+    if not pairs:
+        canvas.note(ax, "no critical intervals")
+        return ax
+    least = min(high - low for low, high in pairs)
+    narrowest = np.array([high - low == least for low, high in pairs])
+    ends = np.array(pairs, float)
+    bars = np.stack([ends, np.repeat(np.arange(len(pairs)), 2).reshape(-1, 2)], axis=2)
+    width = float(np.clip(0.3 * canvas.size_in_points(ax)[1] / len(pairs), 1, 4))
+    canvas.lines(ax, bars[~narrowest], "intervals", colors=canvas.BLUE, linewidths=width)
+    canvas.lines(ax, bars[narrowest], "narrowest", colors=canvas.ORANGE, linewidths=width, zorder=3)
+    if len(pairs) <= MOST_CAPS:
+        caps = bars[~narrowest].reshape(-1, 2)
+        ax.scatter(*caps.T, s=(2 * width) ** 2, c=canvas.BLUE, linewidths=0)
+    caps = bars[narrowest].reshape(-1, 2)  # an interval may be a single point
+    ax.scatter(*caps.T, s=max(5, 2 * width) ** 2, c=canvas.ORANGE, marker="D", lw=0, zorder=3)
+    ax.autoscale_view()
+    ax.set_ylim(-0.5 - 0.02 * len(pairs), 1.02 * len(pairs) - 0.5)
+    ax.locator_params(axis="y", integer=True, min_n_ticks=1)
+    sample = canvas.swatch(canvas.ORANGE, "D", "solid")
+    canvas.legend(ax, [(sample, f"least range, {display.text(least)}")], loc="upper left")
+    return ax
+
+
+def _read(given: Any) -> list[tuple[Any, Any]]:
+    if isinstance(given, np.ndarray) and given.shape[1:] == (2,) and len(given) != 2:
+        given = given.tolist()
+    if not isinstance(given, list | tuple):
+        return critical_intervals(given)
+    for pair in given:
+        try:
+            low, high = pair
+            sound = math.isfinite(low) and math.isfinite(high) and low <= high
+        except (TypeError, ValueError, OverflowError):
+            sound = False
+        if not sound:
+            raise ValueError(f"an interval is two finite numbers (low, high), not {pair!r}")
+    return [(low, high) for low, high in given]
