@@ -1,12 +1,18 @@
 """Cut and partition graphs, with a proof of how good the answer is."""
 
-from approxpart import _shadowing  # noqa: F401  (first, so that its message is the one shown)
+from approxpart import (
+    _shadowing,  # noqa: F401  (first, so that its message is the one shown)
+    plot,
+)
 from approxpart.amortized.tree import DecompositionTree
 from approxpart.certificates.packing import TreePacking
 from approxpart.certificates.verify import verify
 from approxpart.errors import InfeasibleError, InvalidGraphError, NotFoundError, VerificationError
+from approxpart.experiments import compare
 from approxpart.graph.core import Graph
 from approxpart.io import read_graph
+from approxpart.io.partitions import read_partition, write_partition
+from approxpart.io.saved import load, save
 from approxpart.parametric.breakpoints import min_cut_curve, next_breakpoint
 from approxpart.parametric.maximum import maximize_min_cut, reinforce
 from approxpart.parametric.results import (
@@ -63,8 +69,10 @@ __all__ = [
     "balanced_partition",
     "bisection",
     "certify",
+    "compare",
     "critical_intervals",
     "decomposition_tree",
+    "load",
     "maximize_min_cut",
     "min_cut",
     "min_cut_curve",
@@ -74,11 +82,15 @@ __all__ = [
     "near_min_cuts",
     "next_breakpoint",
     "partition",
+    "plot",
     "read_graph",
+    "read_partition",
     "reinforce",
+    "save",
     "separator",
     "simultaneous_separator",
     "spreading_metric",
     "verify",
     "vertex_separator",
+    "write_partition",
 ]

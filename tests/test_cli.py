@@ -75,3 +75,12 @@ def test_partition_then_certify(run, path, tmp_path):
     assert run("certify", path, tmp_path / "parts")["lower_bound"] == 1
     assert main(["certify", str(path), str(tmp_path / "parts"), "--imbalance", "0"]) == 2
     assert run("partition", path, "-k", 2, "--connected")["value"] == 7
+
+
+def test_the_manuals_commands_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    manual = (EXAMPLE.parents[1] / "docs" / "command-line.md").read_text().splitlines()
+    commands = [line.split()[1:] for line in manual if line.startswith("approxpart ")]
+    assert len(commands) == 4
+    for command in commands:
+        assert main([str(EXAMPLE) if word.endswith(".graph") else word for word in command]) == 0

@@ -51,12 +51,15 @@ def verify(
     require(hasattr(result.certificate, "trees"), "the certificate is missing")
     costs = getattr(result.rule, "node_costs", None)
     instance = admit(G, weight if costs is None else None, node_weight, directed=True)
-    same = len(result.nodes) == instance.size and list(result.nodes) == list(instance.nodes)
-    require(same, "the result is for other nodes, or for the same nodes in another order")
+    given = None if node_cost is None else node_values(instance.tables, node_cost, "cost")
+    require(len(result.nodes) == instance.size, "the result is for another number of nodes")
+    if list(result.nodes) != list(instance.nodes):
+        require(set(result.nodes) == set(instance.nodes), "the result is for other nodes")
+        order = np.array([instance.positions[node] for node in result.nodes])
+        instance, given = instance.reordered(order), None if given is None else given[order]
     if costs is not None:
         instance = instance.with_node_costs(node_values(instance.tables, costs, "cost"))
-    if node_cost is not None:
-        given = node_values(instance.tables, node_cost, "cost")
+    if given is not None:
         require(
             costs is not None and given.tolist() == list(costs), "the node costs are other ones"
         )

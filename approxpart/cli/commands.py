@@ -11,7 +11,7 @@ import numpy as np
 
 import approxpart as ap
 from approxpart import display
-from approxpart.io.partitions import read_partition, write_partition
+from approxpart.graph.numbers import show
 
 PASSED_ON = (
     *(
@@ -42,21 +42,56 @@ def certify(options: Namespace) -> None:
     _solve(ap.certify, options)
 
 
+def verify(options: Namespace) -> None:
+    given = vars(options)
+    result, (graph, keywords) = ap.load(given["result_file"]), _read(given)
+    proven = ap.verify(graph, result, **keywords)
+    figures = (
+        {"volume": result.volume}
+        if isinstance(result, ap.SpreadingMetric)
+        else _figures(graph, result)
+    )
+    figures |= {"lower_bound": proven, "rule": _describe(result.rule), "verified": True}
+    for unproven in ("method", "status", "seconds"):
+        figures.pop(unproven, None)
+    _print(figures, as_json="json" in given)
+
+
+def _describe(rule: Any) -> str:
+    """The rule that a verified bound holds for."""
+    if isinstance(rule, ap.RatioRule):
+        return f"least {rule.objective}"
+    if isinstance(rule, ap.PieceRule):
+        kind = "pieces" if rule.node_costs is None else "pieces, by removing nodes,"
+        return f"{kind} of weight at most {', '.join(map(show, rule.max_weights))}"
+    spans = dict.fromkeys(zip(rule.min_weights, rule.max_weights))
+    words = (
+        ["at most"] * rule.at_most + [str(len(rule.max_weights))] + ["connected"] * rule.connected
+    )
+    apart = f", with {rule.separate[0]} and {rule.separate[1]} apart" if rule.separate else ""
+    weights = ", ".join(f"{show(least)} to {show(most)}" for least, most in spans)
+    return f"{' '.join(words)} parts of weight {weights}{apart}"
+
+
 def _solve(function: Callable[..., ap.Partition], options: Namespace) -> None:
     given = vars(options)
     _check_outputs(given)
     graph, keywords = _read(given)
+    if graph.is_directed():
+        raise ValueError(f"{given['file']} holds a directed graph: add --undirected to use it")
     keywords |= {name: given[name] for name in PASSED_ON if name in given}
     for keyword, name in (("initial", "initial"), ("parts", "partition_file")):
         if name in given:
-            keywords[keyword] = read_partition(given[name], graph)
+            keywords[keyword] = ap.read_partition(given[name], graph)
     if "separate" in given:
         names = {str(node): node for node in graph.nodes}
         keywords["separate"] = tuple(names.get(name, name) for name in given["separate"])
     result = function(graph, **keywords)
     try:
         if "output" in given:
-            write_partition(result, given["output"])
+            ap.write_partition(result, given["output"])
+        if "save" in given:
+            ap.save(result, given["save"])
     finally:  # a long run's answer is shown even if it cannot be written
         _print(_figures(graph, result), as_json="json" in given)
 
@@ -73,15 +108,13 @@ def _read(given: dict[str, Any]) -> tuple[ap.Graph, dict[str, Any]]:
     if name and name.lower() != "none":
         reading["node_weight"] = int(name) if name.isdigit() else name
     graph = ap.read_graph(given["file"], **reading)
-    if graph.is_directed():
-        raise ValueError(f"{given['file']} holds a directed graph: add --undirected to use it")
     return graph, {"node_weight": np.ones(len(graph), int)} if name.lower() == "none" else {}
 
 
 def _check_outputs(given: dict[str, Any]) -> None:
     """Refuse before the work starts, so that neither a file nor the work is lost."""
     used = [Path(given[name]) for name in ("file", "partition_file") if name in given]
-    for path in (Path(given[name]) for name in ("output",) if name in given):
+    for path in (Path(given[name]) for name in ("output", "save") if name in given):
         for other in used:
             both = path.exists() and other.exists()
             if path.resolve() == other.resolve() or (both and path.samefile(other)):

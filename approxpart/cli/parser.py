@@ -65,6 +65,10 @@ def build_parser() -> argparse.ArgumentParser:
     _rule_flags(sub.add_argument_group("the rule"), "default: no part heavier than its heaviest")
     _effort_flags(sub)
     _output_flags(sub)
+
+    sub = add("verify", commands.verify, "check a saved result against its graph")
+    sub.add_argument("result_file", metavar="RESULT_FILE", help="what --save wrote")
+    sub.add_argument("--json", action="store_true", help="print the outcome as JSON")
     return parser
 
 
@@ -115,3 +119,4 @@ def _output_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("output")
     group.add_argument("--json", action="store_true", help="print the result as JSON")
     group.add_argument("--output", "-o", metavar="PATH", help="write a part number per line")
+    group.add_argument("--save", metavar="PATH", help="write the result with its certificate")

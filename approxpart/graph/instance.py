@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from approxpart.graph.adjacency import Adjacency, Edges, build_adjacency
+from approxpart.graph.adjacency import Adjacency, Edges, build_adjacency, inverse
 from approxpart.graph.components import pieces_of
 from approxpart.graph.core import Tables
 from approxpart.graph.numbers import Number, as_multiples, exact_array, plain, total
@@ -112,6 +112,13 @@ class Instance:
             pieces[labels < 0] = -1
             pieces[labels >= 0] = np.unique(pieces[labels >= 0], return_inverse=True)[1]
         return pieces
+
+    def reordered(self, order: Array) -> "Instance":
+        """The same graph with `order[i]` as its node i."""
+        place = inverse(order)
+        ends = place[self.tails], place[self.heads]
+        tables = Tables(tuple(self.name_nodes(order)), *ends, self.directed, {}, {})
+        return Instance(tables, self.capacities, NodeWeights(self.weights.values[order]))
 
     def with_node_costs(self, node_costs: Array) -> "Instance":
         return Instance(self.tables, self.capacities, self.weights, node_costs)

@@ -64,8 +64,8 @@ def bisection(
     program, which takes about a second per 3,000 nodes. `refine` goes on as "auto" does.
 
     "random_range" is the heuristic that Eppstein cites: the cheapest of up to 200 calls of
-    `min_range_balanced_cut` under random weights. It has no guarantee, and its own cut (`refine=False`)
-    is near the optimum on a few dozen nodes and ten times it on a mesh of thousands.
+    `min_range_balanced_cut` under random weights. It has no guarantee. Its own cut (`refine=False`)
+    is near the optimum on a few dozen nodes, and ten times it on a mesh of thousands.
 
     The bound is that of the spreading-metric LP of Even, Naor, Rao and Schieber, "Fast Approximate
     Graph Partitioning Algorithms". The call ends as soon as bound and cut meet.

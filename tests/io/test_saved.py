@@ -1,0 +1,160 @@
+import dataclasses
+import json
+import os
+import random
+import zipfile
+from fractions import Fraction
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import approxpart as ap
+from approxpart.cli import main
+
+KEPT = Path(__file__).with_name("saved")
+NAMES = [
+    0,
+    "a",
+    (1, "b"),
+    -(2**70),
+    ("x", (2, 3)),
+    "1",
+    2.5,
+    "\u00e9<\ud800",
+    b"\0",
+    frozenset([1]),
+]
+
+
+def ring(kind=nx.Graph):
+    G = nx.cycle_graph(NAMES, kind)
+    for index, edge in enumerate(G.edges):
+        G.edges[edge].update(weight=1 + index % 3, gain=3 - 2 * (index % 3), steel=index % 2)
+    return G
+
+
+G, D = ring(), ring(nx.DiGraph)
+MAKERS = {
+    "bisection": lambda: ap.bisection(G, separate=NAMES[:2]),
+    "charged": lambda: ap.bisection(G, method="feige_krauthgamer", refine=False),
+    "metric": lambda: ap.spreading_metric(G, 0.3),
+    "directed": lambda: ap.separator(D, 0.5),
+    "vertex": lambda: ap.vertex_separator(G, 0.3),
+    "subsets": lambda: ap.simultaneous_separator(G, [NAMES[:4], {"1": 0.5, 2.5: 0.5}], 0.5),
+    "ratio": lambda: ap.min_ratio_cut(G, objective="sparsity"),
+    "unbounded": lambda: ap.partition(G, 3, bound=False),
+    "range": lambda: ap.min_range_cut(G),
+    "cut": lambda: ap.min_cut(G),
+    "breakpoint": lambda: ap.next_breakpoint(G, ["weight", "gain"], [0], [1]),
+    "curve": lambda: ap.min_cut_curve(G, ["weight", "gain"], [0], [1]),
+    "reinforcement": lambda: ap.reinforce(G, ["steel", "weight"], 3),
+}
+
+
+def plain(value):
+    """A result as nested lists, which compare by value and type."""
+    if isinstance(value, ap.TreePacking):
+        trees = value.tree_pairs() if value.directed else value.trees()
+        return plain((tuple(trees), value.measures))
+    if dataclasses.is_dataclass(value):
+        return type(value), [plain(getattr(value, f.name)) for f in dataclasses.fields(value)]
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    if isinstance(value, tuple):
+        return list(map(plain, value))
+    return dict(value) if hasattr(value, "keys") else (isinstance(value, Fraction), value)
+
+
+@pytest.mark.parametrize("name", MAKERS)
+def test_round_trip(name, tmp_path):
+    result = MAKERS[name]()
+    ap.save(result, tmp_path / "result")
+    assert plain(ap.load(tmp_path / "result")) == plain(result)
+    assert os.listdir(tmp_path) == ["result"]
+
+
+@pytest.mark.parametrize("name", MAKERS)
+def test_files_of_format_version_1_still_open(name):
+    """These files are never regenerated."""
+    kept, fresh = ap.load(KEPT / f"version1-{name}.zip"), MAKERS[name]()
+    assert type(kept) is type(fresh)
+    if hasattr(kept, "certificate"):
+        assert list(kept.nodes) == NAMES
+        assert kept.rule == fresh.rule
+        assert ap.verify(D if name == "directed" else G, kept) == pytest.approx(kept.lower_bound)
+    else:
+        assert repr(kept) == repr(fresh)
+
+
+def test_a_result_verifies_on_the_same_graph_in_another_order():
+    other = nx.Graph()
+    other.add_weighted_edges_from(list(G.edges(data="weight"))[::-1])
+    assert ap.verify(other, ap.bisection(G)) == ap.bisection(G).lower_bound
+
+
+def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
+    path = tmp_path / "result"
+    path.write_text("precious")
+    with pytest.raises(ValueError, match="cannot save <object"):
+        ap.save(ap.bisection(nx.path_graph([object(), 1])), path)
+    monkeypatch.setattr(os, "fsync", lambda _: open(tmp_path))  # noqa: SIM115
+    for write in (ap.save, ap.write_partition):
+        with pytest.raises(OSError, match=r"directory|denied"):
+            write(MAKERS["cut"](), path)
+    assert (path.read_text(), os.listdir(tmp_path)) == ("precious", ["result"])
+
+
+def rewritten(source, target, change):
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(target, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, change(name, old.read(name)))
+    return target
+
+
+def test_a_later_version_is_named(tmp_path):
+    def later(name, data):
+        return json.dumps({**json.loads(data), "version": 99}) if name.endswith("json") else data
+
+    with pytest.raises(ValueError, match="version 99"):
+        ap.load(rewritten(KEPT / "version1-cut.zip", tmp_path / "later", later))
+
+
+@pytest.mark.parametrize("name", ["bisection", "metric", "directed", "vertex", "subsets", "ratio"])
+def test_damage_ends_in_a_clear_error_or_a_true_bound(name, tmp_path):
+    rng, source, path = random.Random(0), KEPT / f"version1-{name}.zip", tmp_path / "damaged"
+    graph, whole = D if name == "directed" else G, source.read_bytes()
+    members, refused = zipfile.ZipFile(source).namelist(), 0
+
+    def damage(data):
+        at = rng.randrange(len(data))
+        return data[:at] + rng.choice([b"0", b"9", b"-", b"\xff", b"", b"]"]) + data[at + 1 :]
+
+    for attempt in range(150):
+        victim = rng.choice(members + members[:1] * 8)
+        rewritten(
+            source, path, lambda member, data, v=victim: damage(data) if member == v else data
+        )
+        if attempt % 5 == 0:
+            path.write_bytes(damage(whole) if attempt % 2 else whole[: rng.randrange(len(whole))])
+        try:
+            result = ap.load(path)
+            assert result.lower_bound <= ap.verify(graph, result)
+        except (ValueError, ap.VerificationError):
+            refused += 1
+    assert refused > 75
+
+
+def test_the_commands_save_and_verify(tmp_path, capsys):
+    graph, saved = str(tmp_path / "path.graph"), str(tmp_path / "saved.zip")
+    Path(graph).write_text("4 3 1\n2 5\n1 5 3 4\n2 4 4 1\n3 1\n")
+    assert main(["bisect", graph, "--save", saved]) == 0
+    capsys.readouterr()
+    assert main(["verify", graph, saved, "--json"]) == 0
+    figures = json.loads(capsys.readouterr().out)
+    assert (figures["lower_bound"], figures["rule"]) == (4, "2 parts of weight 0 to 2")
+    assert main(["verify", graph, saved, "--weight", "none"]) == 1
+    assert main(["verify", graph, graph]) == 2
+    assert main(["bisect", graph, "--save", saved, "--output", saved]) == 2
+    assert len(capsys.readouterr().err.splitlines()) == 3
