@@ -1,0 +1,92 @@
+"""One run of one method, and the figures that are read off its answer."""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from approxpart.graph.gate import admit
+from approxpart.graph.numbers import total
+from approxpart.problems.given import read_parts
+
+OBJECTIVES = ("value", "volume", "upper_bound")  # of a cut, a metric and an `lp.Solution`
+
+
+class Outcome(NamedTuple):
+    value: float | None = None
+    lower_bound: float | None = None
+    gap: float | None = None
+    seconds: float | None = None
+    error: str | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Task:
+    """What a worker is sent. It is no tuple, which Dask would search for tasks of its own."""
+
+    row: int
+    graph: Any
+    method: Callable[..., Any]
+    seed: int
+
+
+def perform(task: Task) -> tuple[int, Outcome]:
+    began = time.perf_counter()
+    try:
+        answer = task.method(task.graph, seed=task.seed)
+        seconds = time.perf_counter() - began
+        return task.row, _read(task.graph, answer)._replace(seconds=seconds)
+    except (Exception, SystemExit) as error:
+        return task.row, Outcome(seconds=time.perf_counter() - began, error=describe(error))
+
+
+def describe(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}".removesuffix(": ")
+
+
+def _read(G: Any, answer: Any) -> Outcome:
+    if _is_number(answer):
+        return Outcome(float(answer))
+    for name in OBJECTIVES:
+        if _is_number(value := getattr(answer, name, None)):
+            bound, gap = (getattr(answer, field, None) for field in ("lower_bound", "gap"))
+            return Outcome(
+                float(value),
+                None if bound is None else _rounded_down(bound),
+                None if gap is None else float(gap),
+            )
+    return Outcome(_cut_capacity(G, _partition(answer)))
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real | Decimal) and not isinstance(value, bool)
+
+
+def _rounded_down(bound: Any) -> float:
+    nearest = float(bound)
+    return math.nextafter(nearest, -math.inf) if nearest > bound else nearest
+
+
+def _partition(answer: Any) -> Any:
+    """The parts in a peer's answer, which may come as `(cut, parts)` or with a `membership`."""
+    parts = getattr(answer, "membership", answer)
+    if isinstance(parts, str | bytes) or not isinstance(parts, Iterable):
+        raise TypeError(
+            f"a method must return a result, a number or a partition, not {type(answer).__name__}"
+        )
+    is_pair = isinstance(parts, tuple | list) and len(parts) == 2
+    if is_pair and _is_number(parts[0]) and not _is_number(parts[1]):
+        return _partition(parts[1])
+    return parts
+
+
+def _cut_capacity(G: Any, parts: Any) -> float:
+    instance = admit(G)
+    labels = read_parts(instance, parts, "the method's partition")
+    cut = np.flatnonzero(labels[instance.tails] != labels[instance.heads])
+    return float(total(instance.capacities[cut]))
