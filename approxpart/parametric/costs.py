@@ -1,7 +1,7 @@
 """Edge costs that are affine in the parameters, held as integers over a common denominator."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from fractions import Fraction
 from typing import Any
 
@@ -22,6 +22,8 @@ from approxpart.problems.size_rules import require_enough_nodes
 from approxpart.run import Run
 from lp import Piece
 
+MOST_SPELLED = 2000  # distinct floats in a column; more are taken as binary, which is faster
+
 
 def whole_multiple(numbers: Iterable[Any]) -> tuple[list[int], int]:
     """Fractions as integers over their common denominator."""
@@ -38,7 +40,7 @@ class AffineCosts:
 
     def __init__(self, G: Any, costs: Any, run: Run, name: str = "costs") -> None:
         if (
-            isinstance(costs, str)
+            isinstance(costs, str | Set)
             or not isinstance(costs, Iterable)
             or len(costs := list(costs)) < 2
         ):
@@ -48,7 +50,7 @@ class AffineCosts:
         require_enough_nodes(self.instance, 2)
         self.dimension = len(columns) - 1
         self.rounded = any(column.dtype.kind == "f" for column in columns)
-        multiples = [decimal_multiples(column) or as_multiples(column) for column in columns]
+        multiples = [_multiples(column) for column in columns]
         factors, common = whole_multiple(unit for _, unit in multiples)
         rows = [combine(counts[None], [factor]) for (counts, _), factor in zip(multiples, factors)]
         self.counts, self.unit = narrowed(np.array(rows)), Fraction(1, common)
@@ -60,6 +62,7 @@ class AffineCosts:
         return exact
 
     def vector(self, name: str, values: Any) -> tuple[Fraction, ...]:
+        values = np.asarray(values).ravel().tolist() if isinstance(values, np.ndarray) else values
         single = self.dimension == 1 and not isinstance(values, Iterable)
         if not single and (isinstance(values, str) or not isinstance(values, Iterable)):
             raise ValueError(f"{name} must have {self.dimension} entries, not be {values!r}")
@@ -107,7 +110,8 @@ class AffineCosts:
 def _read_columns(G: Any, costs: list[Any]) -> tuple[Tables, list[Array]]:
     """A column per cost. An edge that lacks an attribute has 0, except that "weight" is 1.
 
-    Matrices add the edges that they have and `G` lacks.
+    Matrices add the edges that they have and `G` lacks; an entry belongs to the first of several
+    parallel edges.
     """
     tables = as_tables(G)
     matrices = {i: as_tables(cost) for i, cost in enumerate(costs) if hasattr(cost, "shape")}
@@ -118,22 +122,34 @@ def _read_columns(G: Any, costs: list[Any]) -> tuple[Tables, list[Array]]:
     }
     if not matrices or tables.directed:
         return tables, [columns.get(i, np.zeros(0)) for i in range(len(costs))]
-    size, sources = len(tables.nodes), dict.fromkeys(columns, tables) | matrices
+    size = len(tables.nodes)
     for i, matrix in matrices.items():
         if matrix.directed or len(matrix.nodes) != size:
             raise InvalidGraphError(f"cost matrix {i} must be symmetric and {size} by {size}")
-        columns[i] = matrix.edge_data["weight"]
 
     def keys(own: Tables) -> Array:
         low, high = np.minimum(own.tails, own.heads), np.maximum(own.tails, own.heads)
         return low.astype(np.int64) * size + high
 
-    pairs = np.unique(np.concatenate([keys(own) for own in (tables, *matrices.values())]))
-    aligned = [
-        np.zeros(len(pairs), float if columns[i].dtype.kind == "f" else object)
-        for i in range(len(costs))
-    ]
-    for i, column in enumerate(aligned):
-        np.add.at(column, np.searchsorted(pairs, keys(sources[i])), columns[i].astype(column.dtype))
-    tails, heads = (end.astype(np.int32) for end in np.divmod(pairs, max(1, size)))
-    return Tables(tables.nodes, tails, heads, False, {}, {}), aligned
+    added = np.setdiff1d(np.concatenate([keys(own) for own in matrices.values()]), keys(tables))
+    pairs, first = np.unique(np.append(keys(tables), added), return_index=True)
+    columns = {i: np.append(own, np.zeros(len(added), own.dtype)) for i, own in columns.items()}
+    for i, matrix in matrices.items():
+        columns[i] = np.zeros(len(tables.tails) + len(added), matrix.edge_data["weight"].dtype)
+        columns[i][first[np.searchsorted(pairs, keys(matrix))]] = matrix.edge_data["weight"]
+    ends = zip((tables.tails, tables.heads), np.divmod(added, max(1, size)))
+    tails, heads = (np.append(own, new).astype(np.int32) for own, new in ends)
+    return Tables(tables.nodes, tails, heads, False, {}, {}), [columns[i] for i in sorted(columns)]
+
+
+def _multiples(column: Array) -> tuple[Array, Fraction]:
+    """Floats are read as options are, so that 1/3 here and in a bound are the same number."""
+    if (decimals := decimal_multiples(column)) is not None:
+        return decimals
+    distinct, place = np.unique(column, return_inverse=True)
+    if column.dtype.kind != "f" or len(distinct) > MOST_SPELLED:
+        return as_multiples(column)
+    counts, unit = as_multiples(
+        np.array([options.number("", x) for x in distinct.tolist()], object)
+    )
+    return counts[place], unit

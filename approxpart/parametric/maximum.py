@@ -1,7 +1,7 @@
 """The parameters at which the minimum cut is greatest."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import fields
 from fractions import Fraction
 from typing import Any
@@ -82,7 +82,7 @@ def reinforce(
     """
     with Run("reinforce", None, seed, 1, progress) as run:
         options.choice("method", method, METHODS)
-        if isinstance(resources, str) or not isinstance(resources, Iterable):
+        if isinstance(resources, str | Set) or not isinstance(resources, Iterable):
             raise ValueError(f"resources must list attributes or matrices, not be {resources!r}")
         affine = AffineCosts(G, [weight, *resources], run, "weight and resources")
         for row, edge in np.argwhere(affine.counts < 0)[:1]:

@@ -89,11 +89,9 @@ class Ray:
         ends = (self.end, stop, Fraction(int(self.graph.costs[0].sum()) + 1))
         return min(end for end in ends if end is not None)
 
-    def negligible(self, before: Line, after: Line, since: Fraction) -> bool:
-        """With floats: whether the kink between two lines may be due to rounding alone."""
-        flat = (before.slope - after.slope) * TOLERANCE <= abs(before.slope) + abs(after.slope)
-        tied = (after.at(since) - before.at(since)) * TOLERANCE <= after.at(since)
-        return self.costs.rounded and (flat or tied)
+    def alike(self, one: Fraction | int, other: Fraction | int) -> bool:
+        """With floats: whether two numbers may differ by rounding alone."""
+        return self.costs.rounded and abs(one - other) * TOLERANCE <= max(abs(one), abs(other))
 
 
 # Each takes the ray, the present minimum cut and the horizon. It returns the first step at which
@@ -151,17 +149,17 @@ def next_kink(
 ) -> tuple[Line, Kink | None]:
     """The first breakpoint after `since`, where `line` is optimal, and the line that leads to it.
 
-    That is `line`, unless floats hide a breakpoint just after `since`.
+    That is `line`, unless with floats another cut is as good at `since` and better afterwards.
     """
+    leading = line
     while True:
-        step = method(ray, line, horizon)
-        corrections = 0
+        step, corrections = method(ray, line, horizon), 0
         while (after := ray.least(step, onward=step < horizon)).at(step) < line.at(step):
             step, corrections = line.meets(after), corrections + 1
-        if step == horizon or (
-            ray.costs.rounded and (horizon - step) * TOLERANCE <= horizon == ray.end
-        ):
-            return line, None
-        if not ray.negligible(line, after, since):
-            return line, Kink(step, line, after, corrections)
+        if step == horizon or (horizon == ray.end and ray.alike(step, horizon)):
+            return leading, None
+        if ray.alike(after.at(since), leading.at(since)):
+            leading = after
+        elif not ray.alike(after.slope, line.slope):
+            return leading, Kink(step, line, after, corrections)
         line = after

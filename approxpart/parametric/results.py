@@ -66,6 +66,7 @@ class MinCutCurve(Result):
         rounded = isinstance(step, float) or isinstance(self.end, float)
         if self.end is not None and exact > self.end * (1 + 1e-9 if rounded else 1):
             raise ValueError(f"step is {step}, and the curve ends at {self.end}")
+        exact = exact if self.end is None else min(exact, Fraction(self.end))
         return bisect_right(self.breakpoints, exact), exact
 
     def _summary(self) -> dict[str, Any]:

@@ -155,6 +155,24 @@ def test_floats_and_restarting_from_a_rounded_breakpoint(scale, method):
     assert ap.maximize_min_cut(G, ["a", "b"]).value == pytest.approx(13 / 3 * scale)
 
 
+def test_float_slopes_that_differ_by_rounding_make_no_breakpoint():
+    G = nx.Graph([(0, 1, {"a": 1, "b": 0.1 + 0.2}), (1, 2, {"a": 5, "b": 0.3})])
+    curve = ap.min_cut_curve(G, ["a", "b"], [0], [1])
+    assert (curve.breakpoints, curve(0)) == ((), 1)
+
+
+def test_a_float_bound_equal_to_a_float_cost_leaves_one_point():
+    G = nx.Graph([(0, 1, {"a": 0.3, "b": -1}), (1, 2, {"a": 1 / 3, "b": 1})])
+    assert ap.maximize_min_cut(G, ["a", "b"], bounds=[(0.3, 1)]).point == (0.3,)
+
+
+def test_parallel_edges_stay_separate_beside_a_matrix():
+    G = nx.MultiGraph(
+        [(0, 1, {"a": 1, "b": -1}), (0, 1, {"a": 5, "b": 1}), (1, 2, {"a": 3, "b": 1})]
+    )
+    assert ap.maximize_min_cut(G, ["a", "b", np.zeros((3, 3))]).value == 4
+
+
 def test_matrices_stop_and_pickling():
     G = tent()
     A, B = (nx.to_scipy_sparse_array(G, weight=name) for name in "ab")
