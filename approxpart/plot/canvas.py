@@ -37,8 +37,9 @@ def axes(ax: Axes | None, size: tuple[float, float] = (6.4, 4.2)) -> Axes:
 
 
 def size_in_points(ax: Axes) -> tuple[float, float]:
-    box, scale = ax.bbox, 72 / ax.figure.dpi
-    return box.width * scale, box.height * scale
+    """The room that `ax` has, before an aspect ratio takes some away."""
+    box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
+    return box.width * 72 / ax.figure.dpi, box.height * 72 / ax.figure.dpi
 
 
 def lines(ax: Axes, segments: Array, name: str, **style: Any) -> Any:
@@ -51,7 +52,13 @@ def lines(ax: Axes, segments: Array, name: str, **style: Any) -> Any:
     return collection
 
 
-def swatch(colour: str, marker: str = "o", linestyle: str = "none", **style: Any) -> Any:
+def dots(ax: Axes, points: Array, name: str, colours: Any, diameter: float, **style: Any) -> None:
+    """Add a marker per row (x, y) as one collection, whose `gid` is `name`."""
+    style = {"linewidths": 0, "zorder": 3, "rasterized": len(points) > MOST_VECTORS, **style}
+    ax.scatter(points[:, 0], points[:, 1], diameter**2, colours, gid=name, **style)
+
+
+def swatch(colour: str, marker: str = "o", linestyle: Any = "none", **style: Any) -> Any:
     """A sample for a legend."""
     from matplotlib.lines import Line2D
 
@@ -68,8 +75,8 @@ def legend(ax: Axes, entries: list[tuple[Any, str]], **style: Any) -> None:
 
 def legend_below(ax: Axes, entries: list[tuple[Any, str]]) -> None:
     """A legend under axes that have no ticks, in as many columns as fit."""
-    widest = 40 + 5 * max(len(words) for _, words in entries)
-    columns = max(1, int(size_in_points(ax)[0] // widest))
+    widths, room = [30 + 4.4 * len(words) for _, words in entries], size_in_points(ax)[0]
+    columns = len(entries) if sum(widths) < room else max(1, int(room // max(widths)))
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 0.2}
     legend(ax, entries, ncols=columns, handletextpad=0.4, columnspacing=1.2, **place)
 

@@ -23,7 +23,7 @@ class Drawing:
         self.points = positions(instance, pos)
         low, high = self.points.min(axis=0), self.points.max(axis=0)
         longest = float((high - low).max()) or 1.0
-        spans = np.maximum(high - low, longest / 4) + longest * (0.16 if self.named else 0.05)
+        spans = np.maximum(high - low, longest / 4) + longest * (0.16 if self.named else 0.06)
         height = float(np.clip(6 * spans[1] / spans[0], 2, 5.4))
         self.ax = canvas.axes(ax, (6.4, height + 0.8))
         self._unit = float((spans / canvas.size_in_points(self.ax)).max())  # a point, in data
@@ -38,6 +38,11 @@ class Drawing:
     @property
     def named(self) -> bool:
         return self.instance.size <= MOST_NAMES
+
+    def length(self, chosen: Array) -> float:
+        """The total length of the `chosen` edges on the page, in points."""
+        along = self.points[self.instance.tails[chosen]] - self.points[self.instance.heads[chosen]]
+        return float(np.hypot(*along.T).sum()) / self._unit
 
     def edges(self, chosen: Array, name: str, colours: Any, widths: Any, **style: Any) -> Any:
         """Draw the `chosen` edges. Arcs get an arrowhead unless there are too many to see."""
@@ -61,10 +66,8 @@ class Drawing:
         )
 
     def nodes(self, chosen: Array, name: str, colours: Any, diameter: float, **style: Any) -> None:
-        points = self.points[chosen]
         rim = {"edgecolors": "white", "linewidths": 0.5 if diameter > 5 else 0}
-        style = {"zorder": 3, "rasterized": len(points) > canvas.MOST_VECTORS, **rim, **style}
-        self.ax.scatter(*points.T, s=diameter**2, c=colours, gid=name, **style)
+        canvas.dots(self.ax, self.points[chosen], name, colours, diameter, **rim, **style)
 
     def names(self) -> None:
         """Write each node's name above it, in a graph that is small enough."""

@@ -46,7 +46,7 @@ def layout(size: int, tails: Array, heads: Array) -> Array:
 def _component(matrix: Any, most_pivots: int, rounds: int) -> Array:
     pivots, distances = _pivots(matrix, most_pivots)
     points = _scaled(distances, pivots)
-    shake = np.random.default_rng(0).normal(0, 0.1, (2, len(points)))  # parts nodes that are twins
+    shake = np.random.default_rng(0).normal(0, 0.01, (2, len(points)))  # parts nodes that are twins
     points = _relaxed(points + shake[0] + 1j * shake[1], matrix, pivots, distances, rounds)
     return _levelled(points)
 

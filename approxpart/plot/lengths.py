@@ -32,7 +32,7 @@ def metric(G: Any, metric: Any, *, pos: Any = None, ax: canvas.Axes | None = Non
     longest = float(lengths.max(initial=0)) or 1.0
     order = np.argsort(lengths, kind="stable")  # the long ones go on top
     shares = lengths[order] / longest
-    widths = drawing.width + shares * max(0.8, 1.8 * drawing.width)
+    widths = drawing.width + shares * max(2, 1.8 * drawing.width)
     edges = drawing.edges(order, "edges", shades(shares), widths, capstyle="round", zorder=1)
     edges.set(array=lengths[order], cmap=shades, norm=Normalize(0, longest))
     if drawing.diameter > 2:
@@ -44,8 +44,8 @@ def metric(G: Any, metric: Any, *, pos: Any = None, ax: canvas.Axes | None = Non
     strip.tick_params(labelsize="small")
     strip.spines[:].set_visible(False)
     if isinstance(metric, SpreadingMetric):
-        figures = (float(f"{figure:.5g}") for figure in (metric.volume, metric.lower_bound))
-        canvas.title(drawing.ax, canvas.headline("volume", *figures, gap=metric.gap))
+        volume, bound = (float(f"{figure:.5g}") for figure in (metric.volume, metric.lower_bound))
+        canvas.title(drawing.ax, canvas.headline("volume", volume, bound, round(metric.gap, 6)))
     return drawing.ax
 
 

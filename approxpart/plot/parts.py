@@ -14,6 +14,9 @@ from approxpart.primitives.arrays import Array, groups
 from approxpart.problems.given import read_parts
 from approxpart.results import Cut, VertexSeparator
 
+MOST_BOLD = 2500  # points of cut edges in all: more bold lines than that would hide the parts
+_REMOVED = 2**100  # stands for -1, which `read_parts` refuses, and sorts among the other numbers
+
 
 def partition(
     G: Any, result: Any, *, pos: Any = None, ax: canvas.Axes | None = None
@@ -46,6 +49,8 @@ def partition(
         entries = [(canvas.swatch(canvas.GREY), f"{len(entries)} parts (colours repeat)")]
     drawing.nodes(kept, "nodes", palette[labels[kept]], drawing.diameter)
     entries.append(_draw_cut(drawing, cut, ~kept))
+    if passing.any():
+        entries.append((canvas.swatch(canvas.GREY, "", "solid"), "uncut, between parts"))
     drawing.names()
     canvas.legend_below(drawing.ax, entries)
     if isinstance(result, Cut):
@@ -61,8 +66,8 @@ def _draw_cut(drawing: Drawing, cut: Array, removed: Array) -> tuple[Any, str]:
         diameter = max(4, 1.3 * drawing.diameter)
         drawing.nodes(removed, "removed", canvas.INK, diameter, marker="X", zorder=4)
         return canvas.swatch(canvas.INK, "X"), f"removed ({_counted(removed.sum(), 'node')})"
-    if cut.sum() > max(30, len(cut) / 12):  # so many bold lines would hide the parts
-        drawing.edges(cut, "cut", canvas.INK, drawing.width, alpha=0.45, zorder=0.9)
+    if drawing.length(cut) > MOST_BOLD:
+        drawing.edges(cut, "cut", canvas.INK, drawing.width, alpha=0.55, zorder=1.5)
     else:
         level = 2 if drawing.diameter > 3 else 3.5
         drawing.edges(cut, "cut", canvas.INK, max(0.7, 1.5 * drawing.width), zorder=level)
@@ -76,8 +81,7 @@ def _counted(count: int, noun: str) -> str:
 def _read(instance: Instance, result: Any) -> tuple[Array, list[str]]:
     """A label per node, and a name per part."""
     if isinstance(result, Cut):
-        removed = result.removed if isinstance(result, VertexSeparator) else ()
-        result = dict(zip(result.nodes, result.labels.tolist())) | dict.fromkeys(removed, -1)
+        result = dict(zip(result.nodes, result.labels.tolist()))
     if hasattr(result, "keys"):
         result = dict(result)
         if result and all(isinstance(part, set | frozenset | list) for part in result.values()):
@@ -95,9 +99,6 @@ def _read(instance: Instance, result: Any) -> tuple[Array, list[str]]:
     _, first, numbers = np.unique(labels[kept], return_index=True, return_inverse=True)
     labels[kept], labels[~kept] = numbers, -1
     return labels, [_name(given[node]) for node in np.flatnonzero(kept)[first].tolist()]
-
-
-_REMOVED = 2**100  # stands for -1, which `read_parts` refuses, and sorts among the other numbers
 
 
 def _hidden(label: Any) -> Any:
@@ -121,7 +122,8 @@ def _cut(instance: Instance, labels: Array, result: Any) -> Array:
 
 
 def _colour_numbers(instance: Instance, labels: Array) -> Array:
-    """For each part the colour that its neighbours use least, and of those the rarest so far."""
+    """For each part, the largest first, the colour that its neighbours use least; of those, the
+    rarest so far."""
     count, choices = int(labels.max()) + 1, len(canvas.COLOURS)
     if count <= choices:
         return np.arange(count)
@@ -131,7 +133,7 @@ def _colour_numbers(instance: Instance, labels: Array) -> Array:
     other = np.concatenate([heads[between], tails[between]])
     borders = groups(own, count)
     numbers, uses = np.full(count, choices), np.zeros(choices, np.int64)
-    for part in np.argsort(-np.bincount(own, minlength=count), kind="stable").tolist():
+    for part in np.argsort(-np.bincount(labels[labels >= 0]), kind="stable").tolist():
         clashes = np.bincount(numbers[other[borders[part]]], minlength=choices + 1)[:choices]
         numbers[part] = (clashes * count + uses).argmin()
         uses[numbers[part]] += 1

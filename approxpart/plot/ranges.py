@@ -33,9 +33,9 @@ def intervals(intervals: Any, *, ax: canvas.Axes | None = None) -> canvas.Axes:
     canvas.lines(ax, bars[narrowest], "narrowest", colors=canvas.ORANGE, linewidths=width, zorder=3)
     if len(pairs) <= MOST_CAPS:
         caps = bars[~narrowest].reshape(-1, 2)
-        ax.scatter(*caps.T, s=(2 * width) ** 2, c=canvas.BLUE, linewidths=0)
+        canvas.dots(ax, caps, "ends", canvas.BLUE, 2 * width)
     caps = bars[narrowest].reshape(-1, 2)  # an interval may be a single point
-    ax.scatter(*caps.T, s=max(5, 2 * width) ** 2, c=canvas.ORANGE, marker="D", lw=0, zorder=3)
+    canvas.dots(ax, caps, "narrowest ends", canvas.ORANGE, max(5, 2 * width), marker="D")
     ax.autoscale_view()
     ax.set_ylim(-0.5 - 0.02 * len(pairs), 1.02 * len(pairs) - 0.5)
     ax.locator_params(axis="y", integer=True, min_n_ticks=1)

@@ -11,7 +11,7 @@ from approxpart.primitives.arrays import Array
 from approxpart.problems.feige_krauthgamer import ChargedPartition
 
 MOST_NAMES = 48
-WIDEST_NUMBER = 22  # points that a cut's capacity needs on its bar
+WIDEST_NUMBER = 26  # points that a cut's capacity needs on its bar
 
 
 def decomposition(tree: Any, *, ax: canvas.Axes | None = None) -> canvas.Axes:
@@ -41,7 +41,10 @@ def decomposition(tree: Any, *, ax: canvas.Axes | None = None) -> canvas.Axes:
     corners[:, 1:3, 1] -= 1
     width = float(np.clip(0.3 * room, 0.5, 1.5))
     canvas.lines(ax, corners, "divide steps", colors=colours[inner], linewidths=width, zorder=1)
-    ax.scatter(*points[leaves].T, s=diameter**2, c=colours[leaves], linewidths=0, gid="leaves")
+    canvas.dots(ax, points[leaves], "leaves", colours[leaves], diameter)
+    if len(leaves) <= MOST_NAMES:  # lead the eye from each leaf to its name
+        across, depths = points[leaves].T
+        ax.vlines(across, depths, depths.max() + 1, colors=canvas.PALE, linewidths=0.5, zorder=0)
     _write_cuts(ax, tree, points, inner[corners[:, 3, 0] - corners[:, 0, 0] > WIDEST_NUMBER / room])
     _frame(ax, tree, int(points[:, 1].max()))
     if charged is not None:
@@ -64,13 +67,13 @@ def _colours(charged: ChargedPartition, labels: Array) -> Array:
 
 def _write_cuts(ax: canvas.Axes, tree: DecompositionTree, points: Array, wide: Array) -> None:
     """Capacities go under their bars, if the levels are far enough apart."""
-    if canvas.size_in_points(ax)[1] < 11 * points[:, 1].max():
+    if canvas.size_in_points(ax)[1] < 14 * points[:, 1].max():
         return
     for index in wide.tolist():
         ax.annotate(
             f"{tree.cut[index]:.4g}",
             tuple(points[index]),
-            xytext=(0, -4),
+            xytext=(0, -6),
             textcoords="offset points",
             ha="center",
             va="top",
@@ -87,7 +90,7 @@ def _frame(ax: canvas.Axes, tree: DecompositionTree, depth: int) -> None:
     ax.tick_params(axis="x", length=0)
     if count <= MOST_NAMES:
         names = [display.short(tree.nodes[position]) for position in tree.order.tolist()]
-        turn = 90 if max(map(len, names)) * count > 70 else 0
+        turn = 90 if 5.5 * max(map(len, names)) * count > canvas.size_in_points(ax)[0] else 0
         ax.set_xticks(range(count), names, rotation=turn, fontsize="x-small", **canvas.LITERAL)
     else:
         ax.set(xticks=[], xlabel=f"{count:,} nodes")
@@ -98,8 +101,8 @@ def _draw_marks(
     ax: canvas.Axes, charged: ChargedPartition, points: Array, colours: Array, diameter: float
 ) -> None:
     marked, count = charged.marked, len(charged.parts)
-    rim: dict[str, Any] = {"edgecolors": canvas.INK, "linewidths": diameter / 8, "zorder": 3}
-    ax.scatter(*points[marked].T, s=diameter**2, c=colours[marked], marker="D", gid="marks", **rim)
+    rim: dict[str, Any] = {"edgecolors": canvas.INK, "linewidths": diameter / 8}
+    canvas.dots(ax, points[marked], "marks", colours[marked], diameter, marker="D", **rim)
     entries = [
         (canvas.swatch(colour, "o", "solid"), f"part {part}")
         for part, colour in enumerate(canvas.COLOURS[:count])
