@@ -64,7 +64,7 @@ def table(title: str, figures: dict[str, Any], details: dict[str, Any]) -> str:
     values = "".join(f"<td {left}><big>{safe(value)}</big></td>" for value in figures.values())
     rows = "".join(
         f'<tr><th {left}>{safe(name)}</th><td {left} colspan="{len(figures) - 1}">'
-        f"{safe(value)}</td></tr>"
+        f"{safe(value) or '<i>none</i>'}</td></tr>"
         for name, value in details.items()
     )
     return (
