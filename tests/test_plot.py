@@ -138,6 +138,14 @@ def test_parts_that_touch_differ_in_colour():
     assert legend(ax)[0] == "36 parts (colours repeat)"
 
 
+def test_a_tiny_cut_is_enlarged_and_a_huge_one_goes_behind():
+    line = plot.partition(nx.grid_2d_graph(1000, 1), np.arange(1000) // 500)
+    assert artist(line, "cut").get_linewidth() > 5 * artist(line, "edges").get_linewidth()
+    G = nx.complete_graph(100)
+    clique = plot.partition(G, np.arange(100) % 2, pos=nx.circular_layout(G))
+    assert artist(clique, "cut").get_zorder() < artist(clique, "edges").get_zorder()
+
+
 def test_weights_that_only_range_cuts_accept():
     G = nx.Graph([(0, 1, {"weight": -3}), (1, 2, {"weight": 2}), (2, 0, {"weight": -2})])
     ax = plot.partition(G, ap.min_range_cut(G), pos=parabola(G))

@@ -15,6 +15,8 @@ from approxpart.problems.given import read_parts
 from approxpart.results import Cut, VertexSeparator
 
 MOST_BOLD = 2500  # points of cut edges in all: more bold lines than that would hide the parts
+LEAST_SEEN = 4  # a cut that is shorter in all is drawn as blots
+MOST_INK = 20_000  # square points: more would black out the page, and go behind in grey
 _REMOVED = 2**100  # stands for -1, which `read_parts` refuses, and sorts among the other numbers
 
 
@@ -66,11 +68,16 @@ def _draw_cut(drawing: Drawing, cut: Array, removed: Array) -> tuple[Any, str]:
         diameter = max(4, 1.3 * drawing.diameter)
         drawing.nodes(removed, "removed", canvas.INK, diameter, marker="X", zorder=4)
         return canvas.swatch(canvas.INK, "X"), f"removed ({_counted(removed.sum(), 'node')})"
-    if drawing.length(cut) > MOST_BOLD:
+    length = drawing.length(cut)
+    if length * drawing.width > MOST_INK:
+        drawing.edges(cut, "cut", canvas.GREY, drawing.width, alpha=0.2, zorder=0.9)
+        return canvas.swatch(canvas.GREY, "", "solid"), f"cut ({_counted(cut.sum(), 'edge')})"
+    if length > MOST_BOLD:
         drawing.edges(cut, "cut", canvas.INK, drawing.width, alpha=0.55, zorder=1.5)
     else:
         level = 2 if drawing.diameter > 3 else 3.5
-        drawing.edges(cut, "cut", canvas.INK, max(0.7, 1.5 * drawing.width), zorder=level)
+        width = max(0.7, 1.5 * drawing.width, 4 if length < LEAST_SEEN else 0)
+        drawing.edges(cut, "cut", canvas.INK, width, capstyle="round", zorder=level)
     return canvas.swatch(canvas.INK, "", "solid"), f"cut ({_counted(cut.sum(), 'edge')})"
 
 

@@ -28,9 +28,10 @@ def intervals(intervals: Any, *, ax: canvas.Axes | None = None) -> canvas.Axes:
     narrowest = np.array([high - low == least for low, high in pairs])
     ends = np.array(pairs, float)
     bars = np.stack([ends, np.repeat(np.arange(len(pairs)), 2).reshape(-1, 2)], axis=2)
-    width = float(np.clip(0.3 * canvas.size_in_points(ax)[1] / len(pairs), 1, 4))
-    canvas.lines(ax, bars[~narrowest], "intervals", colors=canvas.BLUE, linewidths=width)
-    canvas.lines(ax, bars[narrowest], "narrowest", colors=canvas.ORANGE, linewidths=width, zorder=3)
+    width = float(np.clip(0.3 * canvas.size_in_points(ax)[1] / len(pairs), 1.5, 4))
+    style = {"linewidths": width, "capstyle": "round"}
+    canvas.lines(ax, bars[~narrowest], "intervals", colors=canvas.BLUE, **style)
+    canvas.lines(ax, bars[narrowest], "narrowest", colors=canvas.ORANGE, zorder=3, **style)
     if len(pairs) <= MOST_CAPS:
         caps = bars[~narrowest].reshape(-1, 2)
         canvas.dots(ax, caps, "ends", canvas.BLUE, 2 * width)
