@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -89,7 +89,7 @@ class Ray:
         ends = (self.end, stop, Fraction(int(self.graph.costs[0].sum()) + 1))
         return min(end for end in ends if end is not None)
 
-    def alike(self, one: Fraction | int, other: Fraction | int) -> bool:
+    def alike(self, one: Any, other: Any) -> bool:
         """With floats: whether two numbers may differ by rounding alone."""
         return self.costs.rounded and abs(one - other) * TOLERANCE <= max(abs(one), abs(other))
 

@@ -13,8 +13,8 @@ from approxpart.results import is_closed
 from approxpart.run import Run
 
 BOUND_WORK = 1_200_000_000  # the LP's work where no time limit is given: a few seconds
-SEARCH_WORK = 150_000_000  # the search's, within the limits on its offspring below
-OFFSPRING = (4, 160)
+SEARCH_WORK = 400_000_000  # the search's, within the limits on its offspring below
+OFFSPRING = (4, 40, 160)  # at least; at most where no bound is sought; at most
 UNLUCKY = 8  # times more work that the search gets while it has no feasible partition
 SEARCH_SHARE = 0.2  # of a time limit, while the bound is still rising
 BOUND_TOLERANCES = (1e-9, 1e-4)  # for cutting planes and for packing
@@ -85,7 +85,9 @@ class Squeeze:
 
     def _search_budget(self, population: Population) -> float:
         work = population.scheme.work
-        most = min(OFFSPRING[1], 2 * self.instance.size + OFFSPRING[0])
+        most = min(
+            OFFSPRING[1 if self.relaxation is None else 2], 2 * self.instance.size + OFFSPRING[0]
+        )
         luck = UNLUCKY if self._value is None else 1
         return float(np.clip(luck * SEARCH_WORK, OFFSPRING[0] * work, luck * most * work))
 

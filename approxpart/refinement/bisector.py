@@ -6,12 +6,17 @@ from approxpart.graph.adjacency import Adjacency, arc_tails
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.random import new_state
 from approxpart.refinement.coarsening import Level, Style, coarsen, is_skewed, lift_all
+from approxpart.refinement.flows import refine_by_flow
 from approxpart.refinement.subset import choose_subset
 from approxpart.refinement.two_way import FREE, Mover, Window, new_mover, refine, seed_sides
 from approxpart.run import Run
 
 COARSEST = 60  # nodes
 FIRST_CUTS = 6  # tried on the coarsest graph
+FLOW_ROUNDS = 3
+WIDTHS = (3.0, 20.0)  # of a flow's band, in multiples of the boundary
+COARSE_FLOWS = 0.15  # the share of coarse levels that get flows too
+LARGE = 100_000  # nodes; the more there are, the fewer attempts, and the more each must achieve
 
 
 class Bisector:
@@ -29,8 +34,9 @@ class Bisector:
         *,
         apart: tuple[int, int] | None = None,
         exact: bool = True,
+        flows: bool = True,
     ) -> None:
-        self.exact = exact
+        self.exact, self.flows = exact, flows
         self.graph, self.low, self.high, self.run, self.apart = graph, low, high, run, apart
         self.size, self.total = len(graph.weight), int(graph.weight.sum())
         self._fitting = [0]  # the work of each search among subset sums
@@ -38,7 +44,7 @@ class Bisector:
 
     @property
     def work(self) -> int:
-        return 200_000 + 14 * (len(self.graph.head) + 4 * self.size) + max(self._fitting)
+        return 200_000 + 24 * (len(self.graph.head) + 4 * self.size) + max(self._fitting)
 
     def violation(self, labels: Array) -> float:
         weight, ones = int(self.graph.weight[labels == 0].sum()), np.count_nonzero(labels)
@@ -58,7 +64,7 @@ class Bisector:
             seed_sides(all_pins[-1], mover.random, side)
             tries.append((refine(graph, side, all_pins[-1], window, mover, 30), side))
         side = min(tries, key=lambda attempt: attempt[0])[1]
-        return self._uncoarsen(levels, graph, side, all_pins, looseness, mover)
+        return self._uncoarsen(levels, graph, side, all_pins, looseness, mover, rng)
 
     def improve(self, labels: Array, other: Array | None, rng: np.random.Generator) -> Array:
         mover = new_mover(self.size, new_state(rng))
@@ -67,11 +73,11 @@ class Bisector:
         blocks = side + 2 * (pins + 1) + (0 if other is None else 6 * other.astype(np.int32))
         levels, graph = coarsen(self.graph, blocks, self._style(rng), COARSEST // 3, mover.random)
         side, all_pins = lift_all(side, levels, graph)[-1], lift_all(pins, levels, graph)
-        return self._uncoarsen(levels, graph, side, all_pins, self._looseness(rng), mover)
+        return self._uncoarsen(levels, graph, side, all_pins, self._looseness(rng), mover, rng)
 
     def polish(self, side: Array, rng: np.random.Generator) -> None:
         """Improve `side` in place, on this graph alone."""
-        self._finish(side, self._pins(0), new_mover(self.size, new_state(rng)))
+        self._finish(side, self._pins(0), new_mover(self.size, new_state(rng)), rng)
 
     def repair(self, side: Array, rng: np.random.Generator) -> Array:
         """Sides within the window, if they can be reached, with no search for a better cut."""
@@ -80,7 +86,7 @@ class Bisector:
         if self.violation(side):
             self._fit(side, pins, self.graph.weight, self.low, self.high)
         if self.violation(side):
-            self._finish(side, pins, new_mover(self.size, new_state(rng)))
+            self._finish(side, pins, new_mover(self.size, new_state(rng)), None)
         return side
 
     def _pins(self, first_side: int) -> Array:
@@ -112,20 +118,46 @@ class Bisector:
         all_pins: list[Array],
         looseness: float,
         mover: Mover,
+        rng: np.random.Generator,
     ) -> Array:
         for depth in range(len(levels), 0, -1):
             if not self.run.expired():
                 window = self._window(graph, looseness * (depth / len(levels)) ** 2, exact=False)
-                refine(graph, side, all_pins[depth], window, mover, _patience(graph))
+                flows = rng.random() < COARSE_FLOWS * (1 + self.size / LARGE) and len(side) >= 200
+                self._refine(graph, side, all_pins[depth], window, mover, rng if flows else None)
             graph, side = levels[depth - 1].graph, side[levels[depth - 1].coarse]
-        self._finish(side, all_pins[0], mover)
+        self._finish(side, all_pins[0], mover, rng)
         return side
 
-    def _finish(self, side: Array, pins: Array, mover: Mover) -> None:
+    def _finish(
+        self, side: Array, pins: Array, mover: Mover, rng: np.random.Generator | None
+    ) -> None:
         graph, window = self.graph, self._window(self.graph, 0.0, exact=True)
-        missed = refine(graph, side, pins, window, mover, _patience(graph))[0]
+        missed = self._refine(graph, side, pins, window, mover, rng)
         if missed and self.exact and self._fit(side, pins, self.graph.weight, self.low, self.high):
             refine(graph, side, pins, window, mover, _patience(graph))
+
+    def _refine(
+        self,
+        graph: Adjacency,
+        side: Array,
+        pins: Array,
+        window: Window,
+        mover: Mover,
+        rng: np.random.Generator | None,
+    ) -> int:
+        """Moves and, given `rng`, flows while they help. Return how far the window is missed."""
+        best = refine(graph, side, pins, window, mover, _patience(graph))
+        for _ in range(FLOW_ROUNDS if self.flows and len(side) > COARSEST else 0):
+            if rng is None or self.run.expired():
+                break
+            trial, width = side.copy(), WIDTHS[0] * (WIDTHS[1] / WIDTHS[0]) ** rng.random()
+            if not refine_by_flow(graph, trial, pins, window, mover, width):
+                break
+            if (outcome := refine(graph, trial, pins, window, mover, _patience(graph))) >= best:
+                break
+            best, side[:] = outcome, trial
+        return best[0]
 
     def fit_exactly(self, side: Array, counts: Array, low: int, high: int) -> Array:
         """`side`, mended if possible to fit a window in the unrounded weights `counts`."""
