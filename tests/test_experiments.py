@@ -324,6 +324,7 @@ def test_the_callers_back_end_wins(streams):
 
 
 def test_on_a_dask_cluster(tmp_path):
+    import dask
     from distributed import Client, LocalCluster
 
     methods = {
@@ -333,7 +334,14 @@ def test_on_a_dask_cluster(tmp_path):
         "fails": lambda G, seed: 1 / 0,
     }
     loopback = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
+    lock = threading.Lock()
+    hazards = {
+        "dies": lambda G, seed: os._exit(1),
+        "cannot be sent": lambda G, seed: +lock.locked(),
+        "fine": lambda G, seed: 1,
+    }
     with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
         LocalCluster(
             n_workers=2,
             threads_per_worker=1,
@@ -347,6 +355,9 @@ def test_on_a_dask_cluster(tmp_path):
     ):
         workers = set(client.run(os.getpid).values())
         remote = ap.compare(GRAPHS, methods, seeds=2, cache=tmp_path / "cache")
+        survived = ap.compare(RING, hazards, seeds=1)
+    assert "KilledWorker" in survived.error[0] and "pickle" in survived.error[1]
+    assert survived.value[2] == 1
     assert set(remote.value[remote.method == "process"]) <= workers - {os.getpid()}
     local = ap.compare(GRAPHS, methods, seeds=2)
     same = remote.method != "process", remote.columns != "seconds"

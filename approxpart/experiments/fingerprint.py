@@ -128,7 +128,7 @@ def _function(function: FunctionType) -> Iterator[Any]:
     names = dict.fromkeys(step.argval for step in steps if isinstance(step.argval, str))
     for cell in function.__closure__ or ():
         yield from _with_members(cell.cell_contents, names, ())
-    if is_library(home := function.__globals__.get("__name__")):
+    if is_library(home := function.__globals__.get("__name__", "__main__")):
         yield edition(home)
         return
     for step in steps:

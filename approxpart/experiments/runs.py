@@ -53,7 +53,8 @@ def _read(G: Any, answer: Any) -> Outcome:
     if _is_number(answer):
         return Outcome(float(answer))
     for name in OBJECTIVES:
-        if _is_number(value := getattr(answer, name, None)):
+        value: Any = getattr(answer, name, None)
+        if _is_number(value):
             bound, gap = (getattr(answer, field, None) for field in ("lower_bound", "gap"))
             return Outcome(
                 float(value),
@@ -79,9 +80,9 @@ def _partition(answer: Any) -> Any:
         raise TypeError(
             f"a method must return a result, a number or a partition, not {type(answer).__name__}"
         )
-    is_pair = isinstance(parts, tuple | list) and len(parts) == 2
-    if is_pair and _is_number(parts[0]) and not _is_number(parts[1]):
-        return _partition(parts[1])
+    pair = parts if isinstance(parts, tuple | list) else ()
+    if len(pair) == 2 and _is_number(pair[0]) and not _is_number(pair[1]):
+        return _partition(pair[1])
     return parts
 
 

@@ -4,6 +4,7 @@ from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from pickle import PicklingError
 
+from approxpart.experiments.dask_failures import guarded, unsendable
 from approxpart.experiments.runs import Outcome, Task, describe, perform
 
 Finished = tuple[int, Outcome]
@@ -15,7 +16,9 @@ def finish(tasks: Sequence[Task], n_jobs: int | None) -> Generator[Finished, Non
     A task that kills its worker, or cannot be sent to one, stops all of joblib's work without
     being named. The tasks that were under way then run one at a time, which finds it.
     """
-    waiting = {task.row: task for task in tasks}
+    refused = unsendable(tasks)
+    yield from ((row, Outcome(error=error)) for row, error in refused.items())
+    waiting = {task.row: task for task in tasks if task.row not in refused}
     while waiting:
         try:
             for row, outcome in _together(list(waiting.values()), n_jobs):
@@ -41,7 +44,8 @@ def _together(tasks: Sequence[Task], n_jobs: int | None) -> Iterator[Finished]:
             for start in range(0, len(calls), size):
                 yield from parallel(calls[start : start + size])
     else:
-        yield from stream(calls)
+        with guarded():
+            yield from stream(calls)
 
 
 def _alone(task: Task, n_jobs: int | None) -> Finished:
