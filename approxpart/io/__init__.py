@@ -1,5 +1,6 @@
 """Graph files."""
 
 from approxpart.io.read import read_graph
+from approxpart.io.write import write_graph
 
-__all__ = ["read_graph"]
+__all__ = ["read_graph", "write_graph"]

@@ -5,6 +5,7 @@ A banner names the layout, the kind of value and the symmetry; a size line follo
 """
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +14,14 @@ from approxpart.errors import InvalidGraphError
 from approxpart.graph.core import Tables
 from approxpart.io.lines import Line, fault, first_line, quote
 from approxpart.io.options import Options
+from approxpart.io.outgoing import Outgoing
 from approxpart.io.pairs import Pairs, add_repeats, make_tables, split_arcs, unite
 from approxpart.io.rows import Rows, read_rows
 from approxpart.primitives.arrays import Array, offsets
 
 _COMMENT = b"%"
 _BANNER = re.compile(rb"(?:\s++|%(?!%? ?MatrixMarket\b).*+)*+%%? ?MatrixMarket\b(.*)", re.I)
+_DIRECTED = "% read as a directed graph"  # for arcs that all have an equal opposite
 _VALUE_WIDTHS = {"pattern": 0, "integer": 1, "real": 1, "complex": 2}
 _SYNONYMS = {"double": "real", "unsigned-integer": "integer", "skew": "skew-symmetric"}
 _BANNER_WORDS = {
@@ -62,7 +65,7 @@ def read(text: bytes, options: Options) -> Tables:
         raise InvalidGraphError("complex values cannot be weights: pass weight=None to ignore them")
     if options.node_weight is not None:
         raise InvalidGraphError(
-            f"node_weight is {options.node_weight}, but the file has no node weights"
+            f"node_weight is {options.node_weight!r}, but the file has no node weights"
         )
 
     upward, downward = _read_sides(_entry_rows(text, header), header, weighted)
@@ -73,11 +76,29 @@ def read(text: bytes, options: Options) -> Tables:
     elif header.symmetry != "general":
         upward = downward = unite(upward, downward, compare=weighted)
 
-    directed = not _mirrored(upward, downward) if options.directed is None else options.directed
+    directed = options.directed
+    if directed is None:
+        marked = text.find(_DIRECTED.encode(), 0, header.line.end) >= 0
+        directed = marked or not _mirrored(upward, downward)
     if directed:
         return make_tables(header.size, upward, downward, weighted=weighted)
     edges = upward if upward is downward else unite(upward, downward, _ADVICE, compare=weighted)
     return make_tables(header.size, edges, None, weighted=weighted)
+
+
+def write(graph: Outgoing) -> Iterator[str]:
+    """The lines of a Matrix Market file. An undirected graph is its matrix's lower triangle."""
+    graph.require_simple()
+    graph.require_no_node_weights()
+    graph.number_nodes()
+    whole = all(isinstance(weight, int) for weight in graph.weights)
+    field = "pattern" if not graph.weighted else "integer" if whole else "real"
+    yield f"%%MatrixMarket matrix coordinate {field} {'general' if graph.directed else 'symmetric'}"
+    if graph.directed:
+        yield _DIRECTED
+    yield f"{graph.size} {graph.size} {len(graph.weights)}"
+    form = ("{0} {1}" if graph.directed else "{1} {0}") + " {2}" * graph.weighted
+    yield from map(form.format, *graph.ends(1), graph.weights)
 
 
 def _read_banner(text: bytes) -> list[str]:

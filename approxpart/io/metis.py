@@ -4,7 +4,10 @@ A node's line holds its size, its `ncon` weights, and its neighbours, each follo
 weight. The three digits of `fmt` say whether sizes, node weights and edge weights are present.
 """
 
+import itertools
+import re
 import warnings
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +15,16 @@ import numpy as np
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.core import Tables
 from approxpart.graph.gate import LARGEST, SMALLEST
+from approxpart.io.attributes import with_node_weights
 from approxpart.io.lines import Line, fault, first_line, quote
 from approxpart.io.options import Options
+from approxpart.io.outgoing import Outgoing
 from approxpart.io.pairs import Pairs, make_tables, require_equal_values, split_arcs
 from approxpart.io.rows import Rows, read_rows
 from approxpart.primitives.arrays import Array, offsets
 
 _COMMENT = b"%"
+_FILLED_LINE = re.compile(rb"^[ \t]*+[^\s%]", re.M)
 _CODES = (0, 1, 10, 11, 100, 101, 110, 111)
 
 
@@ -50,6 +56,17 @@ def recognise(text: bytes) -> bool:
     return True
 
 
+def has_shape(text: bytes, width: int) -> bool:
+    """Whether the header's counts fit the lines after it, if each holds `width` numbers."""
+    header = _read_header(text)
+    arcs, spare = divmod(width - header.lead, header.stride)
+    if header.nodes > text.count(b"\n", header.line.end):
+        return False
+    lines = _FILLED_LINE.finditer(text, header.line.end)
+    filled = sum(1 for _ in itertools.islice(lines, header.nodes + 1))
+    return filled <= header.nodes and not (spare and filled) and filled * arcs == 2 * header.edges
+
+
 def read(text: bytes, options: Options) -> Tables:
     """The graph in a METIS file."""
     header = _read_header(text)
@@ -74,6 +91,8 @@ def read(text: bytes, options: Options) -> Tables:
     if choice is not None:
         weights = _node_column(rows, starts + header.sizes + choice, "weight")
         tables = tables._replace(node_weights=weights)
+    elif isinstance(options.node_weight, str):
+        tables = with_node_weights(tables, options.node_weight)
     if header.node_weights > 1 and options.node_weight is None:
         warnings.warn(
             f"the file has {header.node_weights} weights per node and the first is used: choose "
@@ -81,6 +100,34 @@ def read(text: bytes, options: Options) -> Tables:
             stacklevel=3,
         )
     return tables
+
+
+def write(graph: Outgoing) -> Iterator[str]:
+    """The lines of a METIS file."""
+    if graph.directed:
+        raise graph.refusal("a directed graph", "use DIMACS, or call to_undirected()")
+    graph.require_simple()
+    for weights, least, name in (
+        (graph.weights, 1, graph.tables.name_edge),
+        (graph.node_weights or [], 0, graph.name_node),
+    ):
+        for item, weight in enumerate(weights):
+            if weight < least or weight != int(weight):
+                what = f"the weight {weight} of {name(item)}"
+                raise graph.refusal(what, f"it must be an integer from {least} upwards")
+    graph.number_nodes()
+    code = 10 * (graph.node_weights is not None) + graph.weighted
+    yield f"{graph.size} {len(graph.weights)}" + f" {code:03}" * (code > 0)
+    tails, heads = np.append(graph.tails, graph.heads), np.append(graph.heads, graph.tails)
+    order = np.lexsort((heads, tails))
+    words = list(map(str, (heads[order] + 1).tolist()))
+    if graph.weighted:
+        edges = (order % len(graph.weights)).tolist()
+        words = [f"{word} {int(graph.weights[edge])}" for word, edge in zip(words, edges)]
+    starts = offsets(np.bincount(tails, minlength=graph.size), np.int64).tolist()
+    for node in range(graph.size):
+        lead = [] if graph.node_weights is None else [str(int(graph.node_weights[node]))]
+        yield " ".join(lead + words[starts[node] : starts[node + 1]])
 
 
 def _read_header(text: bytes) -> _Header:
@@ -110,8 +157,10 @@ def _require_room(header: _Header, room: int) -> None:
         raise fault(header.line.number, cause)
 
 
-def _choose_node_weight(header: _Header, choice: int | None) -> int | None:
+def _choose_node_weight(header: _Header, choice: int | str | None) -> int | None:
     count = header.node_weights
+    if isinstance(choice, str):
+        return 0 if count and choice == "weight" else None
     if choice is None:
         return 0 if count else None
     if choice >= count:

@@ -20,17 +20,28 @@ class Options:
     """The options of `read_graph`, checked as far as they can be without the file."""
 
     weight: str | EllipsisType | None
-    node_weight: int | None
+    node_weight: int | str | None
     directed: bool | None
     max_bytes: int
     max_nodes: int
+    header: bool | None = None
+    encoding: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.weight, str | EllipsisType | None):
             raise ValueError(f"weight must be a name or None, not {self.weight!r}")
         if not isinstance(self.directed, bool | np.bool_ | None):
             raise ValueError(f"directed must be True, False or None, not {self.directed!r}")
-        if self.node_weight is not None:
+        if not isinstance(self.header, bool | None):
+            raise ValueError(f"header must be True, False or None, not {self.header!r}")
+        if self.encoding is not None:
+            try:
+                "".encode(self.encoding)
+            except (LookupError, TypeError, ValueError):
+                raise ValueError(
+                    f"encoding must be a codec's name, not {self.encoding!r}"
+                ) from None
+        if not isinstance(self.node_weight, str | None):
             _require_count("node_weight", self.node_weight)
         _require_count("max_bytes", self.max_bytes)
         _require_count("max_nodes", self.max_nodes)
@@ -43,6 +54,12 @@ class Options:
                 f"no edge has the attribute {self.weight!r}; those that exist: {known}"
             )
         return present and self.weight is not None
+
+    def require_count(self, size: int) -> None:
+        """Refuse a file that lists too many nodes."""
+        if size > self.max_nodes:
+            limit = f"{self.max_nodes}, the limit set by max_nodes"
+            raise InvalidGraphError(f"the file has {size} nodes, more than {limit}")
 
     def require_size(self, size: int, line: int) -> None:
         """Refuse a header that announces too many nodes."""

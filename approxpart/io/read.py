@@ -6,9 +6,12 @@ from types import EllipsisType
 
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.core import Graph
+from approxpart.io import edge_list
 from approxpart.io.formats import NAMES, Format, by_content, by_extension, by_name
 from approxpart.io.options import MAX_BYTES, MAX_NODES, Options
 from approxpart.io.source import load_text
+
+_NUMBERS_ONLY = ("metis", "matrix_market", "dimacs")
 
 
 def read_graph(
@@ -16,37 +19,47 @@ def read_graph(
     *,
     format: str | None = None,
     weight: str | EllipsisType | None = ...,
-    node_weight: int | None = None,
+    node_weight: int | str | None = None,
     directed: bool | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
     max_bytes: int = MAX_BYTES,
     max_nodes: int = MAX_NODES,
 ) -> Graph:
-    """Read a METIS or Matrix Market file, plain or packed with gzip.
+    """Read a graph file, plain or packed with gzip.
 
-    The nodes are 0 to n - 1; errors number nodes and lines from 1, as the file does. Loops are
-    dropped. Integer weights are exact at any size, and decimals are correctly rounded.
+    The nodes of METIS, Matrix Market and DIMACS files are 0 to n - 1, though errors number them
+    from 1, as the file does. Other formats keep their names, as integers if all are plain integers.
+    Loops are dropped. Integer weights are exact at any size, and decimals are correctly rounded.
+    Other attributes stay with the graph, for options such as `node_weight=` and `costs=`.
 
     Parameters
     ----------
     format
-        "metis" or "matrix_market". By default the extension decides (.graph, .mgraph, .metis;
-        .mtx, .mm), and failing that the content.
+        "metis", "matrix_market", "dimacs", "edge_list", "csv", "tsv", "konect", "gml", "graphml",
+        "pajek" or "json". By default the extension decides, and failing that the content.
     weight
-        By default the file's edge weights, if it has any. `None` gives unit weights.
+        The edge attribute to weigh by, or `None` for unit weights. By default "weight", or else
+        the only candidate, such as "value"; among several candidates you must choose.
     node_weight
-        Which of a METIS file's node weights becomes the graph's own, counted from 0. By default
-        the first, with a warning if there are several.
+        The node attribute that becomes the graph's own weights, or the number of one of a METIS
+        file's node weights, from 0. By default the weights that the file stores as such.
     directed
-        By default a METIS file or a symmetric matrix is undirected, and another matrix directed.
-        `True` makes an arc of every listed neighbour or matrix entry. `False` makes one edge of a
-        matrix's two opposite entries, which must then be equal unless `weight` is `None`.
+        By default what the file says; an asymmetric matrix is directed, and an edge list that says
+        nothing is not. `True` makes an arc of every row or entry, and two of what the file calls an
+        undirected edge. `False` makes one edge of two opposite arcs, whose weights must then be
+        equal unless `weight` is `None`.
+    header
+        Whether an edge list's first row names its columns. By default that is detected.
+    encoding
+        The code page of a file that is neither UTF-8 nor marked, such as "cp1252".
     max_bytes, max_nodes
         Limits on the file's size, both packed and unpacked (1 GiB), and on its nodes (50 million).
 
     Raises
     ------
     InvalidGraphError
-        If the file is damaged, contradicts its header or passes a limit.
+        If the file is damaged, is ambiguous, contradicts its header or passes a limit.
 
     Examples
     --------
@@ -57,17 +70,19 @@ def read_graph(
     ...     read_graph(path)
     <Graph: 3 nodes, 2 edges, undirected>
     """
-    options = Options(weight, node_weight, directed, max_bytes, max_nodes)
+    options = Options(weight, node_weight, directed, max_bytes, max_nodes, header, encoding)
     path = Path(path)
     stated = by_extension(path) if format is None else by_name(format)
     text = b""
     try:
-        text = load_text(path, int(max_bytes))
+        text = load_text(path, int(max_bytes), encoding)
         if not text or text.isspace():
             raise InvalidGraphError("the file is empty")
-        chosen = stated or by_content(text)
+        chosen = stated or (by_content(text) if header is None else by_name("edge_list"))
         if chosen is None:
             raise InvalidGraphError(f"the format is not recognised: it must be one of {NAMES}")
+        if header is not None and chosen.read is not edge_list.read:
+            raise ValueError(f"header applies to edge lists, not to the format {chosen.name!r}")
         return Graph._from_tables(chosen.read(text, options))
     except InvalidGraphError as error:
         raise InvalidGraphError(f"{path}: {error}{_format_note(stated, text)}") from None
@@ -76,8 +91,10 @@ def read_graph(
 def _format_note(stated: Format | None, text: bytes) -> str:
     """What to add to an error that may come from reading the file in the wrong format."""
     apparent = by_content(text)
-    if apparent is None or apparent is stated:
+    if apparent is None or (stated and apparent.read is stated.read):
         return ""
     if stated is None:
         return f" (read as {apparent.name!r}, judging by its content)"
+    if apparent.name in ("edge_list", "metis") and stated.name not in _NUMBERS_ONLY:
+        return ""  # neither has a signature, so the resemblance means little
     return f" (read as {stated.name!r}, but the content suggests format={apparent.name!r})"

@@ -51,11 +51,19 @@ class Rows(NamedTuple):
 
     def exact(self, places: Array, owner: Callable[[int], str]) -> Array:
         """An exact array of finite numbers; `owner(i)` names the bearer of `places[i]`."""
-        numbers = self.values[places]
 
         def located(item: int) -> str:
             return f"line {self.line_of(places[item])}: {owner(item)}"
 
+        return exact_array(self._numbers(places), located)
+
+    def column(self, places: Array) -> Array:
+        """An attribute's values: an exact array if all are finite."""
+        numbers = self._numbers(places)
+        return exact_array(numbers, str) if np.isfinite(self.values[places]).all() else numbers
+
+    def _numbers(self, places: Array) -> Array:
+        numbers = self.values[places]
         if self.large:
             small = (np.abs(numbers) < EXACT_FLOAT) & (numbers == np.floor(numbers))
             mixed = numbers.astype(object)
@@ -63,7 +71,7 @@ class Rows(NamedTuple):
             for item in np.flatnonzero(np.abs(numbers) >= EXACT_FLOAT).tolist():
                 mixed[item] = self.large.get(places[item], mixed[item])
             numbers = mixed
-        return exact_array(numbers, located)
+        return numbers
 
 
 def read_rows(text: bytes, header: Line, comment: bytes) -> Rows:
@@ -72,7 +80,7 @@ def read_rows(text: bytes, header: Line, comment: bytes) -> Rows:
     all_values, all_widths = [np.empty(0)], [np.empty(0, np.int32)]
     large: dict[int, int] = {}
     done = 0
-    for start, stop in _blocks(text, header.end):
+    for start, stop in blocks(text, header.end):
         block = np.frombuffer(text, np.uint8, stop - start, start)
         values, starts = np.empty(len(block) // 2), np.empty(len(block) // 2, np.int64)
         widths = np.empty(np.count_nonzero(block == ord("\n")), np.int32)
@@ -93,7 +101,8 @@ def read_rows(text: bytes, header: Line, comment: bytes) -> Rows:
     return Rows(np.concatenate(all_values), widths[kept], kept + (header.number + 1), large)
 
 
-def _blocks(text: bytes, start: int) -> Iterator[tuple[int, int]]:
+def blocks(text: bytes, start: int) -> Iterator[tuple[int, int]]:
+    """Stretches of whole lines, each short enough for one call of a kernel."""
     while start < len(text):
         stop = text.find(b"\n", start + _BLOCK) + 1 or len(text)
         yield start, stop

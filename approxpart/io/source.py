@@ -31,10 +31,11 @@ _ZERO_BYTES: dict[tuple[int, ...], str] = {  # where two ASCII letters have them
 _PLAIN_FORMS = {"\x85": "\n", "\u2028": "\n", "\xa0": " ", "\u2212": "-"}
 
 
-def load_text(path: Path, max_bytes: int) -> bytes:
+def load_text(path: Path, max_bytes: int, encoding: str | None = None) -> bytes:
     """The text of a file, with "\\n" at the end of every line.
 
-    Unicode arrives as UTF-8. A legacy code page passes unchanged, as its digits are ASCII's.
+    Unicode arrives as UTF-8. So does a legacy code page if `encoding` names it and no byte-order
+    mark says otherwise; if not, it passes unchanged, as its digits are ASCII's.
     """
     with path.open("rb") as stream:
         if os.fstat(stream.fileno()).st_size > max_bytes:
@@ -42,7 +43,20 @@ def load_text(path: Path, max_bytes: int) -> bytes:
         data = _drain(stream, max_bytes, "the file holds")
     if data.startswith(_GZIP):
         data = _unpack(data, max_bytes)
+    if encoding and not data.startswith((codecs.BOM_UTF8, *_MARKS)):
+        data = recode(data, encoding)
     return _end_lines(_decode(data))
+
+
+def recode(data: bytes, encoding: str) -> bytes:
+    """Text in `encoding` as UTF-8."""
+    try:
+        return data.decode(encoding).encode()
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InvalidGraphError(f"line {line}: the text is not valid {encoding}") from None
+    except (LookupError, ValueError):
+        raise InvalidGraphError(f"the text cannot be read in the encoding {encoding!r}") from None
 
 
 def _too_large(subject: str, max_bytes: int) -> InvalidGraphError:
