@@ -67,7 +67,15 @@ def test_missing_file(tmp_path: Path) -> None:
 
 @pytest.mark.parametrize(
     "options",
-    [{"format": "png"}, {"weight": 3}, {"node_weight": -1}, {"directed": 1}, {"max_bytes": None}],
+    [
+        {"format": "png"},
+        {"weight": 3},
+        {"node_weight": -1},
+        {"directed": 1},
+        {"max_bytes": None},
+        {"header": 0},
+        {"encoding": "hex"},
+    ],
 )
 def test_bad_options(read: Any, options: dict[str, Any]) -> None:
     with pytest.raises(ValueError, match=f"^{next(iter(options))} must be"):
@@ -116,7 +124,7 @@ def test_damage_ends_only_in_invalid_graph_error(
     with contextlib.suppress(InvalidGraphError):
         graph = read(content, weight=weight, directed=data.draw(st.none() | st.booleans()))
         ends = graph._tables.tails.tolist(), graph._tables.heads.tolist()
-        assert all(u != v and u in graph.nodes and v in graph.nodes for u, v in zip(*ends))
+        assert all(u != v and min(u, v) >= 0 and max(u, v) < len(graph) for u, v in zip(*ends))
 
 
 def test_importing_is_light() -> None:
