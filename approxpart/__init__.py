@@ -10,7 +10,7 @@ from approxpart.certificates.verify import verify
 from approxpart.errors import InfeasibleError, InvalidGraphError, NotFoundError, VerificationError
 from approxpart.experiments import compare
 from approxpart.graph.core import Graph
-from approxpart.io import read_graph
+from approxpart.io import read_graph, write_graph
 from approxpart.io.partitions import read_partition, write_partition
 from approxpart.io.saved import load, save
 from approxpart.parametric.breakpoints import min_cut_curve, next_breakpoint
@@ -92,5 +92,6 @@ __all__ = [
     "spreading_metric",
     "verify",
     "vertex_separator",
+    "write_graph",
     "write_partition",
 ]

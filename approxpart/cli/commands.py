@@ -13,6 +13,7 @@ import approxpart as ap
 from approxpart import display
 from approxpart.graph.numbers import show
 
+READING = ("format", "header", "encoding", "max_bytes", "max_nodes")
 PASSED_ON = (
     *(
         "imbalance",
@@ -99,7 +100,7 @@ def _solve(function: Callable[..., ap.Partition], options: Namespace) -> None:
 def _read(given: dict[str, Any]) -> tuple[ap.Graph, dict[str, Any]]:
     """The graph, and the keywords that make the library use the chosen weights."""
     reading: dict[str, Any]
-    reading = {name: given[name] for name in ("format", "max_bytes", "max_nodes") if name in given}
+    reading = {name: given[name] for name in READING if name in given}
     if "weight" in given:
         reading["weight"] = None if given["weight"].lower() == "none" else given["weight"]
     if "undirected" in given:

@@ -90,6 +90,8 @@ def _input_flags(parser: argparse.ArgumentParser) -> None:
         help="the node weights, by name or number; 'none' makes them 1",
     )
     group.add_argument("--undirected", action="store_true", help="ignore the edges' directions")
+    group.add_argument("--header", action=argparse.BooleanOptionalAction, help="of an edge list")
+    group.add_argument("--encoding", help="of a file that does not declare it")
     group.add_argument("--max-bytes", type=int, metavar="N", help="the largest file to read")
     group.add_argument("--max-nodes", type=int, metavar="N", help="the most nodes to accept")
 

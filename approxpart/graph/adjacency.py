@@ -78,12 +78,16 @@ def _visit_breadth_first(first: Array, head: Array, order: Array) -> None:
             done += 1
 
 
-def local_order(edges: Edges) -> Array:
+def breadth_first_order(first: Array, head: Array) -> Array:
     """An order of the nodes in which neighbours lie close together, which caches reward."""
-    first, arcs = bucket(np.concatenate([edges.heads, edges.tails]), edges.size)
-    order = np.empty(edges.size, np.int32)
-    _visit_breadth_first(first, np.concatenate([edges.tails, edges.heads])[arcs], order)
+    order = np.empty(len(first) - 1, np.int32)
+    _visit_breadth_first(first, head, order)
     return order
+
+
+def local_order(edges: Edges) -> Array:
+    first, arcs = bucket(np.concatenate([edges.heads, edges.tails]), edges.size)
+    return breadth_first_order(first, np.concatenate([edges.tails, edges.heads])[arcs])
 
 
 def inverse(order: Array) -> Array:

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from approxpart.errors import InfeasibleError, NotFoundError
+from approxpart.graph.adjacency import Adjacency
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import show
 from approxpart.graph.weights import NodeWeights
@@ -18,7 +20,8 @@ from approxpart.problems.squeeze import BOUND_TOLERANCES, BOUND_WORK, Rounding, 
 from approxpart.refinement.bisector import Bisector
 from approxpart.refinement.moves import Limits
 from approxpart.refinement.partitioner import Partitioner
-from approxpart.refinement.population import Population
+from approxpart.refinement.population import Population, Scheme
+from approxpart.refinement.renumbering import CACHED, Renumbered
 from approxpart.refinement.splitting import split_recursively
 from approxpart.rounding.sweep import metric_graph, random_order, split_order
 from approxpart.rules import SizeRule
@@ -57,7 +60,10 @@ def best_partition(
     fallbacks = []
     for strict in (False, True):  # the second try is for weights that kernels can only round
         scheme = _scheme(instance, rule, run, strict)
-        population = Population(scheme, instance, run)
+        searcher: Scheme = scheme
+        if instance.size > CACHED:
+            searcher = Renumbered(instance.adjacency, partial(_scheme, instance, rule, run, strict))
+        population = Population(searcher, instance, run)
         if relaxation is not None and scheme.work > WORK_PER_SECOND * run.limit / 2:
             # The first partition may take all the time, so the bound gets its turn before it.
             relaxation.solve(BOUND_WORK, min(1.0, run.seconds / max(run.limit, 1e-9) + 0.2))
@@ -70,7 +76,7 @@ def best_partition(
         found = _mended(instance, rule, scheme, population.best.labels)
         if not scheme.violation(found) and exactly(found):
             return min([found, *fallbacks], key=instance.cost)
-        impossible = scheme.impossible and not strict
+        impossible = (scheme.impossible or searcher.impossible) and not strict
         if impossible or instance.weights.lossless:
             break
     if fallbacks:
@@ -144,13 +150,22 @@ def _describe(rule: SizeRule) -> str:
     return f"{len(rule.max_weights)} {kind} that weigh {limits}"
 
 
-def _scheme(instance: Instance, rule: SizeRule, run: Run, strict: bool) -> Bisector | Partitioner:
-    weights = instance.weights
-    if len(rule.max_weights) == 2 and not rule.connected and not rule.at_most:
-        apart = rule.separate and tuple(instance.positions[node] for node in rule.separate)
-        window = weights.window(*_first_side(weights, rule), strict=strict)
-        return Bisector(instance.adjacency, *window, run, apart=apart)  # type: ignore[arg-type]
-    return Partitioner(instance.adjacency, _limits(instance, rule, strict), run)
+def _scheme(
+    instance: Instance,
+    rule: SizeRule,
+    run: Run,
+    strict: bool,
+    graph: Adjacency | None = None,
+    place: Array | None = None,
+) -> Bisector | Partitioner:
+    """The search for `rule`, on the instance's graph or on a renumbered one."""
+    weights, graph = instance.weights, graph or instance.adjacency
+    if len(rule.max_weights) != 2 or rule.connected or rule.at_most:
+        return Partitioner(graph, _limits(instance, rule, strict), run)
+    ends = [instance.positions[node] for node in rule.separate or ()]
+    ends = ends if place is None else place[ends].tolist()
+    window = weights.window(*_first_side(weights, rule), strict=strict)
+    return Bisector(graph, *window, run, apart=(ends[0], ends[1]) if ends else None)
 
 
 def _first_side(weights: NodeWeights, rule: SizeRule) -> tuple[Fraction, Fraction]:

@@ -5,7 +5,7 @@ import numpy as np
 from approxpart.graph.adjacency import Adjacency, arc_tails
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.random import new_state
-from approxpart.refinement.coarsening import Level, Style, coarsen, is_skewed, lift_all
+from approxpart.refinement.coarsening import Level, Style, cluster_share, coarsen, lift_all
 from approxpart.refinement.flows import refine_by_flow
 from approxpart.refinement.subset import choose_subset
 from approxpart.refinement.two_way import FREE, Mover, Window, new_mover, refine, seed_sides
@@ -96,7 +96,7 @@ class Bisector:
         return pins
 
     def _style(self, rng: np.random.Generator) -> Style:
-        clusters = rng.random() < (0.7 if is_skewed(self.graph) else 0.15)
+        clusters = rng.random() < cluster_share(self.graph)
         lighter = max(0, min(self.high, self.total - self.low))
         return Style(clusters, rng.choice([0.01, 0.3, 1.0]), int(lighter / rng.uniform(5, 20)) + 1)
 

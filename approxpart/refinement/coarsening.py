@@ -67,10 +67,13 @@ def lift_all(values: Array, levels: list[Level], coarsest: Adjacency) -> list[Ar
     return lifted
 
 
-def is_skewed(graph: Adjacency) -> bool:
-    """Whether degrees vary as in a social network, where clusters contract better than pairs."""
+def cluster_share(graph: Adjacency) -> float:
+    """How often to coarsen by clusters. They contract better than pairs where degrees vary as in a
+    social network; elsewhere they only add variety, which a large graph has no time for."""
     degree = graph.first[1:] - graph.first[:-1]
-    return len(degree) * float(np.square(degree, dtype=float).sum()) > 1.5 * len(graph.head) ** 2
+    if len(degree) * float(np.square(degree, dtype=float).sum()) > 1.5 * len(graph.head) ** 2:
+        return 0.7
+    return 0.15 * min(1.0, 50_000 / len(degree))
 
 
 def contract(graph: Adjacency, coarse: Array, count: int) -> Adjacency:

@@ -9,7 +9,7 @@ from approxpart.primitives.arrays import Array, groups
 from approxpart.primitives.random import new_state
 from approxpart.refinement.annealing import anneal
 from approxpart.refinement.bisector import Bisector
-from approxpart.refinement.coarsening import Level, Style, coarsen, is_skewed, lift_all
+from approxpart.refinement.coarsening import Level, Style, cluster_share, coarsen, lift_all
 from approxpart.refinement.connectivity import absorb_strays, fill_empty_parts, part_pieces
 from approxpart.refinement.k_way import refine_parts
 from approxpart.refinement.moves import Limits, Parts, new_parts
@@ -41,7 +41,7 @@ class Partitioner:
         self.work = 300_000 * min(self.count, MANY_PARTS) + 40 * (len(graph.head) + 4 * self.size)
         if self.annealed:
             self.work += 10 * ANNEALING_STEPS * self.size
-        self._skewed = is_skewed(graph)
+        self._cluster_share = cluster_share(graph)
         self._packing: Array | None = None
         self._packed = False
 
@@ -88,7 +88,7 @@ class Partitioner:
 
     def _style(self, rng: np.random.Generator) -> Style:
         typical = min(int(self.limits.high.min()), 2 * self.total // self.count + 1)
-        clusters = rng.random() < (0.7 if self._skewed else 0.15)
+        clusters = rng.random() < self._cluster_share
         return Style(clusters, rng.choice([0.01, 0.3, 1.0]), int(typical / rng.uniform(4, 16)) + 1)
 
     def _uncoarsen(

@@ -19,7 +19,9 @@ STALE = 40  # offspring per member without a better best, after which all but th
 class Scheme(Protocol):
     """A way to make and to improve partitions under one size rule."""
 
-    impossible: bool  # set once it is proven that no partition obeys the rule
+    @property
+    def impossible(self) -> bool:
+        """Whether it has been proven that no partition obeys the rule."""
 
     @property
     def work(self) -> int:
