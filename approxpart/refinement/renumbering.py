@@ -1,0 +1,39 @@
+"""Searching a large graph under a numbering in which neighbours lie close together in memory."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from approxpart.graph.adjacency import Adjacency, breadth_first_order, inverse
+from approxpart.primitives.arrays import Array
+from approxpart.refinement.coarsening import contract
+from approxpart.refinement.population import Scheme
+
+CACHED = 30_000  # nodes up to which a graph fits the processor's caches anyway
+
+
+class Renumbered:
+    """The `Scheme` that `make(graph, place)` gives for the graph in which v is `place[v]`."""
+
+    def __init__(self, graph: Adjacency, make: Callable[[Adjacency, Array], Scheme]) -> None:
+        self._order = breadth_first_order(graph.first, graph.head)
+        self._place = inverse(self._order)
+        self._inner = make(contract(graph, self._place, len(self._order)), self._place)
+
+    @property
+    def work(self) -> int:
+        return self._inner.work
+
+    @property
+    def impossible(self) -> bool:
+        return self._inner.impossible
+
+    def violation(self, labels: Array) -> float:
+        return self._inner.violation(labels[self._order])
+
+    def fresh(self, rng: np.random.Generator) -> Array:
+        return self._inner.fresh(rng)[self._place]
+
+    def improve(self, labels: Array, other: Array | None, rng: np.random.Generator) -> Array:
+        other = None if other is None else other[self._order]
+        return self._inner.improve(labels[self._order], other, rng)[self._place]
