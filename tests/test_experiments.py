@@ -329,7 +329,7 @@ def test_on_a_dask_cluster(tmp_path):
 
     methods = {
         "process": lambda G, seed: os.getpid(),
-        "ours": functools.partial(ap.bisection, threads=1),
+        "ours": functools.partial(ap.min_cut, method="stoer_wagner"),  # little to compile
         "peer": nx.community.kernighan_lin_bisection,
         "fails": lambda G, seed: 1 / 0,
     }
