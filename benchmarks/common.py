@@ -129,3 +129,44 @@ def header(*names: str) -> None:
     print(f"\n{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     row(*names)
     print("|---" + "|--:" * (len(names) - 1) + "|")
+
+
+def milp(
+    A: sp.csr_array, least: list[float], most: list[float], seconds: float, weights: Any = None
+) -> tuple[Any, int, float]:
+    """The cut, bound and seconds of HiGHS on the plain model: a binary per node and part."""
+    from scipy.optimize import Bounds, LinearConstraint
+    from scipy.optimize import milp as solve
+
+    half, size = sp.triu(A, format="coo"), A.shape[0]
+    count, edges = len(most) - (len(most) == 2), np.arange(half.nnz)  # one binary serves two parts
+    ends = (np.tile(edges, 2), np.append(half.row, half.col))
+    across = sp.coo_array((np.repeat([1.0, -1.0], half.nnz), ends), shape=(half.nnz, size))
+    across = sp.kron(sp.eye_array(count), across)
+    across = sp.vstack([across, -across]) if count == 1 else across
+    pay = sp.vstack([sp.eye_array(half.nnz)] * (across.shape[0] // half.nnz))
+    loads = sp.kron(sp.eye_array(count), (np.ones(size) if weights is None else weights)[None])
+
+    def rows(block: Any, low: Any, high: Any) -> LinearConstraint:
+        return LinearConstraint(
+            sp.hstack([block, sp.coo_array((block.shape[0], half.nnz))]), low, high
+        )
+
+    constraints = [
+        LinearConstraint(sp.hstack([across, pay]), 0),
+        rows(loads, least[:count], most[:count]),
+    ]
+    if count > 1:
+        constraints.append(rows(sp.hstack([sp.eye_array(size)] * count), 1, 1))
+    lower = np.zeros(count * size + half.nnz)
+    lower[0] = 1  # all parts are alike
+    found, spent = timed(
+        solve,
+        np.append(np.zeros(count * size), half.data),
+        constraints=constraints,
+        integrality=np.arange(len(lower)) < count * size,
+        bounds=Bounds(lower, 1),
+        options={"time_limit": seconds, "mip_rel_gap": 0},
+    )
+    bound = math.ceil(max(0, found.get("mip_dual_bound") or 0) - 1e-6)
+    return "none" if found.x is None else round(found.fun), bound, spent

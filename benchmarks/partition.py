@@ -17,7 +17,7 @@ import approxpart as ap
 
 
 def solve(A: sp.csr_array, options: dict[str, Any]) -> ap.Partition:
-    return ap.bisection(A, **options)
+    return ap.partition(A, **options) if "k" in options else ap.bisection(A, **options)
 
 
 def ours(path: Path, options: dict[str, Any]) -> tuple[Any, ...]:
@@ -39,6 +39,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
     parser.add_argument("--graphs", nargs="+", help="file names without their extension")
+    parser.add_argument("-k", type=int, default=2)
     parser.add_argument("--imbalance", type=float, default=0)
     parser.add_argument("--time-limit", type=float)
     parser.add_argument("--threads", type=int)
@@ -47,7 +48,8 @@ def main() -> None:
     options = {
         name: getattr(given, name) for name in ("imbalance", "time_limit", "threads", "bound")
     }
-    known = common.references(given.folder, 2, f"imbalance={given.imbalance:g}")
+    options |= {"k": given.k} if given.k != 2 else {}
+    known = common.references(given.folder, given.k, f"imbalance={given.imbalance:g}")
     common.header(
         *("graph", "n", "cut", "bound", "gap", "s", "verify s", "MB", "reference"),
         *("METIS", "s", "MB", "KaHIP", "s", "MB"),
@@ -57,7 +59,9 @@ def main() -> None:
         figures, memory = common.isolated(ours, path, options)
         cells = [path.stem, *figures, round(memory), known.get(path.stem, "")]
         for name, own_ratios in ratios.items():
-            (cut, fits, seconds), memory = common.isolated(peer, path, name, 2, given.imbalance)
+            (cut, fits, seconds), memory = common.isolated(
+                peer, path, name, given.k, given.imbalance
+            )
             cells += [f"{cut}{'' if fits else '*'}", seconds, round(memory)]
             own_ratios += [figures[1] / cut] if cut and figures[1] else []
         common.row(*cells)

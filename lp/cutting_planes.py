@@ -178,7 +178,7 @@ class CuttingPlanes(Engine):
         multipliers *= scale
         value = float(worth.min()) * scale
         if value > self.lower:
-            self.lower, self._proof = value, ((rows, multipliers),)
+            self.lower, self.load, self._proof = value, load(multipliers), ((rows, multipliers),)
 
 
 def _power_of_two(value: float) -> float:

@@ -43,10 +43,12 @@ class Engine(ABC):
         self.guide: Vector = 1 / self.costs if start is None else np.array(start, np.float64)
         if self.guide.shape != self.costs.shape or not (self.guide >= 0).all():
             raise ValueError("start must hold one non-negative number per column")
-        if start is not None:  # every row must have a positive ratio
+        self.warm = start is not None
+        if self.warm:  # every row must have a positive ratio
             self.guide += 1e-6 * (self.volume(self.guide) or 1.0) / len(self.costs) / self.costs
         self.lower, self.upper = 0.0, math.inf
         self.primal: Vector | None = None
+        self.load = np.zeros(len(self.costs))  # of the dual behind `lower`
         self.history: list[Progress] = []
         self.status: str | None = None
         self._clock, self._started = clock, clock()

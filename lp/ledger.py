@@ -8,8 +8,8 @@ from lp.highs import Model, SolverError
 from lp.oracle import Steps, Vector
 from lp.solution import Batch
 
-MOST_BLOCKS = 24
-GROWTH = 0.07  # a block is closed once it holds this share of all rows so far
+MOST_BLOCKS = 32
+GROWTH = 0.055  # a block is closed once it holds this share of all rows so far
 BLEND_ROUNDS = 12
 BLEND_COLUMNS = 40  # overloaded columns that join the small LP in each round
 

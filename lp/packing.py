@@ -12,6 +12,7 @@ from lp.solution import Batch
 
 CHECK_RATIO = 8  # packing work between two searches of all rows, in units of one such search
 FIRST_RATE = 3.0  # the exponent by which filling a column first raises its length
+WARM_FILLS = 4.0  # Young: lengths given at the start count as this much progress
 FLOOR = 0.01  # times the rate or epsilon: the least share of the mean volume that a column keeps
 
 
@@ -58,7 +59,7 @@ class Packing(Engine):
             self._ledger.close()
             load, value, rows = self._ledger.packing()
             self._scale = self._shrink(load, rows) if value > 0 else 0.0
-            self.lower = value * self._scale
+            self.lower, self.load = value * self._scale, load * self._scale
             self.own_work += 100_000 + 8 * len(self.costs)
         if primal:
             before = self.work
@@ -85,17 +86,20 @@ class Young(Packing):
 
     def _prepare(self) -> None:
         super()._prepare()
-        self._fills = 0.0  # how often the rows so far would fill the columns that matter
+        self._head_start = WARM_FILLS if self.warm else 0.0
+        self._packed = 0.0  # the value of all rows so far
 
     def _rate(self) -> float:
-        return FIRST_RATE / math.sqrt(1 + self._fills / 2)
+        fills = self._packed / self.lower if self.lower else 0.0
+        return FIRST_RATE / math.sqrt(1 + self._head_start + fills / 2)
 
     def _absorb(self, steps: Steps) -> float:
         rate, usage = self._rate(), steps.load / self.costs
-        self._fills += float((self.lengths * steps.load).sum()) / len(usage)
+        self._packed += steps.value
         usage *= rate
         lengths = self._normalised(self.lengths * np.exp(usage - max(0.0, usage.max() - 100)))
-        self.lengths = np.maximum(lengths, FLOOR * min(rate, 1.0) / self.costs)
+        coarse = min(rate, 1.0)  # while steps are large, a higher floor keeps the rows spread out
+        self.lengths = np.maximum(lengths, FLOOR * max(coarse, 10 * coarse**2) / self.costs)
         return 1.0
 
 

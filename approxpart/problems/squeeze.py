@@ -17,6 +17,7 @@ SEARCH_WORK = 400_000_000  # the search's, within the limits on its offspring be
 OFFSPRING = (4, 40, 160)  # at least; at most where no bound is sought; at most
 UNLUCKY = 8  # times more work that the search gets while it has no feasible partition
 SEARCH_SHARE = 0.2  # of a time limit, while the bound is still rising
+STALE_OFFSPRING = 40  # fruitless ones, after which that share is halved
 BOUND_TOLERANCES = (1e-9, 1e-4)  # for cutting planes and for packing
 
 Rounding = Callable[[Array], Callable[[np.random.Generator], Array]]
@@ -113,7 +114,8 @@ class Squeeze:
     def _search_is_ahead(self) -> bool:
         assert self.population is not None and self.relaxation is not None
         if self.run.timed:
-            return self.population.seconds > SEARCH_SHARE * self.run.seconds
+            share = SEARCH_SHARE / (1 + self.population.idle / STALE_OFFSPRING)
+            return self.population.seconds > max(share, SEARCH_SHARE / 4) * self.run.seconds
         done = self.population.work / self._search_budget(self.population)
         return self.population.work > self.relaxation.work or done > 0.1 + self._done()
 

@@ -33,7 +33,9 @@ def choose_growth(name: str, volume: float, radius: float, size: int, cheapest: 
         rate = math.log(max(volume / (cheapest * start), math.e)) / (radius - start)
         rules.append(Growth("log_opt", rate, 0.0, rate * volume))
     best = min((rule for rule in rules if name in ("auto", rule.name)), key=lambda rule: rule[3])
-    return best._replace(ceiling=best.ceiling * (1 + 1000 * TOLERANCE))
+    return Growth(
+        best.name, float(best.rate), best.seed, float(best.ceiling) * (1 + 1000 * TOLERANCE)
+    )
 
 
 class Field(NamedTuple):
