@@ -19,6 +19,7 @@ from approxpart.primitives.jit import clock
 from approxpart.run import Run
 
 DEFAULT_MEMORY = 2**29
+ROUGH = 0.03  # the tolerance from which packing is the faster engine even on a small graph
 SMALL = 250_000  # columns times nodes up to which "auto" runs cutting planes beside packing
 
 
@@ -107,11 +108,14 @@ class Relaxation:
             self._note()
 
     def _turn(self) -> int:
-        """Two engines share the work evenly, unless only cutting planes can be accurate enough."""
+        """Two engines share the work evenly for a bound that will be rounded up. For the LP's own
+        value, most of it goes to packing if the tolerance is rough, and else to cutting planes."""
         packing = self._engines[0]
         if len(self._engines) == 1 or self._engines[1].status is not None:
             return 0
-        handicap = 8 if (self.settings.tolerance or 0) < 1e-3 and self._wants_lp_value else 1
+        handicap = 1.0
+        if self._wants_lp_value:
+            handicap = 1 / 4 if (self.settings.tolerance or 0) >= ROUGH else 8
         return int(packing.status is not None or handicap * self._spent[0] > self._spent[1])
 
     def _note(self) -> None:
