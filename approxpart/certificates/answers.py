@@ -60,6 +60,7 @@ def check_answer(
         require(not (cut & ~gone).any(), "an edge that was not removed joins two pieces")
         cut, value = gone, total(instance.node_costs[labels < 0])
     require(value == result.value, f"the parts cost {show(value)}, not {result.value}{HINT}")
+    require(result.optimal or result.status != "optimal", "the status is not true to the gap")
     ceiling = None if result.guarantee is None else result.guarantee.ceiling
     require(ceiling is None or value <= ceiling, "the value is above the guarantee's ceiling")
     ends = tuple if instance.directed else frozenset

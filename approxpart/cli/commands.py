@@ -1,5 +1,6 @@
 """What each command does: read, call the library, report."""
 
+import dataclasses
 import json
 import os
 from argparse import Namespace
@@ -46,16 +47,15 @@ def certify(options: Namespace) -> None:
 def verify(options: Namespace) -> None:
     given = vars(options)
     result, (graph, keywords) = ap.load(given["result_file"]), _read(given)
+    if getattr(getattr(result, "rule", None), "node_costs", None) is not None:
+        keywords["node_cost"] = given.get("node_cost", np.ones(len(graph), int))
     proven = ap.verify(graph, result, **keywords)
-    figures = (
-        {"volume": result.volume}
-        if isinstance(result, ap.SpreadingMetric)
-        else _figures(graph, result)
-    )
-    figures |= {"lower_bound": proven, "rule": _describe(result.rule), "verified": True}
-    for unproven in ("method", "status", "seconds"):
-        figures.pop(unproven, None)
-    _print(figures, as_json="json" in given)
+    if isinstance(result, ap.SpreadingMetric):
+        figures = {"volume": result.volume, "lower_bound": proven}
+    else:
+        figures = _figures(graph, dataclasses.replace(result, lower_bound=proven))
+    shown = {k: v for k, v in figures.items() if k not in ("method", "status", "seconds")}
+    _print(shown | {"rule": _describe(result.rule), "verified": True}, as_json="json" in given)
 
 
 def _describe(rule: Any) -> str:
@@ -64,7 +64,12 @@ def _describe(rule: Any) -> str:
         return f"least {rule.objective}"
     if isinstance(rule, ap.PieceRule):
         kind = "pieces" if rule.node_costs is None else "pieces, by removing nodes,"
-        return f"{kind} of weight at most {', '.join(map(show, rule.max_weights))}"
+        limits = [
+            f"{show(most)} of a subset of {len(subset.positions)} nodes"
+            + (" with weights of its own" if subset.weights is not None else "")
+            for most, subset in zip(rule.max_weights, rule.subsets)
+        ]
+        return f"{kind} of weight at most {', '.join(limits) or show(rule.max_weights[0])}"
     spans = dict.fromkeys(zip(rule.min_weights, rule.max_weights))
     words = (
         ["at most"] * rule.at_most + [str(len(rule.max_weights))] + ["connected"] * rule.connected

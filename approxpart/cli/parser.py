@@ -68,6 +68,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     sub = add("verify", commands.verify, "check a saved result against its graph")
     sub.add_argument("result_file", metavar="RESULT_FILE", help="what --save wrote")
+    sub.add_argument("--node-cost", metavar="NAME", help="of a vertex separator (default: 1)")
     sub.add_argument("--json", action="store_true", help="print the outcome as JSON")
     return parser
 

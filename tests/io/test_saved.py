@@ -146,6 +146,16 @@ def test_damage_ends_in_a_clear_error_or_a_true_bound(name, tmp_path):
     assert refused > 75
 
 
+def test_the_verify_command_shows_subsets_and_checks_node_costs(tmp_path, capsys):
+    path, files = nx.path_graph(8), [str(tmp_path / "path.graph"), str(tmp_path / "saved.zip")]
+    ap.write_graph(path, files[0])
+    ap.save(ap.simultaneous_separator(path, [{0: 2, 1: 2}], 0.5), files[1])
+    assert main(["verify", *files]) == 0
+    assert "2 of a subset of 2 nodes with weights of its own" in capsys.readouterr().out
+    ap.save(ap.vertex_separator(path, 0.5, node_cost=[1000] * 8), files[1])
+    assert main(["verify", *files]) == 1
+
+
 def test_the_commands_save_and_verify(tmp_path, capsys):
     graph, saved = str(tmp_path / "path.graph"), str(tmp_path / "saved.zip")
     Path(graph).write_text("4 3 1\n2 5\n1 5 3 4\n2 4 4 1\n3 1\n")
