@@ -17,7 +17,7 @@ from approxpart.primitives.arrays import Array
 
 OWN_WEIGHT = "node_weight"  # the attribute that stores a graph's own node weights
 
-_WEIGHT_LIKE = re.compile(
+WEIGHT_LIKE = re.compile(
     r"w|wt|wgt|val|values?|cap|capacity|costs?|count|strength|length|dist|distance|.*weights?"
 )
 _NEVER_WEIGHTS = re.compile(
@@ -55,7 +55,7 @@ def choose_weight(columns: Mapping[str, Array], asked: Any, *, any_name: bool) -
     if "weight" in columns:
         return "weight"
     numeric = [name for name, column in columns.items() if could_weigh(name, column)]
-    likely = [name for name in columns if _WEIGHT_LIKE.fullmatch(letters(name))]
+    likely = [name for name in columns if WEIGHT_LIKE.fullmatch(letters(name))]
     candidates = [name for name in likely if letters(name) == "weight"]
     candidates = candidates or list(dict.fromkeys(likely + numeric * any_name))
     advice = "choose one with weight=, or pass weight=None for unit weights"

@@ -2,11 +2,12 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from approxpart.errors import InvalidGraphError
 from approxpart.io.lines import fault
 from approxpart.io.words import Ambiguous, number
 from approxpart.primitives.arrays import Array
@@ -37,11 +38,29 @@ def is_comment(line: str, delimiter: str) -> bool:
     return delimiter == SPACE or delimiter not in line or not line[1:2].isalnum()
 
 
-def split_rows(lines: Iterable[str], delimiter: str, first_line: int = 1) -> Iterator[Row]:
-    """The rows that hold anything, without blanks around cells or empty cells at the end."""
+def could_be_row(line: str, delimiter: str, width: int) -> bool:
+    """Whether a line that looks like a comment also fits a delimited table of `width` columns."""
+    if delimiter not in line or not is_comment(line, delimiter):
+        return False
+    try:
+        rows = list(split_rows([line], delimiter, kept={1}))
+    except InvalidGraphError:
+        return False
+    return 2 <= len(rows[0][1]) <= width
+
+
+def split_rows(
+    lines: Iterable[str], delimiter: str, first_line: int = 1, kept: Container[int] = ()
+) -> Iterator[Row]:
+    """The rows that hold anything, without blanks around cells or empty cells at the end.
+
+    The lines whose numbers are `kept` are rows even if they look like comments.
+    """
     lines = (
-        "" if ("#" in line or "%" in line) and is_comment(line, delimiter) else line
-        for line in lines
+        ""
+        if ("#" in line or "%" in line) and at not in kept and is_comment(line, delimiter)
+        else line
+        for at, line in enumerate(lines, first_line)
     )
     if delimiter == SPACE:
         for at, line in enumerate(lines, first_line):

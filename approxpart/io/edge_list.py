@@ -12,7 +12,7 @@ from approxpart.errors import InvalidGraphError
 from approxpart.graph.core import Tables
 from approxpart.io import metis
 from approxpart.io.attributes import columns_of, warn
-from approxpart.io.cells import SPACE, column_values, split_rows, unguard
+from approxpart.io.cells import SPACE, column_values, could_be_row, split_rows, unguard
 from approxpart.io.layout import Layout, find_delimiter, find_layout, sample, sample_rows
 from approxpart.io.lines import fault
 from approxpart.io.listing import Listing, assemble
@@ -20,7 +20,7 @@ from approxpart.io.numeric_list import numeric_rows
 from approxpart.io.options import Options
 from approxpart.io.remarks import Remarks, read_remarks
 from approxpart.io.rows import Rows
-from approxpart.io.words import all_integers, brief, decode, letters
+from approxpart.io.words import all_integers, brief, decode, letters, whole_numbers
 from approxpart.primitives.arrays import Array
 
 _NUMPY_SCALAR = re.compile(r"\bnp\.(?:float|int)\d\d\(([^()]*+)\)")
@@ -44,7 +44,7 @@ def recognise(text: bytes) -> bool:
 
 def read(text: bytes, options: Options) -> Tables:
     """The graph in an edge list."""
-    layout = find_layout(text, options.header)
+    layout = find_layout(text, options.header, options.ends)
     remarks = read_remarks(layout.preamble)
     if 4 * remarks.edges > len(text):
         raise _broken_promise(remarks, f"more than its {len(text)} bytes can hold")
@@ -55,8 +55,8 @@ def read(text: bytes, options: Options) -> Tables:
         raise _broken_promise(remarks, f"but the file lists {len(listing.tails)}")
     if remarks.konect:
         listing = _with_konect_nodes(listing, remarks, options)
-    elif options.header is None and not layout.header and not layout.preamble:
-        _check_for_counts(listing)
+    elif options.header is None and not layout.header and not remarks.size_line:
+        _check_first_row(listing, layout, text)
     listing = listing._replace(arcs=remarks.directed, multigraph=remarks.multigraph)
     return assemble(_with_directions(listing), options)
 
@@ -68,13 +68,15 @@ def _broken_promise(remarks: Remarks, cause: str) -> InvalidGraphError:
 def _column_names(layout: Layout, remarks: Remarks) -> dict[int, str]:
     """The attribute in each column. An unnamed column before the ends is a table's row number."""
     given = layout.header
-    if not given and (remarks.konect or layout.width == 3):
+    if not given and layout.width == 3:
+        given = ["weight"] * 3  # whichever column is no end
+    elif not given and remarks.konect:
         given = ["", "", "weight", "time"]
     given = given + [""] * layout.width
     return {
         at: unguard(given[at]) or f"column{at + 1}"
         for at in range(layout.width)
-        if at not in layout.ends and (given[at] or at > min(layout.ends))
+        if at not in layout.ends and (given[at] or at > min(layout.ends) or not layout.header)
     }
 
 
@@ -109,7 +111,7 @@ def _from_text(text: bytes, layout: Layout, names: dict[int, str]) -> Listing:
     index: dict[str, int] = {}
     ends, lines = [], []
     extras: dict[int, list[str]] = {at: [] for at in names}
-    for line, cells in split_rows(body, layout.delimiter, layout.line):
+    for line, cells in split_rows(body, layout.delimiter, layout.line, _marked_rows(body, layout)):
         if delimited and cells == layout.header:  # where two exports were joined
             continue
         if len(cells) != layout.width:
@@ -124,8 +126,8 @@ def _from_text(text: bytes, layout: Layout, names: dict[int, str]) -> Listing:
 
     words, found = list(index), np.array(ends, np.int32)
     nodes: Sequence[Hashable] = words
-    if all_integers(words):
-        nodes, ranks = _numbered(np.array(list(map(int, words)), object))
+    if (numbers := whole_numbers(words)) is not None:
+        nodes, ranks = _numbered(np.array(numbers, object))
         found = ranks[found]
     elif delimited and len(plain := list(dict.fromkeys(map(unguard, words)))) == len(words):
         nodes = plain
@@ -141,9 +143,50 @@ def _from_text(text: bytes, layout: Layout, names: dict[int, str]) -> Listing:
     return Listing(nodes, tails, heads, np.array(lines), None, columns, {}, complete=complete)
 
 
+def _marked_rows(body: list[str], layout: Layout) -> set[int]:
+    """The lines under a header that begin as comments do, but are rows of the table."""
+    if not layout.headed:
+        return set()
+    marked = {
+        at: line
+        for at, line in enumerate(body, layout.line)
+        if ("#" in line or "%" in line) and could_be_row(line, layout.delimiter, layout.width)
+    }
+    if not marked:
+        return set()
+
+    def numbered(cells: list[str]) -> bool:
+        return max(layout.ends) < len(cells) and all_integers([cells[at] for at in layout.ends])
+
+    plain = {
+        numbered(cells)
+        for _, cells in split_rows(body, layout.delimiter, layout.line)
+        if cells != layout.header
+    }
+    kept, doubts = set(), []
+    for at, line in marked.items():
+        ((_, cells),) = split_rows([line], layout.delimiter, at, marked)
+        is_row = plain != {True} or numbered(cells)
+        if is_row:
+            kept.add(at)
+        if cells[0][1:2] == " " if is_row else len(cells) == layout.width:
+            doubts.append((at, cells[0], "read as a row" if is_row else "skipped as a comment"))
+    for at, cell, outcome in doubts[:1]:
+        others = f" ({len(doubts)} lines are in such doubt)" * (len(doubts) > 1)
+        warn(
+            f"line {at}, which begins with {brief(cell)}, is {outcome}{others}: put that cell in "
+            "quotation marks if it is data, or remove the line if it is a comment"
+        )
+    return kept
+
+
 def _without_foreign_comments(body: bytes) -> bytes:
     """A comment may be in any code page."""
-    return body if body.isascii() else re.sub(rb"(?m)^[#%] .*+", b"", body)
+
+    def if_utf8(found: re.Match[bytes]) -> bytes:
+        return found[0] if found[0].decode(errors="ignore").encode() == found[0] else b""
+
+    return body if body.isascii() else re.sub(rb"(?m)^[#%] .*+", if_utf8, body)
 
 
 def _padded(cells: list[str], layout: Layout, line: int) -> list[str]:
@@ -190,19 +233,41 @@ def _with_konect_nodes(listing: Listing, remarks: Remarks, options: Options) -> 
     )
 
 
-def _check_for_counts(listing: Listing) -> None:
-    """Some programs put the numbers of nodes and edges first, which looks like an edge."""
-    if len(listing.tails) > 3:
-        first = listing.nodes[listing.tails[0]], listing.nodes[listing.heads[0]]
-        if first[1] == len(listing.tails) - 1 and _count_after_first(listing) == first[0]:
-            warn(
-                f"the first row is read as an edge, but could count {first[0]} nodes and "
-                f"{first[1]} edges: pass header=True if it does, or header=False"
-            )
+def _check_first_row(listing: Listing, layout: Layout, text: bytes) -> None:
+    """Some programs put counts or column numbers first, which look like an edge."""
+    if len(listing.tails) < 2:
+        return
+    row = text[layout.start : text.index(b"\n", layout.start)].decode(errors="replace").strip()
+    first = [str(listing.nodes[ends[0]]) for ends in (listing.tails, listing.heads)]
+    if not all_integers(first):
+        return
+    size, count = map(int, first)
+    if count == len(listing.tails) - 1 > 1 and _could_count(listing, size):
+        doubt = f"could count {size} nodes and {count} edges"
+    elif re.split(r"[\t,;|]", row) == list(map(str, range(layout.width))) and _is_stray(listing):
+        doubt = "could number the columns, as pandas does"
+    else:
+        return
+    warn(
+        f"line {layout.line} is read as an edge, but {doubt}: pass header=True if it does, "
+        "or header=False"
+    )
 
 
-def _count_after_first(listing: Listing) -> int:
-    return len(np.union1d(listing.tails[1:], listing.heads[1:]))
+def _could_count(listing: Listing, size: int) -> bool:
+    """Whether the rows after the first fit a graph of `size` nodes, some perhaps isolated."""
+    named = [listing.nodes[at] for at in np.union1d(listing.tails[1:], listing.heads[1:]).tolist()]
+    fit = all(not isinstance(node, int) or 0 <= node <= size for node in named)
+    return len(named) == size or (len(named) < size and fit)
+
+
+def _is_stray(listing: Listing) -> bool:
+    """Whether the first edge touches no other, or is listed again."""
+    tails, heads = listing.tails, listing.heads
+    touched = any(
+        (ends[1:] == node).any() for ends in (tails, heads) for node in (tails[0], heads[0])
+    )
+    return not touched or bool(((tails[1:] == tails[0]) & (heads[1:] == heads[0])).any())
 
 
 def _with_directions(listing: Listing) -> Listing:

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from approxpart.io.cells import guard
+from approxpart.io.cells import column_values, guard
 from approxpart.io.outgoing import Outgoing, is_number
-from approxpart.io.words import letters
+from approxpart.io.words import all_integers, brief, letters, whole_numbers
 
 _TAKEN = ("source", "target", "type", "direction", "")
 
@@ -16,6 +16,7 @@ def write_plain(graph: Outgoing) -> Iterator[str]:
     """The lines of an edge list in SNAP's style."""
     _require_edges_only(graph)
     names = graph.names(lambda name: _is_cell(name) and not {*name} & {*' "#%{,;|'})
+    _note_merged_names(graph, names)
     yield f"# {'Directed' if graph.directed else 'Undirected'} graph"
     yield f"# Nodes: {graph.size} Edges: {len(graph.weights)}"
     yield "# source target" + " weight" * graph.weighted
@@ -43,9 +44,13 @@ def write_table(graph: Outgoing, delimiter: str) -> Iterator[str]:
     """The lines of a table with a header. A directed graph says so in a column, as for Gephi."""
     _require_edges_only(graph)
     names = graph.names(_is_cell)
+    _note_merged_names(graph, names)
     if any(isinstance(node, str) for node in graph.tables.nodes):
         names = list(map(_cell, names))
     columns = graph.edge_columns(_fits)
+    if changed := [name for name, values in columns.items() if _changes_type(values, delimiter)]:
+        listed = ", ".join(map(brief, changed))
+        graph.notes.append(f"some text under {listed} will be read back as numbers or booleans")
     if graph.directed:
         columns["type"] = ["directed"] * len(graph.weights)
     yield delimiter.join(["source", "target", *map(_cell, columns)])
@@ -59,6 +64,17 @@ def _require_edges_only(graph: Outgoing) -> None:
     touched[graph.tails] = touched[graph.heads] = True
     for node in np.flatnonzero(~touched)[:1]:
         raise graph.refusal(f"isolated nodes, such as {graph.name_node(node)}")
+
+
+def _note_merged_names(graph: Outgoing, names: list[str]) -> None:
+    if not all_integers(names) and whole_numbers(names):
+        graph.notes.append("names such as '2' and '2.0' will be read back as the same integer")
+
+
+def _changes_type(values: list[Any], delimiter: str) -> bool:
+    """Whether a column has text that spells a number or a truth value."""
+    cells = list({guard(value) for value in values if isinstance(value, str)})
+    return not all(isinstance(value, str) for value in column_values(cells, delimiter))
 
 
 def _is_cell(text: str) -> bool:

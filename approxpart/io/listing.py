@@ -80,6 +80,11 @@ def _weighed(listing: Listing, options: Options, any_name: bool) -> Listing:
     def owner(edge: int) -> str:
         return f"{listing.place(edge)}: the {name} of {listing.name_edge(edge)}"
 
+    if name not in (None, "weight") and "weight" in listing.edge_data:
+        displaced = "file_weight"
+        while displaced in columns:
+            displaced = f"file_{displaced}"
+        columns[displaced] = listing.edge_data["weight"]
     if name is not None:
         weights = as_weights(listing.edge_data[name], owner, complete=listing.complete)
         columns["weight"] = weights

@@ -18,6 +18,7 @@ from approxpart.io.outgoing import Outgoing, is_number, native, record
 from approxpart.io.words import brief, decode
 
 _DEEPEST = 50
+_WRAPPERS = ("data", "attributes", "attrs", "properties", "metadata")
 
 
 def recognise(text: bytes) -> bool:
@@ -45,6 +46,8 @@ def read(text: bytes, options: Options) -> Tables:
         index = _index(nodes, "name" if by_name else "id")
     counts = range(1, len(edges) + 1)
     tails, heads = (positions(index, ends, counts, "edge") for ends in (sources, targets))
+    if not any("weight" in edge for edge in edges):
+        _unwrap(edges)
     numeric = {"weight"} | {name for edge in edges for name in edge if is_number(edge[name])}
     for edge in edges:
         if document.get("multigraph"):
@@ -116,6 +119,16 @@ def _take(records: list[dict[str, Any]], key: str, kind: str) -> list[Hashable]:
             raise InvalidGraphError(f"{kind} {count}: {key!r} must be text, a number or a list")
         names.append(name)
     return names
+
+
+def _unwrap(edges: list[dict[str, Any]]) -> None:
+    """Lift the attributes that some programs nest in an object such as `data`."""
+    for edge in edges:
+        for key in _WRAPPERS:
+            if isinstance(nested := edge.get(key), dict):
+                if edge.keys().isdisjoint(nested):
+                    del edge[key]
+                edge.update(nested | edge)
 
 
 def _as_node(value: Any, depth: int = 0) -> Hashable:

@@ -1,5 +1,7 @@
 """The fast path for edge lists that hold nothing but numbers."""
 
+import re
+
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
@@ -23,6 +25,10 @@ def numeric_rows(text: bytes, layout: Layout) -> Rows | None:
         return None
     if delimiter == ";" and text.find(b".", layout.start) >= 0:  # may mark thousands
         return None
+    if layout.headed and text.find(b"#", layout.start) >= 0:
+        marked = re.compile(rb"(?m)^[ \t]*+#.*%b" % re.escape(delimiter.encode()))
+        if marked.search(text, layout.start):  # may be a row
+            return None
     for start, stop in blocks(text, layout.start):
         block = np.frombuffer(text, np.uint8, stop - start, start)
         if not _is_regular(block, ord(delimiter), layout.width, *layout.ends):

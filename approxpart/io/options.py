@@ -10,6 +10,8 @@ import numpy as np
 from approxpart.errors import InvalidGraphError
 from approxpart.io.lines import fault
 
+Ends = tuple[int | str, int | str]
+
 MAX_BYTES = 2**30
 MAX_NODES = 50_000_000
 _MOST_NODES = 2**31 - 1  # positions are int32
@@ -26,6 +28,7 @@ class Options:
     max_nodes: int
     header: bool | None = None
     encoding: str | None = None
+    ends: Ends | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.weight, str | EllipsisType | None):
@@ -34,6 +37,13 @@ class Options:
             raise ValueError(f"directed must be True, False or None, not {self.directed!r}")
         if not isinstance(self.header, bool | None):
             raise ValueError(f"header must be True, False or None, not {self.header!r}")
+        if self.ends is not None:
+            pair = isinstance(self.ends, tuple | list) and len(self.ends) == 2
+            if not pair or self.ends[0] == self.ends[1]:
+                raise ValueError(f"ends must be two different columns, not {self.ends!r}")
+            for end in self.ends:
+                if not isinstance(end, str):
+                    _require_count("a column number in ends", end)
         if self.encoding is not None:
             try:
                 "".encode(self.encoding)

@@ -45,6 +45,13 @@ class Outgoing:
             ),
             "node": dict.fromkeys(tables.node_data),
         }
+        if weight not in ("weight", None) and "weight" in tables.edge_data:
+            displaced = tables.edge_data["weight"].tolist()
+            if displaced != self.weights and any(value not in (1, None) for value in displaced):
+                self.notes.append(
+                    f"the edge attribute 'weight' is left out, as {brief(weight)} takes its place: "
+                    "copy it to another name to keep it"
+                )
         if isinstance(node_weight, str):
             self._unwritten["node"].pop(node_weight, None)
 

@@ -22,6 +22,7 @@ def read_graph(
     node_weight: int | str | None = None,
     directed: bool | None = None,
     header: bool | None = None,
+    ends: tuple[int | str, int | str] | None = None,
     encoding: str | None = None,
     max_bytes: int = MAX_BYTES,
     max_nodes: int = MAX_NODES,
@@ -40,7 +41,8 @@ def read_graph(
         "pajek" or "json". By default the extension decides, and failing that the content.
     weight
         The edge attribute to weigh by, or `None` for unit weights. By default "weight", or else
-        the only candidate, such as "value"; among several candidates you must choose.
+        the only candidate, such as "value"; among several candidates you must choose. If
+        another attribute displaces the file's "weight", that is kept as "file_weight".
     node_weight
         The node attribute that becomes the graph's own weights, or the number of one of a METIS
         file's node weights, from 0. By default the weights that the file stores as such.
@@ -51,6 +53,9 @@ def read_graph(
         equal unless `weight` is `None`.
     header
         Whether an edge list's first row names its columns. By default that is detected.
+    ends
+        The two columns of an edge list that hold each edge's source and target, by name or by
+        number from 0. By default those that the header points to, or else the first two.
     encoding
         The code page of a file that is neither UTF-8 nor marked, such as "cp1252".
     max_bytes, max_nodes
@@ -70,7 +75,8 @@ def read_graph(
     ...     read_graph(path)
     <Graph: 3 nodes, 2 edges, undirected>
     """
-    options = Options(weight, node_weight, directed, max_bytes, max_nodes, header, encoding)
+    options = Options(weight, node_weight, directed, max_bytes, max_nodes, header, encoding, ends)
+    for_lists = "header" if header is not None else "ends" if ends is not None else None
     path = Path(path)
     stated = by_extension(path) if format is None else by_name(format)
     text = b""
@@ -78,11 +84,13 @@ def read_graph(
         text = load_text(path, int(max_bytes), encoding)
         if not text or text.isspace():
             raise InvalidGraphError("the file is empty")
-        chosen = stated or (by_content(text) if header is None else by_name("edge_list"))
+        chosen = stated or (by_name("edge_list") if for_lists else by_content(text))
         if chosen is None:
             raise InvalidGraphError(f"the format is not recognised: it must be one of {NAMES}")
-        if header is not None and chosen.read is not edge_list.read:
-            raise ValueError(f"header applies to edge lists, not to the format {chosen.name!r}")
+        if for_lists and chosen.read is not edge_list.read:
+            raise ValueError(
+                f"{for_lists} applies to edge lists, not to the format {chosen.name!r}"
+            )
         return Graph._from_tables(chosen.read(text, options))
     except InvalidGraphError as error:
         raise InvalidGraphError(f"{path}: {error}{_format_note(stated, text)}") from None

@@ -10,6 +10,7 @@ _INTEGER = re.compile(r"[+-]?[0-9]{1,4000}")
 _REAL = re.compile(
     r"[+-]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[+-]?[0-9]++)?|nan|inf|infinity)", re.I | re.A
 )
+_WHOLE = re.compile(rf"({PLAIN_INTEGER.pattern})(?:[.,](?!000$)0++)?")  # 1.000 may be a thousand
 _SHOWN = 40
 
 
@@ -44,6 +45,16 @@ def number_or_text(word: str) -> int | float | str:
 def all_integers(words: Sequence[Hashable]) -> bool:
     """Whether all are spelled as Python prints an integer, which "007" and "1.0" are not."""
     return all(isinstance(word, str) and PLAIN_INTEGER.fullmatch(word) for word in words)
+
+
+def whole_numbers(words: Sequence[str]) -> list[int] | None:
+    """The integers that the words spell, if some are plain and the rest are such as "2.0"."""
+    numbers = []
+    for word in words:
+        if not (found := _WHOLE.fullmatch(word)):
+            return None
+        numbers.append(int(found[1]))
+    return numbers if not words or any(map(PLAIN_INTEGER.fullmatch, words)) else None
 
 
 def node_names(words: Sequence[str]) -> Sequence[Hashable]:

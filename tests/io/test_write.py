@@ -138,3 +138,9 @@ def test_choice_of_format(tmp_path: Path) -> None:
     assert gzip.decompress((tmp_path / "a.csv.gz").read_bytes()) == b"3 2 010\n4 2\n0 1 3\n6 2\n"
     with pytest.raises(ValueError, match="names no format"):
         write_graph(nx.path_graph(3), tmp_path / "a.png")
+
+
+@pytest.mark.parametrize("text", ["1.10", "12", "true"])
+def test_text_that_a_table_cannot_keep(tmp_path: Path, text: str) -> None:
+    with pytest.warns(UserWarning, match="text under 'note' will be read back as numbers"):
+        write_graph(nx.Graph([(1, 2, {"note": text})]), tmp_path / "a.csv")
