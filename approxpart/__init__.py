@@ -5,6 +5,7 @@ from approxpart import (
     plot,
 )
 from approxpart.amortized.tree import DecompositionTree
+from approxpart.certificates.branching import BranchingProof
 from approxpart.certificates.packing import TreePacking
 from approxpart.certificates.verify import verify
 from approxpart.errors import InfeasibleError, InvalidGraphError, NotFoundError, VerificationError
@@ -39,6 +40,7 @@ from approxpart.rules import PieceRule, RatioRule, SizeRule, Subset
 __version__ = "0.1.0"
 
 __all__ = [
+    "BranchingProof",
     "Breakpoint",
     "ChargedPartition",
     "Cut",

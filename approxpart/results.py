@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from approxpart import display
+from approxpart.certificates.branching import BranchingProof
 from approxpart.certificates.packing import TreePacking
 from approxpart.graph.numbers import Number
 from approxpart.primitives.arrays import Array, frozen
@@ -59,7 +60,8 @@ class Cut(Result):
 
     `labels[i]` is the part of `nodes[i]`. `cut_edges` lists parallel edges once each. `status` says
     why the work stopped: "optimal", "tolerance" (the LP is solved and a gap remains), "time_limit",
-    "work_limit", "stalled" (the LP engine could do no more) or "done" (no bound was sought).
+    "work_limit", "memory_limit", "stalled" (the LP engine could do no more) or "done" (no bound
+    was sought).
     """
 
     parts: tuple[frozenset[Hashable], ...]
@@ -123,14 +125,21 @@ class Partition(Cut):
     """A `Cut` that obeys `rule`, with the `certificate` that `verify` checks.
 
     `connected[i]` says whether part i is connected. `history` is the LP's convergence.
+    `checkable_bound` is None unless a proof by cases outgrew `memory_limit`. Then it is the part of
+    `lower_bound` that the certificate still proves; the trees behind the rest were not kept.
     """
 
     part_weights: tuple[Number, ...]
     connected: tuple[bool, ...]
     rule: Rule
-    certificate: TreePacking
+    certificate: TreePacking | BranchingProof
     guarantee: Guarantee | None = None
     history: tuple[Progress, ...] = ()
+    checkable_bound: Number | None = None
+
+    def _summary(self) -> dict[str, Any]:
+        partly = {} if self.checkable_bound is None else {"checkable_bound": self.checkable_bound}
+        return {**super()._summary(), **partly}
 
     def _details(self) -> dict[str, Any]:
         theorem = {} if self.guarantee is None else {"guarantee": self.guarantee.statement}

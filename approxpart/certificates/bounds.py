@@ -25,18 +25,22 @@ from approxpart.certificates.loads import (
     worth,
 )
 from approxpart.graph.instance import Instance
-from approxpart.graph.numbers import EXACT_FLOAT, float_above
+from approxpart.graph.numbers import EXACT_FLOAT, float_above, float_below
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array
 
 
 def tree_bound(
     instance: Instance, measures: list[NodeWeights], caps: list[Fraction], certificate: Any
-) -> Fraction:
-    """A lower bound on the cost of leaving no piece heavier than `caps[i]` under `measures[i]`."""
+) -> tuple[Fraction, Array]:
+    """A lower bound on the cost of leaving no piece heavier than `caps[i]` under `measures[i]`,
+    and at least the share of each of the caller's edges, or of each node, that it uses up."""
+    require(len(measures) == 1 or hasattr(certificate, "measures"), "a tree names no subset")
     which = np.asarray(certificate.measures) if len(measures) > 1 else None
     require(which is None or ((which >= 0) & (which < len(caps))).all(), "a tree names no subset")
-    totals, costs = tree_loads(instance, np.array([m.floats for m in measures]), which, certificate)
+    totals, costs, place = tree_loads(
+        instance, np.array([m.floats for m in measures]), which, certificate
+    )
     require(which is None or len(which) == len(totals.masses), "a tree names no subset")
     safe_caps = []
     for measure, cap in zip(measures, caps):
@@ -45,13 +49,16 @@ def tree_bound(
         safe_caps.append(float_above(min(cap, measure.total) + error))
     sides = totals.masses - np.array(safe_caps)[0 if which is None else which]
     terms = instance.size + len(instance.tails) + 2 * len(sides)
-    return worth(totals.multipliers, sides) / congestion(totals.load, costs, terms)
+    worst = congestion(totals.load, costs, terms)
+    ratios = (totals.load / np.where(costs > 0, costs, 1))[place]
+    used = (ratios + UNDERFLOW * (totals.load[place] > 0)) / float_below(worst)
+    return worth(totals.multipliers, sides) / worst, used * (1 + (terms + 16) * 2.0**-52)
 
 
 def tree_loads(
     instance: Instance, weights: Array, which: Array | None, certificate: Any
-) -> tuple[Totals, Array]:
-    """The trees' totals, and the cost of each resource that they load."""
+) -> tuple[Totals, Array, Array]:
+    """The trees' totals, each resource's cost, and the resource of each edge or node."""
     directed, size = instance.directed, instance.size
     require(getattr(certificate, "directed", False) == directed, "the graph's direction differs")
     tails, heads = instance.tails.astype(np.int64), instance.heads.astype(np.int64)
@@ -72,7 +79,7 @@ def tree_loads(
         if on_nodes:  # every path starts at the root
             shares = totals.multipliers * totals.masses + UNDERFLOW * (totals.masses > 0)
             load += np.bincount(totals.roots, shares, size)
-    return totals._replace(load=load), costs
+    return totals._replace(load=load), costs, np.arange(size) if on_nodes else edge
 
 
 def _weighted(

@@ -31,7 +31,7 @@ def ratio_bound(instance: Instance, product: bool, certificate: Any) -> Fraction
             yield tree
 
     require(not getattr(certificate, "directed", False), "the graph's direction differs")
-    totals, costs = tree_loads(instance, weight[None], None, SimpleNamespace(trees=spanning))
+    totals, costs, _ = tree_loads(instance, weight[None], None, SimpleNamespace(trees=spanning))
     count = len(totals.multipliers)
     proven = worth(totals.multipliers, np.ones(count))
     if product and count:

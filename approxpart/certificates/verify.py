@@ -11,6 +11,8 @@ import numpy as np
 
 from approxpart.certificates.answers import check_answer, require, rule_measures
 from approxpart.certificates.bounds import tree_bound
+from approxpart.certificates.branching import BranchingProof
+from approxpart.certificates.cases import bound_by_cases
 from approxpart.certificates.ratios import ratio_bound
 from approxpart.errors import VerificationError
 from approxpart.graph.gate import admit, node_values
@@ -38,6 +40,7 @@ def verify(
     otherwise. Pass the `weight` and `node_weight` that the result was computed with. A vertex
     separator's costs are part of its rule; pass `node_cost` to check those against the graph too.
 
+    Where a proof by cases outgrew its memory, the claim checked is `result.checkable_bound`.
     For a `SpreadingMetric` it checks the bound and the volume, but not that the lengths are
     feasible, on which no bound depends.
 
@@ -73,12 +76,17 @@ def verify(
         proven = ratio_bound(instance, product, result.certificate)
         bound: Number = _next_possible_ratio(proven, instance, product)
     else:
-        proven = tree_bound(instance, measures, _caps(rule, instance.weights), result.certificate)
+        caps = _caps(rule, instance.weights)
+        if isinstance(result.certificate, BranchingProof) and isinstance(rule, SizeRule):
+            proven = bound_by_cases(instance, rule, caps[0], result.certificate)
+        else:
+            proven = tree_bound(instance, measures, caps, result.certificate)[0]
         rounded = not isinstance(result, SpreadingMetric)
         bound = _next_possible_value(proven, instance.costs) if rounded else float_below(proven)
+    claimed = getattr(result, "checkable_bound", None)
+    claimed = result.lower_bound if claimed is None else claimed
     require(
-        result.lower_bound <= bound,
-        f"the certificate proves {show(bound)}, less than the claimed {result.lower_bound}",
+        claimed <= bound, f"the certificate proves {show(bound)}, less than the claimed {claimed}"
     )
     return bound
 

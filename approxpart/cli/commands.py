@@ -14,7 +14,7 @@ import approxpart as ap
 from approxpart import display
 from approxpart.graph.numbers import show
 
-READING = ("format", "header", "encoding", "max_bytes", "max_nodes")
+READING = ("format", "header", "ends", "encoding", "max_bytes", "max_nodes")
 PASSED_ON = (
     *(
         "imbalance",
@@ -53,7 +53,9 @@ def verify(options: Namespace) -> None:
     if isinstance(result, ap.SpreadingMetric):
         figures = {"volume": result.volume, "lower_bound": proven}
     else:
-        figures = _figures(graph, dataclasses.replace(result, lower_bound=proven))
+        figures = _figures(
+            graph, dataclasses.replace(result, lower_bound=proven, checkable_bound=None)
+        )
     shown = {k: v for k, v in figures.items() if k not in ("method", "status", "seconds")}
     _print(shown | {"rule": _describe(result.rule), "verified": True}, as_json="json" in given)
 
@@ -140,6 +142,7 @@ def _figures(graph: ap.Graph, result: ap.Partition) -> dict[str, Any]:
         "lower_bound": result.lower_bound,
         "gap": display.Percent(result.gap),
         "optimal": result.optimal,
+        **({} if result.checkable_bound is None else {"checkable_bound": result.checkable_bound}),
         "part_weights": result.part_weights,
         "connected": result.connected,
         "method": result.method,

@@ -22,6 +22,10 @@ def number(text: str) -> Any:
         raise ValueError(text) from None
 
 
+def column(text: str) -> int | str:
+    return int(text) if text.isdigit() else text
+
+
 def limits(text: str) -> Any:
     return [number(word) for word in text.split(",")] if "," in text else number(text)
 
@@ -92,6 +96,7 @@ def _input_flags(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--undirected", action="store_true", help="ignore the edges' directions")
     group.add_argument("--header", action=argparse.BooleanOptionalAction, help="of an edge list")
+    group.add_argument("--ends", nargs=2, type=column, metavar="COLUMN", help="of an edge list")
     group.add_argument("--encoding", help="of a file that does not declare it")
     group.add_argument("--max-bytes", type=int, metavar="N", help="the largest file to read")
     group.add_argument("--max-nodes", type=int, metavar="N", help="the most nodes to accept")

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from approxpart.amortized.tree import DecompositionTree
+from approxpart.certificates.branching import BranchingProof
 from approxpart.certificates.coding import ParentTable
 from approxpart.certificates.packing import Chunk, TreePacking
 from approxpart.parametric import results as parametric
@@ -34,7 +35,16 @@ RECORDS: dict[str, Any] = {
     kind.__name__: kind
     for kind in (
         *(Cut, RangeCut, Partition, VertexSeparator, ChargedPartition, SpreadingMetric),
-        *(DecompositionTree, Guarantee, Progress, SizeRule, PieceRule, RatioRule, Subset),
+        *(
+            BranchingProof,
+            DecompositionTree,
+            Guarantee,
+            Progress,
+            SizeRule,
+            PieceRule,
+            RatioRule,
+            Subset,
+        ),
         *(parametric.ParametricCut, parametric.Breakpoint, parametric.MinCutCurve),
         *(parametric.Constraint, parametric.ParametricMaximum, parametric.Reinforcement),
     )

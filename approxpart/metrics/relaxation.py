@@ -217,6 +217,13 @@ class Relaxation:
         primal = None if best is None else best.primal
         return self._spread_out(1.0 if primal is None else np.minimum(primal, 1))
 
+    def unused_shares(self) -> Array:
+        """At most the share of each capacity that the certificate's trees leave unloaded."""
+        shares = np.ones(len(self.instance.prices))
+        if self.lower > 0:
+            shares[self._columns] -= np.minimum(1, self._leader.load / self._costs * (1 + 1e-7))
+        return shares
+
     def _spread_out(self, values: Any) -> Array:
         lengths = np.zeros(len(self.instance.prices))
         if self._engines:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from approxpart.branching.brancher import Brancher
 from approxpart.certificates.packing import no_proof
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import Number, as_multiples, float_below, is_whole
@@ -15,6 +16,8 @@ from approxpart.primitives.arrays import Array, groups
 from approxpart.results import Guarantee, Partition, VertexSeparator, is_closed
 from approxpart.rules import Rule
 from approxpart.run import Run
+
+Prover = Relaxation | Brancher
 
 
 class Rounder:
@@ -55,7 +58,7 @@ def part_fields(instance: Instance, labels: Array) -> dict[str, Any]:
     }
 
 
-def why_stopped(run: Run, relaxation: Relaxation | None, closed: bool) -> str:
+def why_stopped(run: Run, relaxation: Prover | None, closed: bool) -> str:
     if closed:
         return "optimal"
     if relaxation is None:
@@ -67,16 +70,19 @@ def assemble(
     instance: Instance,
     labels: Array,
     rule: Rule,
-    relaxation: Relaxation | None,
+    relaxation: Prover | None,
     run: Run,
     method: str,
     guarantee: Guarantee | None = None,
 ) -> Partition:
     """The result for `labels`, with the bound that `relaxation` has proven for `rule`."""
     value = instance.cost(labels)
-    bound = Rounder(instance.costs)(relaxation.lower if relaxation else 0)
+    round_up = Rounder(instance.costs)
+    bound = round_up(relaxation.lower if relaxation else 0)
     proof = relaxation.certificate() if relaxation else no_proof(instance.size, instance.directed)
     fields = part_fields(instance, labels)
+    if isinstance(relaxation, Brancher) and relaxation.checkable < relaxation.lower:
+        fields["checkable_bound"] = round_up(relaxation.checkable)
     kind: type[Partition] = Partition
     if instance.node_costs is not None:
         fields["removed"] = frozenset(instance.name_nodes(np.flatnonzero(labels < 0)))

@@ -20,7 +20,7 @@ from approxpart.results import Partition
 from approxpart.rules import SizeRule
 from approxpart.run import Run, Seed
 
-METHODS = ("auto", "feige_krauthgamer", "random_range")
+METHODS = ("auto", "exact", "feige_krauthgamer", "random_range")
 
 
 def bisection(
@@ -56,6 +56,10 @@ def bisection(
     answer costs no more than an `initial` that obeys the rule. With `refine=False` it is the best
     sweep, moved only as far as the rule demands.
 
+    "exact" goes on by branch and bound until the answer is proven optimal or the time is up; its
+    certificate is then a `BranchingProof`. Under a time limit, "auto" does so too once the LP has
+    converged, for as long as the proof fits `memory_limit`.
+
     "feige_krauthgamer" is the algorithm of "A Polylogarithmic Approximation of the Minimum
     Bisection": build a `decomposition_tree` or take `tree`, mark it with `alpha` (3/4 unless
     given), and find the labeling and bisection of least charge by dynamic programming. It returns a
@@ -89,7 +93,7 @@ def bisection(
             given = {"imbalance": imbalance != 0, "separate": separate is not None}
             options.refuse('with method="random_range"', **given)
             return solve_by_random_ranges(instance, rule, *effort)
-        return solve_sized(instance, rule, *effort)
+        return solve_sized(instance, rule, *effort, exact=method == "exact")
 
 
 def _rule(instance: Instance, imbalance: Any, size: Any, separate: Any) -> SizeRule:

@@ -25,7 +25,7 @@ from approxpart.results import Partition
 from approxpart.rules import SizeRule
 from approxpart.run import Run, Seed
 
-METHODS = ("auto", "feige_krauthgamer")
+METHODS = ("auto", "exact", "feige_krauthgamer")
 
 
 class _Default(float):
@@ -69,8 +69,9 @@ def partition(
     the LP's metric. The bound is that of `spreading_metric` for the heaviest part that the rule
     allows; it does not profit from `connected`.
 
-    "feige_krauthgamer" is section 5.5 of that paper, as in `bisection`, with limits in place of
-    equal sizes. Its table grows like n^(k - 1), and it refuses at once where that will not fit.
+    "exact" and "feige_krauthgamer" are as in `bisection`. The latter is section 5.5 of its paper,
+    with limits in place of equal sizes.
+    Its table grows like n^(k - 1), and it refuses at once where that will not fit.
 
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.partition(nx.grid_2d_graph(6, 6), 4)
@@ -91,7 +92,7 @@ def partition(
         if method == "feige_krauthgamer":
             return solve_by_charges(instance, rule, tree, alpha, *effort)
         options.refuse(f'with method="{method}"', tree=tree is not None, alpha=alpha is not None)
-        return solve_sized(instance, rule, *effort)
+        return solve_sized(instance, rule, *effort, exact=method == "exact")
 
 
 def certify(

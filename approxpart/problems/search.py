@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from approxpart.branching.brancher import Brancher
 from approxpart.errors import InfeasibleError, NotFoundError
 from approxpart.graph.adjacency import Adjacency
 from approxpart.graph.instance import Instance
@@ -15,6 +16,7 @@ from approxpart.graph.weights import NodeWeights
 from approxpart.metrics.layout import Measure
 from approxpart.metrics.relaxation import Relaxation, Settings
 from approxpart.primitives.arrays import Array
+from approxpart.problems.assembly import Prover
 from approxpart.problems.size_rules import heaviest_part, loosening, obeys
 from approxpart.problems.squeeze import BOUND_TOLERANCES, BOUND_WORK, Rounding, Squeeze
 from approxpart.refinement.bisector import Bisector
@@ -48,7 +50,7 @@ def relax_rule(
 def best_partition(
     instance: Instance,
     rule: SizeRule,
-    relaxation: Relaxation | None,
+    relaxation: Prover | None,
     run: Run,
     starts: Sequence[Array] = (),
 ) -> Array:
@@ -66,17 +68,21 @@ def best_partition(
         population = Population(searcher, instance, run)
         if relaxation is not None and scheme.work > WORK_PER_SECOND * run.limit / 2:
             # The first partition may take all the time, so the bound gets its turn before it.
-            relaxation.solve(BOUND_WORK, min(1.0, run.seconds / max(run.limit, 1e-9) + 0.2))
+            first = relaxation.root if isinstance(relaxation, Brancher) else relaxation
+            first.solve(BOUND_WORK, min(1.0, run.seconds / max(run.limit, 1e-9) + 0.2))
         for start in starts:
             start = start.astype(np.int32)
             population.offer(start)
             population.adopt([lambda _, start=start: start] * run.lanes)  # type: ignore[misc]
             fallbacks += [start] if not scheme.violation(start) and exactly(start) else []
-        Squeeze(instance, run, population, relaxation, _rounding(instance, scheme)).close_in()
-        found = _mended(instance, rule, scheme, population.best.labels)
+        squeeze = Squeeze(instance, run, population, relaxation, _rounding(instance, scheme))
+        squeeze.close_in()
+        found = population.best.labels if squeeze.labels is None else squeeze.labels
+        found = _mended(instance, rule, scheme, found)
         if not scheme.violation(found) and exactly(found):
             return min([found, *fallbacks], key=instance.cost)
         impossible = (scheme.impossible or searcher.impossible) and not strict
+        impossible |= isinstance(relaxation, Brancher) and relaxation.impossible
         if impossible or instance.weights.lossless:
             break
     if fallbacks:
@@ -136,7 +142,7 @@ def _only_partition(instance: Instance, rule: SizeRule) -> Array | None:
 def _failure(instance: Instance, rule: SizeRule, impossible: bool) -> Exception:
     hint = loosening(instance.weights)
     if impossible:
-        return InfeasibleError(f"the node weights cannot be split into {_describe(rule)}{hint}")
+        return InfeasibleError(f"the nodes cannot be split into {_describe(rule)}{hint}")
     return NotFoundError(
         f"found no way to make {_describe(rule)}, and no proof that there is none: "
         f"loosen the rule, or allow more time with time_limit{hint}"

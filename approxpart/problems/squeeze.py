@@ -1,13 +1,15 @@
 """Closing in on the optimum from both sides: the search and the LP take turns."""
 
 from collections.abc import Callable
+from fractions import Fraction
 
 import numpy as np
 
+from approxpart.branching.brancher import Brancher
 from approxpart.graph.instance import Instance
-from approxpart.metrics.relaxation import Relaxation
+from approxpart.graph.numbers import Number
 from approxpart.primitives.arrays import Array
-from approxpart.problems.assembly import Rounder
+from approxpart.problems.assembly import Prover, Rounder
 from approxpart.refinement.population import Population
 from approxpart.results import is_closed
 from approxpart.run import Run
@@ -35,16 +37,17 @@ class Squeeze:
         instance: Instance,
         run: Run,
         population: Population | None,
-        relaxation: Relaxation | None,
+        relaxation: Prover | None,
         rounding: Rounding | None = None,
         labels: Array | None = None,
     ) -> None:
         self.instance, self.run, self.rounding = instance, run, rounding
         self.population, self.relaxation = population, relaxation
-        self._labels = labels
+        self.labels = labels  # the cheapest so far that obey the rule
+        self._seen: list[object] = [None, None]  # the latest of the search, and of branching
         self._value = None if labels is None else instance.cost(labels)
         self._round_up = Rounder(instance.costs)
-        self._bounds = (0.0, self._round_up(0))  # the last bound that was rounded, and the outcome
+        self._bounds: tuple[float | Fraction, Number] = 0.0, self._round_up(0)  # raw, and rounded
         self._next_rounding = 0.0
         self._pace = 0.0  # the seconds that an LP step takes
         self._reserve = 2e-7 * (4 * instance.size + len(instance.tails))  # seconds for assembly
@@ -53,6 +56,8 @@ class Squeeze:
         population, relaxation, run = self.population, self.relaxation, self.run
         if population is not None:
             population.step()
+        elif isinstance(relaxation, Brancher) and self.labels is not None:
+            relaxation.aim(self.labels)
         while not self._closed():
             searching, bounding = self._may_search(), self._may_bound()
             if population is not None and searching and not (bounding and self._search_is_ahead()):
@@ -70,7 +75,11 @@ class Squeeze:
 
     def _search(self, population: Population) -> None:
         relaxation = self.relaxation
-        if relaxation is not None and self.rounding and relaxation.work > self._next_rounding:
+        explorer = relaxation.explorer if isinstance(relaxation, Brancher) else None
+        if explorer is not None and explorer.sketch is not None and self.run.rng.random() < 0.5:
+            sketch, explorer.sketch = explorer.sketch, None
+            population.adopt([lambda _: sketch] * self.run.lanes)
+        elif relaxation is not None and self.rounding and relaxation.work > self._next_rounding:
             self._next_rounding = 2 * relaxation.work + population.scheme.work
             population.adopt([self.rounding(relaxation.guide())] * self.run.lanes)
         else:
@@ -78,11 +87,23 @@ class Squeeze:
 
     def _closed(self) -> bool:
         best = self.population.best if self.population is not None else None
-        if best is not None and best.labels is not self._labels and not best.violation:
-            self._labels, self._value = best.labels, self.instance.cost(best.labels)
+        explorer = self.relaxation.explorer if isinstance(self.relaxation, Brancher) else None
+        latest: list[object]
+        latest = [best.labels if best and not best.violation else None, explorer and explorer.found]
+        for labels, seen in zip(latest, self._seen):
+            if labels is not seen and isinstance(labels, np.ndarray):
+                self._consider(labels)
+        self._seen = latest
         if self.relaxation is not None and self.relaxation.lower != self._bounds[0]:
             self._bounds = self.relaxation.lower, self._round_up(self.relaxation.lower)
         return self._value is not None and is_closed(self._value, self._bounds[1])
+
+    def _consider(self, labels: Array) -> None:
+        value = self.instance.cost(labels)
+        if self._value is None or value < self._value:
+            self.labels, self._value = labels, value
+            if isinstance(self.relaxation, Brancher):
+                self.relaxation.aim(labels)
 
     def _search_budget(self, population: Population) -> float:
         work = population.scheme.work
@@ -98,18 +119,29 @@ class Squeeze:
             return False
         if self.run.timed:
             return self.run.remaining > population.pace + self._reserve and not population.exhausted
-        return population.work < self._search_budget(population)
+        branching = self.relaxation.work // 10 if isinstance(self.relaxation, Brancher) else 0
+        return population.work < max(self._search_budget(population), branching)
 
     def _may_bound(self) -> bool:
         relaxation = self.relaxation
-        if relaxation is None or relaxation.status is not None or self._value is None:
+        if relaxation is None or relaxation.status is not None:
+            return False
+        if self._value is None and not self._leaves_it_to_branching():
             return False
         if relaxation.upper < np.inf and self._round_up(relaxation.upper) <= self._bounds[1]:
             relaxation.settle()  # the rounded bound cannot rise
-            return False
+            return relaxation.status is None
         if self.run.timed:
             return self.run.remaining > 2 * self._pace + self._reserve
         return relaxation.work < relaxation.fair_work(BOUND_WORK)
+
+    def _leaves_it_to_branching(self) -> bool:
+        """Whether an exact method must now look for a first partition itself."""
+        population, relaxation = self.population, self.relaxation
+        if population is None or population.scheme.impossible:
+            return False
+        tried = population.work >= self._search_budget(population) or not self._may_search()
+        return isinstance(relaxation, Brancher) and relaxation.eager and tried
 
     def _search_is_ahead(self) -> bool:
         assert self.population is not None and self.relaxation is not None
@@ -117,7 +149,7 @@ class Squeeze:
             share = SEARCH_SHARE / (1 + self.population.idle / STALE_OFFSPRING)
             return self.population.seconds > max(share, SEARCH_SHARE / 4) * self.run.seconds
         done = self.population.work / self._search_budget(self.population)
-        return self.population.work > self.relaxation.work or done > 0.1 + self._done()
+        return self.population.work > self.relaxation.work or 1 > done > 0.1 + self._done()
 
     def _done(self) -> float:
         if self.relaxation is not None and self.relaxation.status is None:

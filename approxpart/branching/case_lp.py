@@ -1,0 +1,68 @@
+"""The spreading-metric LP of one case."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from approxpart.branching.cases import FREE, Cases
+from approxpart.graph.core import Tables
+from approxpart.graph.instance import Instance
+from approxpart.graph.weights import NodeWeights
+from approxpart.metrics.layout import Measure
+from approxpart.metrics.relaxation import Relaxation, Settings
+from approxpart.primitives.arrays import Array, compact
+from approxpart.run import Run
+
+TOLERANCES = (1e-9, 1e-4)
+
+
+class CaseLP:
+    """Each part's fixed nodes are contracted, and the edges between parts are left out.
+
+    A second measure gives each contracted part the weight 1, and a piece the cap 1. Its trees are
+    the paths between different parts, each worth 1. Values per edge are for `instance.edges`.
+    """
+
+    def __init__(
+        self, cases: Cases, labels: Array, cap: int, start: Array, settings: Settings, run: Run
+    ) -> None:
+        instance, edges = cases.instance, cases.instance.edges
+        fixed, leader = np.flatnonzero(labels != FREE), np.arange(len(labels))
+        first = np.zeros(cases.count, np.int64)
+        first[labels[fixed[::-1]]] = fixed[::-1]
+        leader[fixed] = first[labels[fixed]]
+        merged = compact(leader)
+        weight, marks = (
+            np.zeros(merged.max() + 1, cases.weight.dtype),
+            np.zeros(merged.max() + 1, int),
+        )
+        np.add.at(weight, merged, cases.weight)
+        marks[merged[fixed]] = 1
+        self._open = (labels[edges.tails] == FREE) | (labels[edges.heads] == FREE)
+        self._cut = ~self._open & (labels[edges.tails] != labels[edges.heads])
+        ends = merged[edges.tails[self._open]], merged[edges.heads[self._open]]
+        tables = Tables(range(len(weight)), *ends, False, {}, {})
+        self._small = Instance(tables, edges.capacities[self._open], NodeWeights(weight))
+        measures = [
+            Measure(self._small.weights, Fraction(cap)),
+            Measure(NodeWeights(marks), Fraction(1)),
+        ]
+        lengths = np.zeros(len(self._small.prices))
+        np.maximum.at(lengths, self._small.merged, start[self._open])
+        self.relaxation = Relaxation(self._small, measures, settings, run, TOLERANCES, lengths)
+        self._capacities, self._safety = edges.capacities, 1 - len(instance.tails) * 2.0**-50
+
+    @property
+    def value(self) -> float:
+        return self.relaxation.lower * self._safety
+
+    def unused(self) -> Array:
+        unused = self._capacities * self._cut
+        share = self.relaxation.unused_shares()[self._small.merged]
+        unused[self._open] = self._capacities[self._open] * share
+        return unused
+
+    def lengths(self) -> Array:
+        lengths = self._cut.astype(np.float64)
+        lengths[self._open] = self.relaxation.guide()[self._small.merged]
+        return lengths

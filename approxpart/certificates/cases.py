@@ -1,0 +1,122 @@
+"""The checker's walk through a proof by cases.
+
+It generates every case's children itself, so the leaves cover all partitions. A leaf either admits
+no partition, or is bounded by the nearest packing at or above it. That packing leaves part of each
+edge's capacity unused, and on the edges that the leaf has already cut, that part counts on top.
+"""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from approxpart.certificates.answers import require
+from approxpart.certificates.bounds import tree_bound
+from approxpart.certificates.branching import LEAF, BranchingProof
+from approxpart.certificates.loads import ROUNDING
+from approxpart.certificates.packing import TreePacking
+from approxpart.graph.core import Tables
+from approxpart.graph.instance import Instance
+from approxpart.graph.numbers import as_multiples, total
+from approxpart.graph.weights import NodeWeights
+from approxpart.primitives.arrays import Array
+from approxpart.rules import SizeRule
+
+
+class _Known(NamedTuple):
+    bound: Fraction
+    unused: Array  # per edge of the caller's, at most the capacity that the packing leaves
+
+
+def bound_by_cases(
+    instance: Instance, rule: SizeRule, cap: Fraction, proof: BranchingProof
+) -> Fraction:
+    branches, owners = np.asarray(proof.branches), np.asarray(proof.owners)
+    sound = all(array.ndim == 1 and array.dtype.kind == "i" for array in (branches, owners))
+    require(sound and len(owners) == len(proof.packings), "the tree of cases is damaged")
+    require(not rule.at_most, "a proof by cases needs an exact number of parts")
+    packings, cases = dict(zip(owners.tolist(), proof.packings)), iter(enumerate(branches.tolist()))
+    counts, step = as_multiples(instance.capacities)
+    nothing = _Known(Fraction(0), np.zeros(len(counts)))
+    waiting, bounds = [(np.full(instance.size, -1, np.int32), nothing)], list[Fraction]()
+    while waiting:
+        labels, known = waiting.pop()
+        index, node = next(cases, (None, None))
+        require(index is not None and node is not None, "the leaves do not cover every case")
+        if index in packings:
+            known = _check_packing(instance, cap, labels, packings[index])
+        if node != LEAF:
+            require(
+                node in range(instance.size) and labels[node] < 0, "a case splits on no free node"
+            )
+            for part in reversed(_parts_to_try(rule, labels)):
+                waiting.append((np.where(np.arange(len(labels)) == node, part, labels), known))
+        elif not _admits_nothing(instance, rule, labels):
+            tails, heads = labels[instance.tails], labels[instance.heads]
+            cut = (tails != heads) & (tails >= 0) & (heads >= 0)
+            extra = Fraction(math.fsum(known.unused[cut].tolist())) * (1 - 8 * ROUNDING)
+            bounds = [min([*bounds, max(known.bound + extra, int(total(counts[cut])) * step)])]
+    require(next(cases, None) is None and bounds, "the tree of cases is damaged")
+    return bounds[0]
+
+
+def _parts_to_try(rule: SizeRule, labels: Array) -> list[int]:
+    used, kinds, parts = set(labels.tolist()), set(), []
+    for part, kind in enumerate(zip(rule.min_weights, rule.max_weights)):
+        if part in used or kind not in kinds:
+            parts.append(part)
+        if part not in used:
+            kinds.add(kind)
+    return parts
+
+
+def _admits_nothing(instance: Instance, rule: SizeRule, labels: Array) -> bool:
+    weights, count = instance.weights, len(rule.max_weights)
+    free, *loads = (
+        int(total(weights.counts[labels == p])) * weights.unit for p in range(-1, count)
+    )
+    sizes = np.bincount(labels + 1, minlength=count + 1)
+    ends = [labels[instance.positions[node]] for node in rule.separate or ()]
+    return bool(
+        any(load > most for load, most in zip(loads, rule.max_weights))
+        or sum(least - load for load, least in zip(loads, rule.min_weights) if load < least) > free
+        or (sizes[1:] == 0).sum() > sizes[0]
+        or (ends and ends[0] == ends[1] >= 0)
+        or (rule.connected and any(_is_split(instance, labels, part) for part in range(count)))
+    )
+
+
+def _is_split(instance: Instance, labels: Array, part: int) -> bool:
+    """Whether a part's fixed nodes cannot be joined even through all the free ones."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    usable = (labels == part) | (labels < 0)
+    inside = usable[instance.tails] & usable[instance.heads]
+    ends = instance.tails[inside], instance.heads[inside]
+    graph = coo_array((np.ones(len(ends[0])), ends), shape=(instance.size,) * 2)
+    return len(set(connected_components(graph, directed=False)[1][labels == part])) > 1
+
+
+def _check_packing(
+    instance: Instance, cap: Fraction, labels: Array, packing: TreePacking
+) -> _Known:
+    """Measure 0 is the weight. Measure 1 counts contracted parts, of which a piece holds one."""
+    first = {part: node for node, part in reversed(list(enumerate(labels.tolist())))}
+    leaders = [node if part < 0 else first[part] for node, part in enumerate(labels.tolist())]
+    distinct, merged = np.unique(leaders, return_inverse=True)
+    weight = np.zeros(
+        len(distinct), instance.weights.counts.dtype if instance.weights.lossless else object
+    )
+    np.add.at(weight, merged, instance.weights.counts.astype(weight.dtype))
+    tails, heads = merged[instance.tails], merged[instance.heads]
+    left = tails != heads
+    tables = Tables(range(len(distinct)), tails[left], heads[left], False, {}, {})
+    small = Instance(tables, instance.capacities[left], NodeWeights(weight))
+    measures = [small.weights, NodeWeights((labels[distinct] >= 0).astype(np.int64))]
+    caps = [Fraction(math.floor(cap / instance.weights.unit)), Fraction(1)]
+    bound, used = tree_bound(small, measures, caps, packing)
+    unused = np.zeros(len(left))
+    unused[left] = small.capacities.astype(np.float64) * np.maximum(0, 1 - used)
+    return _Known(bound, unused)
