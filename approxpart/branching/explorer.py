@@ -126,7 +126,7 @@ class Explorer:
         inherited, prices = float((opened.bound - 1 - known) * cases.step), cases.instance.prices
         tree_work, edges_cut = 4 * len(labels) + 2 * len(prices), needed / (prices.mean() or 1)
         most = tree_work * (MOST_TREES[0] + MOST_TREES[1] * min(edges_cut, len(prices)))
-        look, before = FIRST_LOOK * tree_work, 0.0
+        look, before = float(FIRST_LOOK * tree_work), 0.0
         while relaxation.status is None and lp.value <= needed:
             work = relaxation.work
             relaxation.step()

@@ -83,8 +83,11 @@ def verify(
             proven = tree_bound(instance, measures, caps, result.certificate)[0]
         rounded = not isinstance(result, SpreadingMetric)
         bound = _next_possible_value(proven, instance.costs) if rounded else float_below(proven)
-    claimed = getattr(result, "checkable_bound", None)
-    claimed = result.lower_bound if claimed is None else claimed
+    claimed = result.lower_bound
+    if isinstance(result, Partition) and result.checkable_bound is not None:
+        ordered = result.checkable_bound <= claimed <= result.value
+        require(ordered, "lower_bound does not lie between checkable_bound and value")
+        claimed = result.checkable_bound
     require(
         claimed <= bound, f"the certificate proves {show(bound)}, less than the claimed {claimed}"
     )

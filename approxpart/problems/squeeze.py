@@ -10,6 +10,7 @@ from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import Number
 from approxpart.primitives.arrays import Array
 from approxpart.problems.assembly import Prover, Rounder
+from approxpart.problems.size_rules import obeys
 from approxpart.refinement.population import Population
 from approxpart.results import is_closed
 from approxpart.run import Run
@@ -99,11 +100,21 @@ class Squeeze:
         return self._value is not None and is_closed(self._value, self._bounds[1])
 
     def _consider(self, labels: Array) -> None:
-        value = self.instance.cost(labels)
-        if self._value is None or value < self._value:
-            self.labels, self._value = labels, value
-            if isinstance(self.relaxation, Brancher):
-                self.relaxation.aim(labels)
+        value, relaxation, weights = (
+            self.instance.cost(labels),
+            self.relaxation,
+            self.instance.weights,
+        )
+        if self._value is not None and value >= self._value:
+            return
+        if isinstance(relaxation, Brancher):
+            # The search may see rounded weights. An exact method must not stop at what they allow.
+            if relaxation.eager and not (
+                weights.lossless or obeys(weights, relaxation.rule)(labels)
+            ):
+                return
+            relaxation.aim(labels)
+        self.labels, self._value = labels, value
 
     def _search_budget(self, population: Population) -> float:
         work = population.scheme.work

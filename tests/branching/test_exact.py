@@ -1,5 +1,6 @@
 import itertools
 from dataclasses import replace
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -69,6 +70,26 @@ def test_limits_per_part(G, spans):
     check(G, lambda: ap.partition(G, 3, method="exact", **options), allowed, 3)
 
 
+@pytest.mark.parametrize(
+    ("edges", "weights", "options", "best"),
+    [
+        ([(0, 3, 9), (0, 4, 8), (0, 1, 5)], [1, 1, 1e12, 1e12, 1e-12, 1e12], {"size": 2e12 + 1}, 5),
+        (
+            [(0, 3, 100), (1, 2, 10), (1, 3, 1)],
+            [1e-12, 1e12, 1, 1e12],
+            {"size": 1e12, "separate": (1, 0)},
+            11,
+        ),
+        ([(1, 3, 1)], [10**19, 1, 10**19, 1], {}, 1),
+    ],
+)
+def test_node_weights_that_the_search_can_only_round(edges, weights, options, best):
+    G = nx.empty_graph(len(weights))
+    G.add_weighted_edges_from(edges)
+    result = ap.bisection(G, method="exact", node_weight=weights, **options)
+    assert result.value == ap.verify(G, result, node_weight=weights) == best
+
+
 def test_branching_finds_the_optimum_when_the_search_does_not(monkeypatch):
     G = ref.weighted(nx.gnp_random_graph(9, 0.6, seed=3), 3)
     monkeypatch.setattr(
@@ -78,7 +99,7 @@ def test_branching_finds_the_optimum_when_the_search_does_not(monkeypatch):
     assert ap.partition(G, 3, method="exact").value == ref.best_within(G, 3, 3)
 
 
-HARD = nx.gnp_random_graph(26, 0.6, seed=1)
+HARD = nx.barabasi_albert_graph(30, 4, seed=1)
 
 
 @pytest.fixture(scope="module")
@@ -91,7 +112,7 @@ def test_it_closes_a_gap_that_the_lp_leaves_and_saves_the_proof(proven, tmp_path
     assert ap.bisection(HARD, time_limit=600).optimal
     ap.save(proven, tmp_path / "proof")
     assert ap.verify(HARD, ap.load(tmp_path / "proof")) == proven.value
-    assert 0 < ref.tree_bound(HARD, proven.certificate, 13) < proven.value - 1
+    assert 0 < ref.tree_bound(HARD, proven.certificate, 15) < proven.value - 1
     again = ap.bisection(HARD, method="exact", threads=1)
     assert again.certificate.branches.tolist() == proven.certificate.branches.tolist()
 
@@ -112,7 +133,7 @@ def test_verify_rejects_a_tree_that_misses_a_case(proven):
         with pytest.raises(ap.VerificationError):
             ap.verify(HARD, replace(proven, certificate=replace(proof, **changes)))
     with pytest.raises(ap.VerificationError):
-        ap.verify(HARD, replace(proven, rule=replace(proven.rule, max_weights=(13, 16))))
+        ap.verify(HARD, replace(proven, rule=replace(proven.rule, max_weights=(15, 19))))
 
 
 def test_a_proof_that_outgrows_its_memory_says_what_can_be_checked(proven):
@@ -122,6 +143,8 @@ def test_a_proof_that_outgrows_its_memory_says_what_can_be_checked(proven):
     )
     assert result.certificate.nbytes <= 2**16
     assert "checkable_bound" in repr(result)
+    with pytest.raises(ap.VerificationError, match="between"):
+        ap.verify(HARD, replace(result, lower_bound=result.value + 1))
     auto = ap.bisection(HARD, time_limit=600, memory_limit=2**16)
     assert (auto.status, auto.checkable_bound) == ("memory_limit", None)
     assert ap.verify(HARD, auto) >= auto.lower_bound > 0
@@ -139,3 +162,11 @@ def test_it_proves_that_no_connected_partition_exists():
         ap.partition(nx.star_graph(5), 2, connected=True, method="exact")
     with pytest.raises(ValueError, match="bound=False"):
         ap.bisection(HARD, method="exact", bound=False)
+
+
+def test_a_proof_saved_in_format_version_1_still_opens():
+    """The file is never regenerated."""
+    kept = ap.load(Path(__file__).with_name("version1-branching.zip"))
+    G = nx.lollipop_graph(6, 2)
+    assert len(kept.certificate.branches) > 1
+    assert ap.verify(G, kept) == kept.value == ref.best_within(G, 4, 2)
