@@ -48,6 +48,8 @@ def test_the_hash_seed_changes_nothing():
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
 def test_ctrl_c_is_a_plain_keyboard_interrupt():
     code = (
+        # A background job inherits an ignored SIGINT, so the child sets the usual handler.
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "import networkx as nx, approxpart as ap; G = nx.random_regular_graph(4, 5000, seed=0)\n"
         "ap.bisection(G, time_limit=0.3); print('ready', flush=True)\n"
         "try: ap.bisection(G, time_limit=3600)\n"
