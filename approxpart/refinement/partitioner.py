@@ -15,6 +15,7 @@ from approxpart.refinement.k_way import refine_parts
 from approxpart.refinement.moves import Limits, Parts, new_parts
 from approxpart.refinement.packing import group_pieces, pack_weights
 from approxpart.refinement.rebalance import rebalance
+from approxpart.refinement.resolving import has_coarse_weights, resolve_neighbours
 from approxpart.refinement.splitting import split_recursively
 from approxpart.refinement.subgraphs import Subgraphs
 from approxpart.run import Run
@@ -24,6 +25,7 @@ ROUNDS = 3  # of k-way refinement on each level
 WAVES = 30  # of rebalancing
 ANNEALED = 400  # graphs up to this many nodes are annealed too
 ANNEALING_STEPS = 1500  # per node
+RESOLVING_STEPS = 400_000  # for those among them whose node weights are coarse
 MANY_PARTS = 1000  # from here on, pairs of parts are not refined and clusters may serve as parts
 
 
@@ -41,6 +43,8 @@ class Partitioner:
         self.work = 300_000 * min(self.count, MANY_PARTS) + 40 * (len(graph.head) + 4 * self.size)
         if self.annealed:
             self.work += 10 * ANNEALING_STEPS * self.size
+        self.resolved = self.annealed and has_coarse_weights(graph.weight, limits)
+        self.work += 4 * RESOLVING_STEPS * self.resolved
         self._cluster_share = cluster_share(graph)
         self._packing: Array | None = None
         self._packed = False
@@ -104,6 +108,8 @@ class Partitioner:
         excess = self._refine(graph, labels, self.limits, rng, final=True)
         if excess or (self.annealed and not self.run.expired()):
             labels = self._anneal(labels, rng)
+        if self.resolved and not self.run.expired():
+            resolve_neighbours(graph, self.limits, labels, RESOLVING_STEPS, rng)
         return self._last_resort(labels, rng) if excess and self.violation(labels) else labels
 
     def _refine(
