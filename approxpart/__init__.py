@@ -5,7 +5,7 @@ from approxpart import (
     plot,
 )
 from approxpart.amortized.tree import DecompositionTree
-from approxpart.certificates.branching import BranchingProof
+from approxpart.certificates.branching import BranchingProof, CaseFlow
 from approxpart.certificates.packing import TreePacking
 from approxpart.certificates.verify import verify
 from approxpart.errors import InfeasibleError, InvalidGraphError, NotFoundError, VerificationError
@@ -42,6 +42,7 @@ __version__ = "0.1.0"
 __all__ = [
     "BranchingProof",
     "Breakpoint",
+    "CaseFlow",
     "ChargedPartition",
     "Cut",
     "DecompositionTree",

@@ -21,15 +21,18 @@ class Cases:
         self.instance, self.rule, weights = instance, rule, instance.weights
         self.count = len(rule.max_weights)
         self.weight = weights.counts if weights.lossless else weights.counts.astype(object)
-        whole = int(total(self.weight))
+        self.whole = whole = int(total(self.weight))
         self.high = [min(whole, math.floor(most / weights.unit)) for most in rule.max_weights]
         self.low = [least / weights.unit for least in rule.min_weights]
         kinds: dict[tuple[Fraction, Fraction], int] = {}
         self._kinds = [
             kinds.setdefault(k, len(kinds)) for k in zip(rule.min_weights, rule.max_weights)
         ]
-        self._apart = [instance.positions[node] for node in rule.separate or ()]
+        self.apart = [instance.positions[node] for node in rule.separate or ()]
         self._counts, self.step = as_multiples(instance.capacities)
+        edges = instance.edges
+        ends = np.append(edges.tails, edges.heads)
+        self.degrees = np.bincount(ends, np.tile(edges.capacities, 2), edges.size)
         self._safety = 1 - (len(instance.tails) + 64) * 2.0**-50
 
     def cut(self, labels: Array) -> int:
@@ -71,7 +74,7 @@ class Cases:
             return False
         if sizes[:-1].count(0) > sizes[-1]:
             return False
-        if self._apart and labels[self._apart[0]] == labels[self._apart[1]] != FREE:
+        if self.apart and labels[self.apart[0]] == labels[self.apart[1]] != FREE:
             return False
         return not self.rule.connected or all(self._can_join(labels, p) for p in range(self.count))
 

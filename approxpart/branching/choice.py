@@ -24,10 +24,28 @@ def most_undecided(cases: Cases, labels: Array, far: Array, shut: Array, gap: fl
     `shut` marks the children that are ruled out at once. A node can always be cut out alone, so it
     raises no bound by more than its degree; heavy nodes count more, as they use up the limits.
     """
-    edges, weight = cases.instance.edges, cases.instance.weights.floats
-    degree = np.bincount(edges.tails, edges.capacities, edges.size)
-    degree = degree + np.bincount(edges.heads, edges.capacities, edges.size)
+    degree = cases.degrees
     change = np.exp(np.log(np.where(shut, 1, far) + 0.03).mean(axis=0))
     reach = degree / (degree + gap + 1e-300) * degree / (degree.max() or 1) + 1e-9
-    score = change * reach * np.sqrt(1 + weight / (weight.mean() or 1))
+    score = change * reach * _heft(cases)
     return int(np.argmax(np.where(labels == FREE, score, -1)))
+
+
+def deepest_in_dispute(cases: Cases, labels: Array, leaning: Array) -> int:
+    """The free node that would change the cheapest sides most, whichever part it joined.
+
+    `leaning` is between 0 and 1 where those sides differ. A node deep in that region moves much
+    of it, and one of high degree lets much flow in.
+    """
+    graph, free = cases.instance.adjacency, labels == FREE
+    doubt = np.where(free, np.minimum(leaning, 1 - leaning), 0)
+    doubt = np.where(doubt > 1e-9, doubt, 0) if doubt.max() > 1e-9 else free * 1.0
+    depth = distances(graph.first, graph.head, np.ones(len(graph.head)), np.flatnonzero(doubt == 0))
+    reach = cases.degrees / (cases.degrees.max() or 1) + 1e-9
+    score = np.minimum(depth, len(labels)) * np.sqrt(doubt) * reach**2 * _heft(cases)
+    return int(np.argmax(np.where(free, score, -1)))
+
+
+def _heft(cases: Cases) -> Array:
+    weight = cases.instance.weights.floats
+    return np.sqrt(1 + weight / (weight.mean() or 1))

@@ -5,16 +5,16 @@ import itertools
 import math
 from collections.abc import Generator, Iterator
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TypeVar
 
 import numpy as np
 
 from approxpart.branching.case_lp import CaseLP
 from approxpart.branching.cases import FREE, Cases
 from approxpart.branching.choice import distances_to_parts, most_undecided
-from approxpart.branching.record import Case, Record
+from approxpart.branching.lineage import Base, Choice, Hints, Open
+from approxpart.branching.record import Case, Evidence, Record
 from approxpart.certificates.branching import BranchingProof
-from approxpart.certificates.packing import TreePacking
 from approxpart.graph.numbers import is_whole
 from approxpart.metrics.relaxation import Settings
 from approxpart.primitives.arrays import Array
@@ -28,23 +28,7 @@ RECOVERED = 0.9  # of the inherited bound, which a case's own reaches before it 
 HOPE = 2.0  # a bound may yet rise by this multiple of its gain over the last doubling
 
 
-class Hints(NamedTuple):
-    """What a case inherits from the nearest LP above it: its value, and two arrays per edge."""
-
-    value: float
-    unused: Array
-    lengths: Array
-
-
-class Open(NamedTuple):
-    """The least bound comes first, and among equals the latest."""
-
-    bound: int
-    age: int
-    case: Case
-    labels: Array
-    hints: Hints
-    streak: int  # of nodes fixed without a choice; at 0 the case needs an LP of its own
+Filed = TypeVar("Filed", bound=Evidence)
 
 
 class Explorer:
@@ -59,7 +43,6 @@ class Explorer:
         cases: Cases,
         cap: int,
         root: Hints,
-        packing: TreePacking,
         settings: Settings,
         run: Run,
     ) -> None:
@@ -70,13 +53,17 @@ class Explorer:
         self.sketch: Array | None = None
         self.kept: tuple[BranchingProof, Fraction] | None = None
         self.work, self.over = 0, False
+        self._tree_work = 4 * cases.instance.size + 2 * len(cases.instance.prices)
         self._slack = Fraction(0 if is_whole(cases.instance.capacities) else 0.9 * CLOSED)
         self._target: float = math.inf  # a case whose bound reaches this many steps is closed
         self._present = self._closed = math.inf  # the bound of the case in hand, and of those done
         self._best_first: list[Open] = []
         self._depth_first: list[Open] = []  # used while memory is short
-        self._ages, self._record = itertools.count(0, -1), Record(packing)
-        self._admit(self._record.root, np.full(cases.instance.size, FREE, np.int32), root, 1)
+        assert root.packing is not None
+        self._ages, self._record = itertools.count(0, -1), Record(root.packing)
+        first, labels = Choice(self._record.root), np.full(cases.instance.size, FREE, np.int32)
+        first.base = Base(root, cases.bound(labels, root.value, root.unused), root.packing)
+        self._admit(Open(0, 0, first, root, 1), labels)
         self._steps = self._explore()
 
     @property
@@ -99,16 +86,17 @@ class Explorer:
 
     def _explore(self) -> Iterator[None]:
         while self._best_first or self._depth_first:
-            opened = (
+            opened: Open | None = (
                 self._depth_first.pop() if self._depth_first else heapq.heappop(self._best_first)
             )
-            self._present = opened.bound
+            assert opened is not None
+            self._present, labels = opened.bound, opened.choice.labels(self.cases.instance.size)
             if opened.bound < self._target < math.inf and not opened.streak:
-                opened = yield from self._solve(opened)
-            if opened.bound < self._target:
-                self._branch(opened)
-            else:
-                self._closed = min(self._closed, opened.bound)
+                opened = yield from self._solve(opened, labels)
+            if opened is not None and opened.bound < self._target:
+                self._branch(opened, labels)
+            elif opened is not None:
+                self._queue(opened)
             self._present = math.inf
             yield
 
@@ -117,16 +105,36 @@ class Explorer:
             self.kept = self._record.proof(), self.lower or Fraction(0)
         return self.kept is None
 
-    def _solve(self, opened: Open) -> Generator[None, None, Open]:
-        """Pack until the case is closed, or until that looks out of reach."""
-        cases, labels = self.cases, opened.labels
-        lp = CaseLP(cases, labels, self._cap, opened.hints.lengths, self._settings, self.run)
-        relaxation, known = lp.relaxation, cases.cut(labels)
+    def _file(self, case: Case, evidence: Filed | None) -> Filed | None:
+        """Add evidence to the proof, if there is room for it."""
+        if evidence is None or not self._has_room(evidence.nbytes):
+            return None
+        self._record.attach(case, evidence)
+        return evidence
+
+    def _lp_work(self) -> float:
+        """The most that one case's LP may cost."""
+        prices = self.cases.instance.prices
+        edges_cut = float((self._target - 1) * self.cases.step) / (prices.mean() or 1)
+        return self._tree_work * (MOST_TREES[0] + MOST_TREES[1] * min(edges_cut, len(prices)))
+
+    def _solve(self, opened: Open, labels: Array) -> Generator[None, None, Open | None]:
+        """The case with a bound of its own, or None if it has gone back into the queue."""
+        hints = yield from self._pack(labels, opened.hints, opened.bound)
+        if (bound := self.cases.bound(labels, hints.value, hints.unused)) < opened.bound:
+            return opened._replace(hints=opened.hints._replace(lengths=hints.lengths))
+        case = opened.choice.case
+        case.relies_on = packing = self._file(case, hints.packing)
+        return opened._replace(bound=bound, hints=hints._replace(packing=packing))
+
+    def _pack(self, labels: Array, start: Hints, bound: int | None) -> Generator[None, None, Hints]:
+        """Pack until the case is closed or, if it has a `bound`, until that looks out of reach."""
+        cases = self.cases
+        lp = CaseLP(cases, labels, self._cap, start.lengths, self._settings, self.run)
+        relaxation, known, most = lp.relaxation, cases.cut(labels), self._lp_work()
         needed = float((self._target - 1 - known) * cases.step) * (1 + 1e-11)
-        inherited, prices = float((opened.bound - 1 - known) * cases.step), cases.instance.prices
-        tree_work, edges_cut = 4 * len(labels) + 2 * len(prices), needed / (prices.mean() or 1)
-        most = tree_work * (MOST_TREES[0] + MOST_TREES[1] * min(edges_cut, len(prices)))
-        look, before = float(FIRST_LOOK * tree_work), 0.0
+        inherited = math.inf if bound is None else float((bound - 1 - known) * cases.step)
+        look, before = float(FIRST_LOOK * self._tree_work), 0.0
         while relaxation.status is None and lp.value <= needed:
             work = relaxation.work
             relaxation.step()
@@ -138,56 +146,80 @@ class Explorer:
                     break
                 look, before = min(most, 2 * relaxation.work), lp.value
             yield
-        hints = Hints(lp.value, lp.unused(), lp.lengths())
-        if (bound := cases.bound(labels, hints.value, hints.unused)) < opened.bound:
-            return opened._replace(hints=opened.hints._replace(lengths=hints.lengths))
-        if self.kept is None and self._has_room((packing := relaxation.certificate()).nbytes):
-            self._record.attach(opened.case, packing)
-        self._present = bound
-        return opened._replace(bound=bound, hints=hints)
+        packing = relaxation.certificate() if self.kept is None else None
+        return Hints(lp.value, lp.unused(), lp.lengths(), packing)
 
-    def _branch(self, opened: Open) -> None:
-        """Fix a node that has only one part left, if there is one; or else split on the best."""
-        cases, labels, hints = self.cases, opened.labels, opened.hints
-        parts, free = cases.parts_to_try(cases.loads(labels)[1]), labels == FREE
+    def _outlook(self, opened: Open, labels: Array, parts: list[int]) -> tuple[Array, float]:
+        """Per part and node, whether that child is closed at once; and the gap that is left."""
+        cases, hints = self.cases, opened.hints
         spent = hints.value + cases.extra(labels, hints.unused)
         gap = float((self._target - 1) * cases.step) - spent
         shut = min(gap, 1e300) < cases.penalties(labels, hints.unused)[:, parts].T
-        choices = np.where(free, len(parts) - shut.sum(axis=0), len(parts) + 2)
-        node, forced = int(choices.argmin()), bool(choices.min() <= 1 < len(parts))
-        forced &= opened.streak < FORCED_NODES // len(labels) or choices.min() == 0
-        if not forced:
-            far = distances_to_parts(cases, labels, hints.lengths, parts)
-            node = most_undecided(cases, labels, far, shut, min(max(gap, 0.0), spent))
-            self.sketch = np.where(free, np.array(parts, np.int32)[far.argmin(axis=0)], labels)
-        count = len(parts)
+        return shut, min(max(gap, 0.0), spent)
+
+    def _forced(self, opened: Open, labels: Array, shut: Array) -> int | None:
+        """A node that has no part left, or only one."""
+        choices = np.where(labels == FREE, len(shut) - shut.sum(axis=0), len(shut) + 2)
+        in_turn = len(shut) > 1 and opened.streak < FORCED_NODES // len(labels)
+        return int(choices.argmin()) if choices.min() <= in_turn else None
+
+    def _choose(self, opened: Open, labels: Array, parts: list[int]) -> tuple[int, int] | None:
+        """The node to split on and the children's streak; None if the case needs a bound first."""
+        shut, gap = self._outlook(opened, labels, parts)
+        if (node := self._forced(opened, labels, shut)) is not None:
+            return node, opened.streak + 1
+        far = distances_to_parts(self.cases, labels, opened.hints.lengths, parts)
+        nearest = np.array(parts, np.int32)[far.argmin(axis=0)]
+        self.sketch = np.where(labels == FREE, nearest, labels)
+        node = most_undecided(self.cases, labels, far, shut, gap)
+        return node, opened.streak + 1 if len(parts) == 1 else 0
+
+    def _branch(self, opened: Open, labels: Array) -> None:
+        self._present = opened.choice.bound = opened.bound
+        parts = self.cases.parts_to_try(self.cases.loads(labels)[1])
+        if (chosen := self._choose(opened, labels, parts)) is None:
+            self._queue(opened._replace(streak=0))
+            return
+        node, streak = chosen
         children = (
-            self._record.split(opened.case, node, count)
+            self._record.split(opened.choice.case, node, len(parts))
             if self._has_room(0)
-            else [Case(None)] * count
+            else [Case(None) for _ in parts]
         )
         for part, child in zip(parts, children):
-            fixed = labels.copy()
+            fixed, choice = labels.copy(), Choice(child, opened.choice, node, part)
             fixed[node] = part
-            self._admit(child, fixed, hints, opened.streak + 1 if forced or count == 1 else 0)
-        self.work += 30_000 + 20 * len(hints.unused)
+            self._admit(opened._replace(choice=choice, streak=streak), fixed)
+        self.work += 30_000 + 20 * len(opened.hints.unused)
 
-    def _admit(self, case: Case, labels: Array, hints: Hints, streak: int) -> None:
+    def _admit(self, opened: Open, labels: Array) -> None:
         if not self.cases.is_possible(labels):
-            case.relies_on = None
+            opened.choice.case.relies_on = None
             return
-        bound, complete = self.cases.bound(labels, hints.value, hints.unused), FREE not in labels
-        if complete and bound < self._target:
+        bound = self.cases.bound(labels, opened.hints.value, opened.hints.unused)
+        if bound > opened.bound:
+            opened.choice.case.relies_on = opened.hints.packing
+        opened = opened._replace(bound=max(opened.bound, bound), age=next(self._ages))
+        if FREE in labels:
+            self._queue(opened)
+        else:
+            self._offer(labels)
+            self._closed = min(self._closed, opened.bound)
+
+    def _offer(self, labels: Array) -> None:
+        if self.cases.cut(labels) < self._target and self.cases.is_possible(labels):
             self.found = labels
             self.aim(labels)
-        if complete or bound >= self._target:
-            self._closed = min(self._closed, bound)
-            return
-        opened = Open(bound, next(self._ages), case, labels, hints, streak)
-        if (
-            len(self._best_first) * (labels.nbytes + 2 * hints.unused.nbytes + 600)
-            > self._memory // 8
-        ):
+
+    def _queue(self, opened: Open) -> None:
+        if opened.bound >= self._target:
+            self._closed = min(self._closed, opened.bound)
+        elif len(self._best_first) * self._open_bytes(opened) > self._memory // 8:
             self._depth_first.append(opened)
         else:
             heapq.heappush(self._best_first, opened)
+
+    def _open_bytes(self, opened: Open) -> int:
+        return 900 + (
+            2 * opened.hints.unused.nbytes if opened.sides is None else opened.sides.nbytes
+        )

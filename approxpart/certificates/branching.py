@@ -2,11 +2,27 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from approxpart.certificates.packing import TreePacking
 from approxpart.primitives.arrays import Array
 
 LEAF = -1
+
+
+class CaseFlow(NamedTuple):
+    """A flow that bounds a case with two parts, beside `share` of `packings[packing]`.
+
+    Each pair of adjacent nodes, in sorted order of their positions, carries `amounts * unit` from
+    the earlier to the later. `price` is what the nodes supply in all, in proportion to weight.
+    """
+
+    case: int
+    packing: int
+    share: float
+    price: float
+    unit: float
+    amounts: Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -16,20 +32,25 @@ class BranchingProof:
     Its children put that node into each part in turn, leaving out an empty part if an earlier empty
     part has the same limits. `packings[j]` belongs to case `owners[j]`, and lies in the graph where
     each part's fixed nodes are contracted. The first is the root's, which `trees()` yields; it
-    proves only the bound from before any branching.
+    proves only the bound from before any branching. With two parts, most cases are bounded by
+    `flows`, each of which builds on the packing of its own case or of one above it.
     """
 
     branches: Array
     owners: Array
     packings: tuple[TreePacking, ...]
+    flows: tuple[CaseFlow, ...] = ()
 
     def __repr__(self) -> str:
-        sizes = f"{len(self.branches)} cases, {len(self.packings)} packings"
+        sizes = (
+            f"{len(self.branches)} cases, {len(self.packings)} packings, {len(self.flows)} flows"
+        )
         return f"<BranchingProof: {sizes}, {self.nbytes / 1e6:.3g} MB>"
 
     @property
     def nbytes(self) -> int:
-        return self.branches.nbytes + sum(packing.nbytes for packing in self.packings)
+        routed = sum(flow.amounts.nbytes for flow in self.flows)
+        return self.branches.nbytes + sum(packing.nbytes for packing in self.packings) + routed
 
     def trees(self) -> Iterator[tuple[float, Array, Array]]:
         return self.packings[0].trees()

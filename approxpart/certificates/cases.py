@@ -1,11 +1,12 @@
 """The checker's walk through a proof by cases.
 
 It generates every case's children itself, so the leaves cover all partitions. A leaf either admits
-no partition, or is bounded by the nearest packing at or above it. That packing leaves part of each
+no partition, or is bounded by a flow or a packing at or above it. A packing leaves part of each
 edge's capacity unused, and on the edges that the leaf has already cut, that part counts on top.
 """
 
 import math
+from collections import defaultdict
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -13,7 +14,8 @@ import numpy as np
 
 from approxpart.certificates.answers import require
 from approxpart.certificates.bounds import tree_bound
-from approxpart.certificates.branching import LEAF, BranchingProof
+from approxpart.certificates.branching import LEAF, BranchingProof, CaseFlow
+from approxpart.certificates.flows import FlowChecker
 from approxpart.certificates.loads import ROUNDING
 from approxpart.certificates.packing import TreePacking
 from approxpart.graph.core import Tables
@@ -36,27 +38,40 @@ def bound_by_cases(
     sound = all(array.ndim == 1 and array.dtype.kind == "i" for array in (branches, owners))
     require(sound and len(owners) == len(proof.packings), "the tree of cases is damaged")
     require(not rule.at_most, "a proof by cases needs an exact number of parts")
-    packings, cases = dict(zip(owners.tolist(), proof.packings)), iter(enumerate(branches.tolist()))
+    places = {owner: place for place, owner in enumerate(owners.tolist())}
+    flows = defaultdict[int, list[CaseFlow]](list)
+    for flow in proof.flows:
+        require(isinstance(flow, CaseFlow), "the tree of cases is damaged")
+        flows[flow.case].append(flow)
+    checker, cases = FlowChecker(instance, rule) if flows else None, enumerate(branches.tolist())
     counts, step = as_multiples(instance.capacities)
-    nothing = _Known(Fraction(0), np.zeros(len(counts)))
-    waiting, bounds = [(np.full(instance.size, -1, np.int32), nothing)], list[Fraction]()
+    waiting = [(np.full(instance.size, -1, np.int32), dict[int, _Known](), Fraction(0))]
+    bounds = list[Fraction]()
     while waiting:
-        labels, known = waiting.pop()
-        index, node = next(cases, (None, None))
-        require(index is not None and node is not None, "the leaves do not cover every case")
-        if index in packings:
-            known = _check_packing(instance, cap, labels, packings[index])
+        labels, above, floor = waiting.pop()  # the packings above it, and the best flow's bound
+        index, node = next(cases, (-1, None))
+        require(node is not None, "the leaves do not cover every case")
+        if (place := places.get(index)) is not None:
+            above = above | {place: _check_packing(instance, cap, labels, proof.packings[place])}
+        for flow in flows.pop(index, ()):
+            require(flow.packing in above, "a flow builds on the packing of another case")
+            assert checker is not None
+            floor = max(floor, checker.bound(flow, labels, *above[flow.packing]))
         if node != LEAF:
             require(
                 node in range(instance.size) and labels[node] < 0, "a case splits on no free node"
             )
             for part in reversed(_parts_to_try(rule, labels)):
-                waiting.append((np.where(np.arange(len(labels)) == node, part, labels), known))
+                fixed = np.where(np.arange(len(labels)) == node, part, labels)
+                waiting.append((fixed, above, floor))
         elif not _admits_nothing(instance, rule, labels):
             tails, heads = labels[instance.tails], labels[instance.heads]
-            cut = (tails != heads) & (tails >= 0) & (heads >= 0)
-            extra = Fraction(math.fsum(known.unused[cut].tolist())) * (1 - 8 * ROUNDING)
-            bounds = [min([*bounds, max(known.bound + extra, int(total(counts[cut])) * step)])]
+            cut = np.flatnonzero((tails != heads) & (tails >= 0) & (heads >= 0))
+            packed = (
+                worth + Fraction(math.fsum(unused[cut].tolist())) * (1 - 8 * ROUNDING)
+                for worth, unused in above.values()
+            )
+            bounds = [min([*bounds, max(floor, int(total(counts[cut])) * step, *packed)])]
     require(next(cases, None) is None and bounds, "the tree of cases is damaged")
     return bounds[0]
 

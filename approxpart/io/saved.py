@@ -16,10 +16,10 @@ from approxpart.io.saved_values import Reader, Writer
 from approxpart.primitives.arrays import Array
 from approxpart.results import Result
 
-FORMAT, VERSION = "approxpart result", 1
+FORMAT, VERSION = "approxpart result", 2  # version 1 is the same without flows
 INDEX = "result.json"
 MOST_INFLATION = 200  # of a member that some other tool has compressed
-DTYPES = ("<i4", "<i8", "<u8", "<f8", "|b1")
+DTYPES = ("<i2", "<i4", "<i8", "<u8", "<f8", "|b1")
 
 
 def save(result: Result, path: str | os.PathLike[str]) -> None:
@@ -56,7 +56,7 @@ def load(path: str | os.PathLike[str]) -> Any:
                 index = json.loads(archive.read(_member(archive, INDEX)))
                 if index["format"] != FORMAT:
                     raise ValueError("its format is another one")
-                if index["version"] == VERSION:
+                if index["version"] in range(1, VERSION + 1):
                     return Reader(lambda name: _read_array(archive, name)).document(index)
         except (
             *(ValueError, LookupError, TypeError, ArithmeticError, RuntimeError, AttributeError),
@@ -64,8 +64,8 @@ def load(path: str | os.PathLike[str]) -> Any:
         ) as error:
             raise ValueError(f"{path} is not a saved result, or is damaged: {error}") from None
     raise ValueError(
-        f"{path} has format version {index['version']}, and this release reads version {VERSION}: "
-        "upgrade approxpart"
+        f"{path} has format version {index['version']}, and this release reads versions up to "
+        f"{VERSION}: upgrade approxpart"
     )
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from approxpart.amortized.tree import DecompositionTree
-from approxpart.certificates.branching import BranchingProof
+from approxpart.certificates.branching import BranchingProof, CaseFlow
 from approxpart.certificates.coding import ParentTable
 from approxpart.certificates.packing import Chunk, TreePacking
 from approxpart.parametric import results as parametric
@@ -35,16 +35,8 @@ RECORDS: dict[str, Any] = {
     kind.__name__: kind
     for kind in (
         *(Cut, RangeCut, Partition, VertexSeparator, ChargedPartition, SpreadingMetric),
-        *(
-            BranchingProof,
-            DecompositionTree,
-            Guarantee,
-            Progress,
-            SizeRule,
-            PieceRule,
-            RatioRule,
-            Subset,
-        ),
+        *(BranchingProof, CaseFlow, DecompositionTree, Guarantee, Progress),
+        *(SizeRule, PieceRule, RatioRule, Subset),
         *(parametric.ParametricCut, parametric.Breakpoint, parametric.MinCutCurve),
         *(parametric.Constraint, parametric.ParametricMaximum, parametric.Reinforcement),
     )

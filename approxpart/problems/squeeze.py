@@ -88,9 +88,8 @@ class Squeeze:
 
     def _closed(self) -> bool:
         best = self.population.best if self.population is not None else None
-        explorer = self.relaxation.explorer if isinstance(self.relaxation, Brancher) else None
-        latest: list[object]
-        latest = [best.labels if best and not best.violation else None, explorer and explorer.found]
+        found = self.relaxation.found if isinstance(self.relaxation, Brancher) else None
+        latest: list[object] = [best.labels if best and not best.violation else None, found]
         for labels, seen in zip(latest, self._seen):
             if labels is not seen and isinstance(labels, np.ndarray):
                 self._consider(labels)

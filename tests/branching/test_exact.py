@@ -127,13 +127,24 @@ def test_verify_rejects_a_tree_that_misses_a_case(proven):
         {"branches": same_node},
         {"branches": pruned},
         {"branches": np.array([-1])},
-        {"owners": proof.owners[:1], "packings": proof.packings[:1]},
-        {"packings": proof.packings[::-1]},
+        {"flows": ()},
     ]:
         with pytest.raises(ap.VerificationError):
             ap.verify(HARD, replace(proven, certificate=replace(proof, **changes)))
     with pytest.raises(ap.VerificationError):
         ap.verify(HARD, replace(proven, rule=replace(proven.rule, max_weights=(15, 19))))
+
+
+def test_verify_rejects_packings_that_belong_to_other_cases():
+    G = nx.lollipop_graph(7, 5)
+    result = ap.partition(G, 3, method="exact")
+    proof = result.certificate
+    for changes in [
+        {"owners": proof.owners[:1], "packings": proof.packings[:1]},
+        {"packings": proof.packings[::-1]},
+    ]:
+        with pytest.raises(ap.VerificationError):
+            ap.verify(G, replace(result, certificate=replace(proof, **changes)))
 
 
 def test_a_proof_that_outgrows_its_memory_says_what_can_be_checked(proven):
