@@ -15,9 +15,9 @@ from approxpart.metrics.relaxation import Settings
 from approxpart.primitives.arrays import Array
 from approxpart.run import Run
 
-PATIENCE = 1.0  # the flows that build on one LP may cost this multiple of another
-MORE_WORK = 1.3
+PATIENCE = 0.5  # the flows that build on one LP may cost this multiple of another
 BULK = 0.25  # of their work, which must lie below the case that gets the next LP
+MORE_WORK = 1.3  # for later LPs, after one that proved no more than the flows before it
 
 
 class TwoWayExplorer(Explorer):
@@ -42,8 +42,7 @@ class TwoWayExplorer(Explorer):
         served = lineage[: next(i for i, choice in enumerate(lineage) if choice.base) + 1]
         strongest = max((c.base for c in lineage if c.base), key=lambda base: base.bound)
         if strongest.bound > opened.bound:
-            if strongest.bound < self._target:
-                opened.choice.case.relies_on = strongest.evidence
+            opened.choice.case.relies_on = strongest.evidence
             self._queue(opened._replace(bound=strongest.bound))
             return None
         base, spent = served[-1].base, served[-1].spent
@@ -99,7 +98,7 @@ class TwoWayExplorer(Explorer):
             verdict, evidence = yield from self._route(choice, labels, base)
             if verdict.routing is not None:
                 base = Base(hints, verdict.routing.bound, evidence)
-        if base.bound <= choice.bound:  # no better than the old one: later LPs need more work
+        if base.bound <= choice.bound:
             base, self._allowed = Base(old.hints, 0, None), self._allowed * MORE_WORK
         choice.base = base
         if base.bound >= self._target and self.kept is None:

@@ -8,6 +8,7 @@ edge's capacity unused, and on the edges that the leaf has already cut, that par
 import math
 from collections import defaultdict
 from fractions import Fraction
+from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
@@ -40,8 +41,10 @@ def bound_by_cases(
     require(not rule.at_most, "a proof by cases needs an exact number of parts")
     places = {owner: place for place, owner in enumerate(owners.tolist())}
     flows = defaultdict[int, list[CaseFlow]](list)
+    require(isinstance(proof.flows, tuple | list), "the tree of cases is damaged")
     for flow in proof.flows:
-        require(isinstance(flow, CaseFlow), "the tree of cases is damaged")
+        named = isinstance(flow, CaseFlow) and all(isinstance(x, Integral) for x in flow[:2])
+        require(named and 0 <= flow.case < len(branches), "a flow names no case, or no packing")
         flows[flow.case].append(flow)
     checker, cases = FlowChecker(instance, rule) if flows else None, enumerate(branches.tolist())
     counts, step = as_multiples(instance.capacities)

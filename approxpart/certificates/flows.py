@@ -9,6 +9,7 @@ low to high, holds the nodes fixed there, and at worst every free node whose sur
 
 import math
 from fractions import Fraction
+from numbers import Real
 
 import numpy as np
 
@@ -42,10 +43,10 @@ class FlowChecker:
 
     def bound(self, flow: CaseFlow, labels: Array, worth: Fraction, unused: Array) -> Fraction:
         """`worth` and `unused`, which is per edge of the caller's, describe the flow's packing."""
-        amounts, numbers = np.asarray(flow.amounts), (flow.share, flow.price, flow.unit)
-        shaped = amounts.shape == self._capacities.shape and amounts.dtype.kind in "if"
-        require(shaped, "a flow does not give one amount for each edge")
-        finite = all(isinstance(x, int | float) and abs(x) < 1e308 for x in numbers)
+        amounts, numbers = flow.amounts, (flow.share, flow.price, flow.unit)
+        shaped = isinstance(amounts, np.ndarray) and amounts.shape == self._capacities.shape
+        require(shaped and amounts.dtype.kind in "if", "a flow is no array of an amount per edge")
+        finite = all(isinstance(x, Real) and abs(x) < 2**1023 for x in numbers)
         require(finite and np.isfinite(amounts).all(), "a flow has a number that is not finite")
         share, price, unit = map(float, numbers)
         require(0 <= share <= 1, "a flow's share of its packing is not between 0 and 1")

@@ -105,6 +105,31 @@ def test_lps_below_the_root_keep_the_proof_whole(monkeypatch, seed, scale):
     assert len(result.certificate.packings) > 1
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_better_partition_may_arrive_just_after_an_lp_that_closes_it(monkeypatch, seed):
+    G = ref.weighted(nx.gnp_random_graph(18, 0.5, seed=seed), seed)
+    best, rebase = ap.bisection(G, method="exact"), two_way.TwoWayExplorer._rebase
+
+    def rebase_and_learn(self, choice, old):
+        yield from rebase(self, choice, old)
+        if best.value <= choice.base.bound * self.cases.step:
+            self.aim(best.labels)
+
+    monkeypatch.setattr(two_way, "PATIENCE", 0.01)
+    monkeypatch.setattr(two_way.TwoWayExplorer, "_rebase", rebase_and_learn)
+    monkeypatch.setattr(brancher.Brancher, "aim", lambda self, labels: None)
+    begin = brancher.Brancher._begin
+
+    def begin_with_a_poor_partition(self, allowance):
+        self.root.solve(10**6)
+        begin(self, allowance)
+        self.explorer.aim(np.arange(18) % 2)
+
+    monkeypatch.setattr(brancher.Brancher, "_begin", begin_with_a_poor_partition)
+    result = ap.bisection(G, method="exact", solver="young", tolerance=0.3)
+    assert ap.verify(G, result) == best.value
+
+
 def test_a_trial_proves_a_mesh_optimal_before_its_lp_has_converged():
     corners = Delaunay(np.random.default_rng(0).random((1500, 2))).simplices
     G = nx.Graph(zip(corners.ravel().tolist(), np.roll(corners, 1, axis=1).ravel().tolist()))
@@ -160,6 +185,8 @@ def test_flows_do_not_depend_on_the_order_of_nodes_and_edges(kept):
         lambda flow: {"amounts": flow.amounts * math.nan},
         lambda flow: {"packing": 99},
         lambda flow: {"case": 0},
+        lambda flow: {"case": [flow.case]},
+        lambda flow: {"amounts": [[1], []]},
     ],
 )
 def test_verify_rejects_damaged_flows(kept, damage):
