@@ -22,10 +22,10 @@ from lp import Progress
 
 FIRST_LOOK = 75_000_000  # the LP's work before its gains are judged; less on a small graph
 CONVERGED = 1e-3  # the LP's gain over a doubling of its work, below which branching takes over
-CONVERGED_ENOUGH = 2e-2  # the same where the LP alone will not close the gap
+CONVERGED_ENOUGH = 2e-2  # the same where branching looks the better use of the time
 WORTH_A_TRIAL = 0.08  # the same for a trial, with two parts
 TRIAL_WORK = 1 / 8  # of the LP's so far
-TRIAL_WINS = 4.0  # a trial goes on for good if it gains this multiple of the LP's last doubling
+TRIAL_WINS = 4.0  # times the LP's last gain: a trial that adds so much goes on even before that
 LAST_TRIAL = 0.88  # the share of a time limit at which it begins
 NEARLY_SOLVED = 0.95  # of the root's bound: the work that this took is what a case's LP may take
 
@@ -90,9 +90,8 @@ class Brancher:
         root = self.root
         self._gain, self._looked = root.lower - self._looked[1], (root.work, root.lower)
         short = root.lower + 2 * HOPE * self._gain < self.instance.cost(incumbent) - 1
-        degree = 2 * self.instance.prices.sum() / self.instance.size  # about what a split can gain
-        hasty = self._gain <= degree if self._two_way else self.eager
-        if self._gain <= (CONVERGED_ENOUGH if hasty and short else CONVERGED) * root.lower:
+        hasty = self.eager and short and not self._two_way
+        if self._gain <= (CONVERGED_ENOUGH if hasty else CONVERGED) * root.lower:
             self.settle()
         elif self._two_way and self._gain <= WORTH_A_TRIAL * root.lower:
             self._begin(TRIAL_WORK * root.work)
@@ -125,7 +124,8 @@ class Brancher:
         if self._allowance == math.inf or (explorer.work < self._allowance and not full):
             return
         bound = explorer.lower or Fraction(0)
-        winning = bound - self._root_bound() >= TRIAL_WINS * self._gain or self._is_late()
+        multiple = 1.0 if self._gain <= CONVERGED_ENOUGH * self.root.lower else TRIAL_WINS
+        winning = bound - self._root_bound() >= multiple * self._gain or self._is_late()
         if explorer.over or (winning and not full):
             self._allowance = math.inf
             return
