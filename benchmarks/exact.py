@@ -5,7 +5,7 @@
 
 Graphs are cut into exact halves, with their edge weights. Counties are the JSON files that
 reference.csv lists, cut into parts whose TOTPOP is within 0.5% of the mean; "auto" is the cut that
-the default method finds with default effort. The MILPs run last. Each keeps one core busy, and
+the default method finds with time_limit=60. The MILPs run last. Each keeps one core busy, and
 --jobs runs that many at a time.
 """
 
@@ -41,7 +41,8 @@ def counties(folder: Path, names: list[str] | None) -> Iterator[Problem]:
             mean = Fraction(int(people.sum()), k)
             rule = {"min_weight": mean * 199 / 200, "max_weight": mean * 201 / 200}
             options = {"node_weight": people, **rule}
-            yield [name, k, published, ap.partition(G, k, **options).value], G, k, options
+            auto = ap.partition(G, k, time_limit=60, **options)
+            yield [name, k, published, auto.value], G, k, options
 
 
 def measure(

@@ -57,8 +57,9 @@ def bisection(
     sweep, moved only as far as the rule demands.
 
     "exact" goes on by branch and bound until the answer is proven optimal or the time is up; its
-    certificate is then a `BranchingProof`. Under a time limit, "auto" does so too once the LP has
-    converged, for as long as the proof fits `memory_limit`.
+    certificate is then a `BranchingProof`. It fixes the sides of single nodes, and bounds each case
+    by a share of a packing above it plus a flow between the sides. Under a time limit, "auto" does
+    so too once the LP has nearly converged, for as long as the proof fits `memory_limit`.
 
     "feige_krauthgamer" is the algorithm of "A Polylogarithmic Approximation of the Minimum
     Bisection": build a `decomposition_tree` or take `tree`, mark it with `alpha` (3/4 unless
