@@ -24,6 +24,8 @@ class Cases:
         self.whole = whole = int(total(self.weight))
         self.high = [min(whole, math.floor(most / weights.unit)) for most in rule.max_weights]
         self.low = [least / weights.unit for least in rule.min_weights]
+        lightest = Fraction(int(self.weight.min()))
+        self._needs = [max(least, lightest) for least in self.low]  # no part is empty
         kinds: dict[tuple[Fraction, Fraction], int] = {}
         self._kinds = [
             kinds.setdefault(k, len(kinds)) for k in zip(rule.min_weights, rule.max_weights)
@@ -69,7 +71,7 @@ class Cases:
     def is_possible(self, labels: Array) -> bool:
         """False only if no partition fits. Once no node is free, True only if this one does."""
         loads, sizes = self.loads(labels)
-        lacking = sum(least - load for least, load in zip(self.low, loads) if load < least)
+        lacking = sum(need - load for need, load in zip(self._needs, loads) if load < need)
         if any(map(int.__gt__, loads, self.high)) or lacking > loads[-1]:
             return False
         if sizes[:-1].count(0) > sizes[-1]:

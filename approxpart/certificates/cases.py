@@ -94,11 +94,12 @@ def _admits_nothing(instance: Instance, rule: SizeRule, labels: Array) -> bool:
     free, *loads = (
         int(total(weights.counts[labels == p])) * weights.unit for p in range(-1, count)
     )
+    needs = [max(least, int(weights.counts.min()) * weights.unit) for least in rule.min_weights]
     sizes = np.bincount(labels + 1, minlength=count + 1)
     ends = [labels[instance.positions[node]] for node in rule.separate or ()]
     return bool(
         any(load > most for load, most in zip(loads, rule.max_weights))
-        or sum(least - load for load, least in zip(loads, rule.min_weights) if load < least) > free
+        or sum(need - load for load, need in zip(loads, needs) if load < need) > free
         or (sizes[1:] == 0).sum() > sizes[0]
         or (ends and ends[0] == ends[1] >= 0)
         or (rule.connected and any(_is_split(instance, labels, part) for part in range(count)))

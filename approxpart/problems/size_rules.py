@@ -53,12 +53,14 @@ def limit_rule(weights: NodeWeights, parts: int, min_weight: Any, max_weight: An
     return SizeRule(least, per_part("max_weight", max_weight, weights.total, 1))
 
 
-def require_light_nodes(instance: Instance, cap: Fraction, weights: NodeWeights) -> None:
+def require_light_nodes(
+    instance: Instance, cap: Fraction, weights: NodeWeights, why: str = ""
+) -> None:
     node = weights.heaviest()
     if weights.of(node) > cap:
         raise InfeasibleError(
             f"node {instance.nodes[node]!r} weighs {show(weights.of(node))}, "
-            f"more than the {show(cap)} that a part may weigh"
+            f"more than the {show(cap)} that a part may weigh{why}"
         )
 
 
@@ -95,6 +97,7 @@ def require_possible(instance: Instance, rule: SizeRule) -> None:
         raise InfeasibleError(
             f"no node is light enough for a part of {show(min(rule.max_weights))}"
         )
+    require_light_nodes(instance, heaviest_part(weights, rule), weights, " beside the other parts")
 
 
 def require_connectable(instance: Instance, rule: SizeRule) -> None:

@@ -90,6 +90,14 @@ def test_node_weights_that_the_search_can_only_round(edges, weights, options, be
     assert result.value == ap.verify(G, result, node_weight=weights) == best
 
 
+def test_a_case_that_leaves_too_little_for_an_empty_part_is_impossible():
+    G = nx.empty_graph(5)
+    G.add_weighted_edges_from([(0, 3, 5), (2, 3, 2)])
+    weights, limits = [4, 1, 3, 3, 3], {"min_weight": [4, 0, 0], "max_weight": [5, 30, 3]}
+    result = ap.partition(G, 3, method="exact", node_weight=weights, **limits)
+    assert result.value == ap.verify(G, result, node_weight=weights) == 2
+
+
 def test_branching_finds_the_optimum_when_the_search_does_not(monkeypatch):
     G = ref.weighted(nx.gnp_random_graph(9, 0.6, seed=3), 3)
     monkeypatch.setattr(

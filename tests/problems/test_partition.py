@@ -126,6 +126,13 @@ def test_connected_parts_change_the_answer_or_cannot_exist():
         ap.partition(nx.star_graph(5), 2, connected=True)
 
 
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_a_node_that_leaves_too_little_for_the_other_parts_is_named(method):
+    limits = {"node_weight": [4, 1, 1, 0], "min_weight": 2, "max_weight": 6}
+    with pytest.raises(ap.InfeasibleError, match="node 0 weighs 4, more than the 2"):
+        ap.partition(nx.empty_graph(4), 3, method=method, **limits)
+
+
 def test_initial_is_improved_and_never_worsened():
     G = nx.grid_2d_graph(12, 12)
     stripes = {node: node[0] // 3 for node in G}
