@@ -1,6 +1,5 @@
 """One run of one method, and the figures that are read off its answer."""
 
-import math
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from approxpart.graph.gate import admit
-from approxpart.graph.numbers import total
+from approxpart.graph.numbers import float_below, total
 from approxpart.problems.given import read_parts
 
 OBJECTIVES = ("value", "volume", "upper_bound")  # of a cut, a metric and an `lp.Solution`
@@ -58,7 +57,7 @@ def _read(G: Any, answer: Any) -> Outcome:
             bound, gap = (getattr(answer, field, None) for field in ("lower_bound", "gap"))
             return Outcome(
                 float(value),
-                None if bound is None else _rounded_down(bound),
+                None if bound is None else float_below(bound),
                 None if gap is None else float(gap),
             )
     return Outcome(_cut_capacity(G, _partition(answer)))
@@ -66,11 +65,6 @@ def _read(G: Any, answer: Any) -> Outcome:
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, Real | Decimal) and not isinstance(value, bool)
-
-
-def _rounded_down(bound: Any) -> float:
-    nearest = float(bound)
-    return math.nextafter(nearest, -math.inf) if nearest > bound else nearest
 
 
 def _partition(answer: Any) -> Any:

@@ -48,6 +48,11 @@ def build_adjacency(edges: Edges, weight: Array) -> Adjacency:
     return Adjacency(first, head, np.tile(edges.capacities, 2)[order], weight)
 
 
+def pair_keys(tails: Array, heads: Array, size: int) -> Array:
+    """A number for each edge, shared by the edges that join the same two of `size` nodes."""
+    return np.minimum(tails, heads).astype(np.int64) * size + np.maximum(tails, heads)
+
+
 def arc_tails(first: Array) -> Array:
     """The node that each arc leaves."""
     return np.repeat(np.arange(len(first) - 1, dtype=np.int32), np.diff(first))

@@ -10,11 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
+from approxpart.graph.adjacency import pair_keys
 from approxpart.graph.core import Tables
 from approxpart.io.attributes import OWN_WEIGHT
 from approxpart.io.lines import Line, fault, quote
 from approxpart.io.listing import Listing, assemble
-from approxpart.io.opposites import pair_keys
 from approxpart.io.options import Options
 from approxpart.io.outgoing import Outgoing
 from approxpart.io.rows import Rows, read_rows
@@ -59,7 +59,7 @@ def read(text: bytes, options: Options) -> Tables:
     weights = {} if problem in _FLOW_PROBLEMS else _node_weights(node_lines, size)
     listing = _listing(rows, size, directed)._replace(node_data=weights)
     if not directed and not listing.edge_data:  # a repeated line is the same edge
-        keys = pair_keys(listing.tails, listing.heads)
+        keys = pair_keys(listing.tails, listing.heads, size)
         listing = listing.take(np.sort(np.unique(keys, return_index=True)[1]))
     # Until here nodes are numbered from 1, so that messages agree with the file.
     tables = assemble(listing, options)

@@ -6,7 +6,6 @@ weight. The three digits of `fmt` say whether sizes, node weights and edge weigh
 
 import itertools
 import re
-import warnings
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -15,7 +14,7 @@ import numpy as np
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.core import Tables
 from approxpart.graph.gate import LARGEST, SMALLEST
-from approxpart.io.attributes import with_node_weights
+from approxpart.io.attributes import warn, with_node_weights
 from approxpart.io.lines import Line, fault, first_line, quote
 from approxpart.io.options import Options
 from approxpart.io.outgoing import Outgoing
@@ -94,10 +93,9 @@ def read(text: bytes, options: Options) -> Tables:
     elif isinstance(options.node_weight, str):
         tables = with_node_weights(tables, options.node_weight)
     if header.node_weights > 1 and options.node_weight is None:
-        warnings.warn(
+        warn(
             f"the file has {header.node_weights} weights per node and the first is used: choose "
-            f"one with node_weight, from 0 to {header.node_weights - 1}",
-            stacklevel=3,
+            f"one with node_weight, from 0 to {header.node_weights - 1}"
         )
     return tables
 

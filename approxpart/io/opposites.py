@@ -6,13 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from approxpart.graph.adjacency import pair_keys
 from approxpart.primitives.arrays import Array, stable_order
-
-
-def pair_keys(tails: Array, heads: Array) -> Array:
-    """A number for each edge, shared by the edges that join the same two nodes."""
-    low, high = np.minimum(tails, heads), np.maximum(tails, heads)
-    return low.astype(np.int64) * (int(high.max(initial=0)) + 1) + high
 
 
 def match_opposites(tails: Array, heads: Array, weights: Array | None) -> tuple[Array, Array]:
@@ -23,7 +18,7 @@ def match_opposites(tails: Array, heads: Array, weights: Array | None) -> tuple[
     upward = tails < heads
     if upward.all() or not upward.any():
         return np.empty(0, np.int64), np.empty(0, np.int64)
-    keys = pair_keys(tails, heads)
+    keys = pair_keys(tails, heads, int(max(tails.max(), heads.max())) + 1)
     order = stable_order(keys)
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
     sizes = np.diff(starts, append=len(order))

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
+from approxpart.graph.adjacency import pair_keys
 from approxpart.graph.convert import as_tables
 from approxpart.graph.gate import edge_values, node_values
 from approxpart.io.attributes import OWN_WEIGHT
-from approxpart.io.opposites import pair_keys
 from approxpart.io.words import all_integers, brief
 from approxpart.primitives.arrays import Array
 
@@ -67,7 +67,7 @@ class Outgoing:
 
     def parallel_edge(self) -> int | None:
         """An edge that repeats an earlier one."""
-        keys = pair_keys(self.tails, self.heads) * 2 + (self.tails > self.heads)
+        keys = pair_keys(self.tails, self.heads, self.size) * 2 + (self.tails > self.heads)
         repeats = np.ones(len(keys), bool)
         repeats[np.unique(keys, return_index=True)[1]] = False
         return int(repeats.argmax()) if repeats.any() else None

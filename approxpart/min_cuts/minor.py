@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from approxpart.graph.adjacency import pair_keys
 from approxpart.primitives.arrays import Array, stable_order
 
 ROOM = 2**62  # int64 holds any sum whose terms' magnitudes total less
@@ -41,7 +42,7 @@ class Minor(NamedTuple):
         """Merge the nodes that share a label; labels run from 0 without gaps."""
         size, tails, heads = int(labels.max()) + 1, labels[self.tails], labels[self.heads]
         left = np.flatnonzero(tails != heads)
-        keys = (np.minimum(tails, heads).astype(np.int64) * size + np.maximum(tails, heads))[left]
+        keys = pair_keys(tails, heads, size)[left]
         order = stable_order(keys)
         keys, costs = keys[order], self.costs[:, left[order]]
         starts = np.flatnonzero(np.diff(keys, prepend=-1))

@@ -9,6 +9,7 @@ import numpy as np
 
 from approxpart import options
 from approxpart.errors import InvalidGraphError
+from approxpart.graph.adjacency import pair_keys
 from approxpart.graph.convert import as_tables
 from approxpart.graph.core import Graph, Tables
 from approxpart.graph.gate import admit, edge_values
@@ -128,8 +129,7 @@ def _read_columns(G: Any, costs: list[Any]) -> tuple[Tables, list[Array]]:
             raise InvalidGraphError(f"cost matrix {i} must be symmetric and {size} by {size}")
 
     def keys(own: Tables) -> Array:
-        low, high = np.minimum(own.tails, own.heads), np.maximum(own.tails, own.heads)
-        return low.astype(np.int64) * size + high
+        return pair_keys(own.tails, own.heads, size)
 
     added = np.setdiff1d(np.concatenate([keys(own) for own in matrices.values()]), keys(tables))
     pairs, first = np.unique(np.append(keys(tables), added), return_index=True)

@@ -8,6 +8,7 @@ import numpy as np
 from approxpart.graph.adjacency import Adjacency, arc_tails
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import kernel, subroutine, wide
+from approxpart.primitives.union_find import unite
 from approxpart.refinement.moves import Limits
 from approxpart.refinement.subgraphs import Subgraphs
 
@@ -78,14 +79,9 @@ def _is_whole(graph: Adjacency, limits: Limits, partial: _Partial, leader: Array
         leader[node] = node
     for node in range(len(label)):
         for arc in range(graph.first[node], graph.first[node + 1]):
-            one, other = wide(node), wide(graph.head[arc])
-            if label[one] == label[other]:
-                while leader[one] != one:
-                    one = leader[one]
-                while leader[other] != other:
-                    other = leader[other]
-                pieces -= one != other
-                leader[max(one, other)] = min(one, other)
+            other = wide(graph.head[arc])
+            if label[node] == label[other]:
+                pieces -= unite(leader, node, other)
     return pieces == 0
 
 
