@@ -129,9 +129,8 @@ class Brancher:
         if explorer.over or (winning and not full):
             self._allowance = math.inf
             return
-        proof, bound = explorer.kept or (explorer.proof(), bound)
-        if bound > max(self._root_bound(), self._tried[1] if self._tried else 0):
-            self._tried = proof, bound
+        if self._explored() > max(self._root_bound(), self._tried[1] if self._tried else 0):
+            self._tried = explorer.proof(), self._explored()
         self.explorer, self._tried_work = None, self._tried_work + explorer.work
 
     def _root_bound(self) -> Fraction:

@@ -52,7 +52,7 @@ class Explorer:
         self.found: Array | None = None
         self.sketch: Array | None = None
         self.kept: tuple[BranchingProof, Fraction] | None = None
-        self.work, self.over = 0, False
+        self._work, self.over = 0, False
         self._tree_work = 4 * cases.instance.size + 2 * len(cases.instance.prices)
         self._slack = Fraction(0 if is_whole(cases.instance.capacities) else 0.9 * CLOSED)
         self._target: float = math.inf  # a case whose bound reaches this many steps is closed
@@ -65,6 +65,10 @@ class Explorer:
         first.base = Base(root, cases.bound(labels, root.value, root.unused), root.packing)
         self._admit(Open(0, 0, first, root, 1), labels)
         self._steps = self._explore()
+
+    @property
+    def work(self) -> int:
+        return self._work
 
     @property
     def lower(self) -> Fraction | None:
@@ -86,19 +90,24 @@ class Explorer:
 
     def _explore(self) -> Iterator[None]:
         while self._best_first or self._depth_first:
-            opened: Open | None = (
+            opened = (
                 self._depth_first.pop() if self._depth_first else heapq.heappop(self._best_first)
             )
-            assert opened is not None
-            self._present, labels = opened.bound, opened.choice.labels(self.cases.instance.size)
-            if opened.bound < self._target < math.inf and not opened.streak:
-                opened = yield from self._solve(opened, labels)
-            if opened is not None and opened.bound < self._target:
-                self._branch(opened, labels)
-            elif opened is not None:
-                self._queue(opened)
+            yield from self._visit(opened)
             self._present = math.inf
             yield
+
+    def _visit(self, opened: Open) -> Iterator[None]:
+        self._present, labels = opened.bound, opened.choice.labels(self.cases.instance.size)
+        if opened.bound < self._target < math.inf and not opened.streak:
+            solved = yield from self._solve(opened, labels)
+            if solved is None:
+                return
+            opened = solved
+        if opened.bound < self._target:
+            self._branch(opened, labels)
+        else:
+            self._queue(opened)
 
     def _has_room(self, nbytes: int) -> bool:
         if self.kept is None and self._record.nbytes + nbytes > self._memory * 3 // 4:
@@ -138,7 +147,7 @@ class Explorer:
         while relaxation.status is None and lp.value <= needed:
             work = relaxation.work
             relaxation.step()
-            self.work += relaxation.work - work
+            self._work += relaxation.work - work
             if relaxation.work >= look:
                 relaxation.finish()
                 hopeless = RECOVERED * inherited <= lp.value < needed - HOPE * (lp.value - before)
@@ -190,7 +199,7 @@ class Explorer:
             fixed, choice = labels.copy(), Choice(child, opened.choice, node, part)
             fixed[node] = part
             self._admit(opened._replace(choice=choice, streak=streak), fixed)
-        self.work += 30_000 + 20 * len(opened.hints.unused)
+        self._work += 30_000 + 20 * len(opened.hints.unused)
 
     def _admit(self, opened: Open, labels: Array) -> None:
         if not self.cases.is_possible(labels):

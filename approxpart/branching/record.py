@@ -43,9 +43,8 @@ class Case:
 
 class Record:
     def __init__(self, packing: TreePacking) -> None:
-        self.root, self._first, self._sizes = Case(None), packing, [0]
+        self.root, self._first, self._sizes = Case(packing), packing, [0]
         self.attach(self.root, packing)
-        self.root.relies_on = packing
 
     @property
     def nbytes(self) -> int:

@@ -16,7 +16,7 @@ from approxpart.branching.pricing import centre, heights, summit
 from approxpart.graph.adjacency import Edges, bucket, inverse
 from approxpart.graph.numbers import is_whole
 from approxpart.primitives.arrays import Array
-from approxpart.primitives.jit import kernel
+from approxpart.primitives.jit import inline, kernel
 from approxpart.primitives.max_flow import Flow, new_flow, push_relabel, reach
 
 MOST_FLOWS = 24  # for one case
@@ -54,6 +54,13 @@ class _Terms(NamedTuple):
     labels: Array
 
 
+@inline
+def _fitted(terms: _Terms, share: float, amounts: Array, edge: int) -> tuple[float, float]:
+    """The edge's room beside `share` of the packing, and as much of its amount as fits there."""
+    room = share * terms.unused[edge] + (1 - share) * terms.capacities[edge]
+    return room, min(room, max(-room, amounts[edge]))
+
+
 @kernel
 def _prepare(terms: _Terms, point: Array, amounts: Array, arcs: Array, flow: Flow) -> None:
     """Start from `amounts`, reduced where they do not fit."""
@@ -62,8 +69,7 @@ def _prepare(terms: _Terms, point: Array, amounts: Array, arcs: Array, flow: Flo
         supply = price * terms.weights[node]
         flow.balance[node] = supply if label == FREE else np.inf if label == 0 else -np.inf
     for edge in range(len(amounts)):
-        room = share * terms.unused[edge] + (1 - share) * terms.capacities[edge]
-        amount = min(room, max(-room, amounts[edge]))
+        room, amount = _fitted(terms, share, amounts, edge)
         flow.residual[arcs[edge]] = room - amount
         flow.residual[flow.twin[arcs[edge]]] = room + amount
         flow.balance[terms.tails[edge]] -= amount
@@ -95,8 +101,7 @@ def _worth(terms: _Terms, point: Array, amounts: Array) -> tuple[float, float, f
     share, price = point[0], point[1]
     surplus, traffic = -price * terms.weights, 0.0
     for edge in range(len(amounts)):
-        room = share * terms.unused[edge] + (1 - share) * terms.capacities[edge]
-        amount = min(room, max(-room, amounts[edge]))
+        amount = _fitted(terms, share, amounts, edge)[1]
         surplus[terms.tails[edge]] += amount
         surplus[terms.heads[edge]] -= amount
         traffic += abs(amount)

@@ -34,6 +34,10 @@ class TwoWayExplorer(Explorer):
         self._allowed = max(lp_work, FIRST_LOOK * self._tree_work)  # for one LP
         self._leaning: Array | None = None  # of the case in hand
 
+    @property
+    def work(self) -> int:
+        return self._work + self._router.work
+
     def _lp_work(self) -> float:
         return self._allowed
 
@@ -56,7 +60,9 @@ class TwoWayExplorer(Explorer):
                 self._queue(opened)
                 return None
         before = self.work
-        verdict, evidence = yield from self._route(opened.choice, labels, base, opened)
+        verdict, evidence = yield from self._route(
+            opened.choice, labels, base.hints, opened.bound, opened.sides
+        )
         for choice in served:
             choice.spent += self.work - before
         self._leaning = verdict.leaning
@@ -66,22 +72,12 @@ class TwoWayExplorer(Explorer):
         return opened._replace(hints=base.hints, sides=verdict.sides)
 
     def _route(
-        self, choice: Choice, labels: Array, base: Base, opened: Open | None = None
+        self, choice: Choice, labels: Array, hints: Hints, bound: int, sides: Array | None
     ) -> Generator[None, None, tuple[Verdict, Evidence | None]]:
-        router, hints = self._router, base.hints
-        span = base.bound if opened is None else opened.bound, int(self._target)
-        sides = None if opened is None else opened.sides
-        flows = router.raise_bound(labels, hints.value, hints.unused, span, sides)
-        while True:
-            before = router.work
-            try:
-                next(flows)
-            except StopIteration as stop:
-                verdict: Verdict = stop.value
-                break
-            finally:
-                self.work += router.work - before
-            yield
+        span = bound, int(self._target)
+        verdict = yield from self._router.raise_bound(
+            labels, hints.value, hints.unused, span, sides
+        )
         if verdict.fitting is not None:
             self._offer(verdict.fitting)
         if verdict.routing is None or hints.packing is None:
@@ -95,7 +91,7 @@ class TwoWayExplorer(Explorer):
         hints = hints._replace(packing=self._file(choice.case, hints.packing))
         base = Base(hints, self.cases.bound(labels, hints.value, hints.unused), hints.packing)
         if base.bound < self._target:
-            verdict, evidence = yield from self._route(choice, labels, base)
+            verdict, evidence = yield from self._route(choice, labels, hints, base.bound, None)
             if verdict.routing is not None:
                 base = Base(hints, verdict.routing.bound, evidence)
         if base.bound <= choice.bound:

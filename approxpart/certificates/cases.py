@@ -94,7 +94,8 @@ def _admits_nothing(instance: Instance, rule: SizeRule, labels: Array) -> bool:
     free, *loads = (
         int(total(weights.counts[labels == p])) * weights.unit for p in range(-1, count)
     )
-    needs = [max(least, int(weights.counts.min()) * weights.unit) for least in rule.min_weights]
+    lightest = int(weights.counts.min()) * weights.unit
+    needs = [max(least, lightest) for least in rule.min_weights]
     sizes = np.bincount(labels + 1, minlength=count + 1)
     ends = [labels[instance.positions[node]] for node in rule.separate or ()]
     return bool(

@@ -71,8 +71,8 @@ def partition(
     the heaviest part that the rule allows; it does not profit from `connected`.
 
     "exact" and "feige_krauthgamer" are as in `bisection`. The latter is section 5.5 of its paper,
-    with limits in place of equal sizes.
-    Its table grows like n^(k - 1), and it refuses at once where that will not fit.
+    with limits in place of equal sizes. Its table grows like n^(k - 1), and it refuses at once
+    where that will not fit.
 
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.partition(nx.grid_2d_graph(6, 6), 4)
