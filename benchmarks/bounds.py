@@ -18,9 +18,9 @@ from scipy.sparse.csgraph import dijkstra, laplacian
 from scipy.sparse.linalg import eigsh
 
 import approxpart as ap
+from approxpart.bounds.trees.layout import Measure, lay_out
+from approxpart.bounds.trees.oracle import SpreadingOracle
 from approxpart.graph.gate import admit
-from approxpart.metrics.layout import Measure, lay_out
-from approxpart.metrics.oracle import SpreadingOracle
 from approxpart.run import Run
 
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from approxpart.amortized.find_amortized import best_subset
+from approxpart.bounds.trees.leighton_rao import LeightonRao
+from approxpart.bounds.trees.relaxation import Settings
 from approxpart.graph.adjacency import Edges
-from approxpart.graph.core import Tables
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import total
+from approxpart.graph.tables import Tables
 from approxpart.graph.weights import NodeWeights
-from approxpart.metrics.leighton_rao import LeightonRao
-from approxpart.metrics.relaxation import Settings
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import kernel
 from approxpart.rounding.ratio import RatioRounder, free_cut, ratio_of

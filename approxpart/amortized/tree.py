@@ -9,9 +9,9 @@ import numpy as np
 
 from approxpart import options
 from approxpart.amortized.divide import HURRIED, divide, whole_graph
+from approxpart.bounds.trees.relaxation import Settings
 from approxpart.graph.adjacency import Edges
 from approxpart.graph.instance import Instance
-from approxpart.metrics.relaxation import Settings
 from approxpart.primitives.arrays import Array, frozen, offsets
 from approxpart.results import Result
 from approxpart.run import Run

@@ -5,6 +5,8 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
+from approxpart.bounds.trees.layout import Measure
+from approxpart.bounds.trees.relaxation import Relaxation, Settings
 from approxpart.branching.case_lp import TOLERANCES
 from approxpart.branching.cases import Cases
 from approxpart.branching.explorer import HOPE, Explorer
@@ -13,8 +15,6 @@ from approxpart.branching.two_way import TwoWayExplorer
 from approxpart.certificates.branching import BranchingProof
 from approxpart.certificates.packing import TreePacking
 from approxpart.graph.instance import Instance
-from approxpart.metrics.layout import Measure
-from approxpart.metrics.relaxation import Relaxation, Settings
 from approxpart.primitives.arrays import Array
 from approxpart.rules import SizeRule
 from approxpart.run import Run

@@ -4,12 +4,12 @@ from fractions import Fraction
 
 import numpy as np
 
+from approxpart.bounds.trees.layout import Measure
+from approxpart.bounds.trees.relaxation import Relaxation, Settings
 from approxpart.branching.cases import FREE, Cases
-from approxpart.graph.core import Tables
 from approxpart.graph.instance import Instance
+from approxpart.graph.tables import Tables
 from approxpart.graph.weights import NodeWeights
-from approxpart.metrics.layout import Measure
-from approxpart.metrics.relaxation import Relaxation, Settings
 from approxpart.primitives.arrays import Array, compact
 from approxpart.run import Run
 

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from approxpart.bounds.trees.relaxation import Settings
 from approxpart.branching.case_lp import CaseLP
 from approxpart.branching.cases import FREE, Cases
 from approxpart.branching.choice import distances_to_parts, most_undecided
@@ -16,7 +17,6 @@ from approxpart.branching.lineage import Base, Choice, Hints, Open
 from approxpart.branching.record import Case, Evidence, Record
 from approxpart.certificates.branching import BranchingProof
 from approxpart.graph.numbers import is_whole
-from approxpart.metrics.relaxation import Settings
 from approxpart.primitives.arrays import Array
 from approxpart.results import CLOSED
 from approxpart.run import Run

@@ -13,9 +13,10 @@ import numpy as np
 
 from approxpart.branching.cases import FREE, Cases
 from approxpart.branching.pricing import centre, heights, summit
-from approxpart.graph.adjacency import Edges, bucket, inverse
+from approxpart.graph.adjacency import Edges
 from approxpart.graph.numbers import is_whole
 from approxpart.primitives.arrays import Array
+from approxpart.primitives.buckets import bucket, inverse
 from approxpart.primitives.jit import inline, kernel
 from approxpart.primitives.max_flow import Flow, new_flow, push_relabel, reach
 

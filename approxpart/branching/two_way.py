@@ -5,13 +5,13 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from approxpart.bounds.trees.relaxation import Settings
 from approxpart.branching.cases import FREE, Cases
 from approxpart.branching.choice import deepest_in_dispute
 from approxpart.branching.explorer import FIRST_LOOK, FORCED_NODES, Explorer
 from approxpart.branching.lineage import Base, Choice, Hints, Open
 from approxpart.branching.record import Evidence, Routed
 from approxpart.branching.routing import Router, Verdict
-from approxpart.metrics.relaxation import Settings
 from approxpart.primitives.arrays import Array
 from approxpart.run import Run
 

@@ -19,9 +19,9 @@ from approxpart.certificates.branching import LEAF, BranchingProof, CaseFlow
 from approxpart.certificates.flows import FlowChecker
 from approxpart.certificates.loads import ROUNDING
 from approxpart.certificates.packing import TreePacking
-from approxpart.graph.core import Tables
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import as_multiples, total
+from approxpart.graph.tables import Tables
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array
 from approxpart.rules import SizeRule

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from approxpart.primitives.arrays import Array, offsets
+from approxpart.primitives.arrays import Array
+from approxpart.primitives.buckets import bucket
 from approxpart.primitives.jit import kernel
 
 
@@ -24,21 +25,6 @@ class Edges(NamedTuple):
     tails: Array  # int32
     heads: Array  # int32
     capacities: Array  # float64
-
-
-@kernel
-def _place(owners: Array, cursor: Array, order: Array) -> None:
-    for item in range(len(owners)):
-        order[cursor[owners[item]]] = item
-        cursor[owners[item]] += 1
-
-
-def bucket(owners: Array, size: int) -> tuple[Array, Array]:
-    """`first` and `order`, such that `order[first[v]:first[v + 1]]` are the items that v owns."""
-    first = offsets(np.bincount(owners, minlength=size))
-    order = np.empty(len(owners), np.int32)
-    _place(owners.astype(np.int32), first.copy(), order)
-    return first, order
 
 
 def build_adjacency(edges: Edges, weight: Array) -> Adjacency:
@@ -93,10 +79,3 @@ def breadth_first_order(first: Array, head: Array) -> Array:
 def local_order(edges: Edges) -> Array:
     first, arcs = bucket(np.concatenate([edges.heads, edges.tails]), edges.size)
     return breadth_first_order(first, np.concatenate([edges.tails, edges.heads])[arcs])
-
-
-def inverse(order: Array) -> Array:
-    """The place of each node in `order`."""
-    place = np.empty(len(order), np.int32)
-    place[order] = np.arange(len(order), dtype=np.int32)
-    return place

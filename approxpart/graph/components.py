@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from approxpart.graph.adjacency import bucket
 from approxpart.primitives.arrays import Array
+from approxpart.primitives.buckets import bucket
 from approxpart.primitives.jit import kernel
 from approxpart.primitives.union_find import components
 

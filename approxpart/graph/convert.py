@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
-from approxpart.graph.core import Graph, Tables
 from approxpart.graph.numbers import exact_array
+from approxpart.graph.tables import Converted, Tables
 from approxpart.primitives.arrays import Array, stable_order
 
 
 def as_tables(G: Any) -> Tables:
     """The columns of any accepted kind of graph. `G` is left as it is."""
-    if isinstance(G, Graph):
+    if isinstance(G, Converted):
         return G._tables
     networkx, sparse = sys.modules.get("networkx"), sys.modules.get("scipy.sparse")
     if networkx is not None and isinstance(G, networkx.Graph):

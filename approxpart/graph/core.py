@@ -2,33 +2,16 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from types import MappingProxyType
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
+from approxpart.graph.gate import select
+from approxpart.graph.tables import Converted, Tables
 from approxpart.primitives.arrays import Array, frozen
 
 
-class Tables(NamedTuple):
-    """A graph as columns. An edge joins two positions in `nodes`, and is never a loop.
-
-    Each entry of `edge_data` and `node_data` has a value per edge or node. A column of dtype
-    object holds None where an edge or node lacks that attribute.
-    """
-
-    nodes: Sequence[Hashable]
-    tails: Array
-    heads: Array
-    directed: bool
-    edge_data: Mapping[Any, Array]
-    node_data: Mapping[Any, Array]
-    node_weights: Array | None = None
-
-    def name_edge(self, edge: int) -> str:
-        return f"edge ({self.nodes[self.tails[edge]]!r}, {self.nodes[self.heads[edge]]!r})"
-
-
-class Graph:
+class Graph(Converted):
     """An immutable graph held in arrays, with its own edge and node weights.
 
     `Graph(G, weight=..., node_weight=...)` converts anything that the functions accept, once, so
@@ -41,12 +24,9 @@ class Graph:
     (('a', 'b', 'c'), 2)
     """
 
-    __slots__ = ("_tables",)
-    _tables: Tables
+    __slots__ = ()
 
     def __init__(self, G: Any, *, weight: Any = "weight", node_weight: Any = None) -> None:
-        from approxpart.graph.gate import select  # the gate needs this class
-
         self._keep(select(G, weight, node_weight))
 
     @classmethod

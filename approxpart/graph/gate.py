@@ -7,9 +7,9 @@ import numpy as np
 
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.convert import as_tables
-from approxpart.graph.core import Tables
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import exact_array, show
+from approxpart.graph.tables import Tables
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array
 

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from approxpart.graph.adjacency import Adjacency, Edges, build_adjacency, inverse
+from approxpart.graph.adjacency import Adjacency, Edges, build_adjacency
 from approxpart.graph.components import pieces_of
-from approxpart.graph.core import Tables
 from approxpart.graph.numbers import Number, as_multiples, exact_array, plain, total
+from approxpart.graph.tables import Tables
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array
+from approxpart.primitives.buckets import inverse
 
 
 class Instance:

@@ -7,9 +7,9 @@ import numpy as np
 
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.core import Graph
-from approxpart.io.atomic import replacing
-from approxpart.io.options import MAX_BYTES
-from approxpart.io.source import load_text
+from approxpart.io.edges.options import MAX_BYTES
+from approxpart.io.text.atomic import replacing
+from approxpart.io.text.source import load_text
 from approxpart.primitives.arrays import Array
 from approxpart.results import Cut
 

@@ -6,10 +6,10 @@ from types import EllipsisType
 
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.core import Graph
-from approxpart.io import edge_list
-from approxpart.io.formats import NAMES, Format, by_content, by_extension, by_name
-from approxpart.io.options import MAX_BYTES, MAX_NODES, Options
-from approxpart.io.source import load_text
+from approxpart.io.edges.options import MAX_BYTES, MAX_NODES, Options
+from approxpart.io.registry import NAMES, Format, by_content, by_extension, by_name
+from approxpart.io.tables import edge_list
+from approxpart.io.text.source import load_text
 
 _NUMBERS_ONLY = ("metis", "matrix_market", "dimacs")
 

@@ -7,10 +7,10 @@ import os
 from pathlib import Path
 from typing import Any
 
-from approxpart.io.atomic import replacing
-from approxpart.io.attributes import warn
-from approxpart.io.formats import NAMES, by_extension, by_name
-from approxpart.io.outgoing import Outgoing
+from approxpart.io.edges.attributes import warn
+from approxpart.io.edges.outgoing import Outgoing
+from approxpart.io.registry import NAMES, by_extension, by_name
+from approxpart.io.text.atomic import replacing
 
 _BATCH = 2**14  # lines per write
 

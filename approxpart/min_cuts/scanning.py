@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from approxpart.graph.adjacency import bucket
 from approxpart.min_cuts.minor import ROOM, Minor
 from approxpart.primitives.arrays import Array
+from approxpart.primitives.buckets import bucket
 from approxpart.primitives.heap import Heap, new_heap, pop, push
 from approxpart.primitives.jit import kernel, uncompiled, wide
 from approxpart.primitives.union_find import components

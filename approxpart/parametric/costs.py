@@ -11,9 +11,10 @@ from approxpart import options
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.adjacency import pair_keys
 from approxpart.graph.convert import as_tables
-from approxpart.graph.core import Graph, Tables
+from approxpart.graph.core import Graph
 from approxpart.graph.gate import admit, edge_values
 from approxpart.graph.numbers import Number, as_multiples, decimal_multiples
+from approxpart.graph.tables import Tables
 from approxpart.min_cuts.deterministic import nagamochi_ibaraki
 from approxpart.min_cuts.minor import combine, narrowed, new_minor
 from approxpart.parametric.results import ParametricCut

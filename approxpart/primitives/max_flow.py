@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from approxpart.graph.adjacency import bucket, inverse
 from approxpart.primitives.arrays import Array
+from approxpart.primitives.buckets import bucket, inverse
 from approxpart.primitives.jit import kernel, uncompiled
 
 SLICE = 30_000_000  # arcs scanned per kernel call

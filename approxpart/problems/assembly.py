@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from approxpart.bounds.trees.relaxation import Relaxation
 from approxpart.branching.brancher import Brancher
 from approxpart.certificates.packing import no_proof
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import Number, as_multiples, float_below, is_whole
-from approxpart.metrics.relaxation import Relaxation
 from approxpart.primitives.arrays import Array, groups
 from approxpart.results import Guarantee, Partition, VertexSeparator, is_closed
 from approxpart.rules import Rule

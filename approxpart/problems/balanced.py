@@ -9,9 +9,9 @@ import numpy as np
 
 from approxpart import options
 from approxpart.amortized.divide import divide, whole_graph
+from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
-from approxpart.metrics.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.primitives.arrays import Array, compact
 from approxpart.problems.assembly import assemble
 from approxpart.problems.pieces import Effort

@@ -6,11 +6,11 @@ from typing import Any
 
 from approxpart import options
 from approxpart.amortized.tree import DecompositionTree
+from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.errors import InfeasibleError
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import show
-from approxpart.metrics.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.problems.feige_krauthgamer import solve_by_charges
 from approxpart.problems.given import read_start
 from approxpart.problems.random_range import solve_by_random_ranges

@@ -19,11 +19,11 @@ from approxpart.amortized.tree import (
     part_sums,
     read_alpha,
 )
+from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.errors import InfeasibleError
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import Number, total
-from approxpart.metrics.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.primitives.arrays import Array, frozen
 from approxpart.problems.assembly import assemble
 from approxpart.problems.search import improved_or_kept, relax_rule

@@ -5,10 +5,10 @@ from typing import Any
 
 from approxpart import options
 from approxpart.amortized.tree import DecompositionTree
+from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import show
-from approxpart.metrics.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.problems.assembly import assemble
 from approxpart.problems.feige_krauthgamer import solve_by_charges
 from approxpart.problems.given import read_parts, read_start

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from approxpart import options
+from approxpart.bounds.trees.layout import Measure
+from approxpart.bounds.trees.network import build_network
+from approxpart.bounds.trees.relaxation import Relaxation, Settings
 from approxpart.graph.adjacency import build_adjacency
 from approxpart.graph.instance import Instance
-from approxpart.metrics.layout import Measure
-from approxpart.metrics.network import build_network
-from approxpart.metrics.relaxation import Relaxation, Settings
 from approxpart.primitives.arrays import Array
 from approxpart.problems.assembly import assemble
 from approxpart.problems.regions import Goal, Regions, grow_regions, metric_share

@@ -3,9 +3,9 @@
 import numpy as np
 
 from approxpart import options
+from approxpart.bounds.trees.relaxation import Settings
 from approxpart.graph.instance import Instance
 from approxpart.graph.spanning import rank_edges
-from approxpart.metrics.relaxation import Settings
 from approxpart.primitives.arrays import Array
 from approxpart.problems.assembly import assemble
 from approxpart.problems.search import improved_or_kept, relax_rule

@@ -8,13 +8,13 @@ import numpy as np
 
 from approxpart import options
 from approxpart.amortized.find_amortized import best_subset
+from approxpart.bounds.trees.leighton_rao import LeightonRao
+from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.certificates.packing import no_proof
 from approxpart.errors import InfeasibleError
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import as_multiples, float_below, fraction_above, total
-from approxpart.metrics.leighton_rao import LeightonRao
-from approxpart.metrics.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.primitives.arrays import Array
 from approxpart.problems.assembly import part_fields, why_stopped
 from approxpart.problems.squeeze import BOUND_WORK

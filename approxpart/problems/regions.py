@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from approxpart import options
+from approxpart.bounds.trees.layout import Measure
+from approxpart.bounds.trees.network import build_network
+from approxpart.bounds.trees.relaxation import Relaxation, Settings
 from approxpart.graph.adjacency import Edges
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import show
 from approxpart.graph.weights import NodeWeights
-from approxpart.metrics.layout import Measure
-from approxpart.metrics.network import build_network
-from approxpart.metrics.relaxation import Relaxation, Settings
 from approxpart.primitives.arrays import Array
 from approxpart.problems.squeeze import BOUND_WORK
 from approxpart.results import Guarantee

@@ -7,14 +7,15 @@ from functools import partial
 
 import numpy as np
 
+from approxpart.bounds.trees.layout import Measure
+from approxpart.bounds.trees.relaxation import Relaxation, Settings
 from approxpart.branching.brancher import Brancher
 from approxpart.errors import InfeasibleError, NotFoundError
 from approxpart.graph.adjacency import Adjacency
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import show
+from approxpart.graph.sweep import metric_graph, random_order, split_order
 from approxpart.graph.weights import NodeWeights
-from approxpart.metrics.layout import Measure
-from approxpart.metrics.relaxation import Relaxation, Settings
 from approxpart.primitives.arrays import Array
 from approxpart.problems.assembly import Prover
 from approxpart.problems.size_rules import heaviest_part, loosening, obeys
@@ -25,7 +26,6 @@ from approxpart.refinement.partitioner import Partitioner
 from approxpart.refinement.population import Population, Scheme
 from approxpart.refinement.renumbering import CACHED, Renumbered
 from approxpart.refinement.splitting import split_recursively
-from approxpart.rounding.sweep import metric_graph, random_order, split_order
 from approxpart.rules import SizeRule
 from approxpart.run import Run
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from approxpart import options
+from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.graph.gate import admit, node_values
 from approxpart.graph.instance import Instance
-from approxpart.metrics.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.problems.pieces import Effort, separate
 from approxpart.problems.regions import make_goal
 from approxpart.results import Partition, VertexSeparator

@@ -1,9 +1,9 @@
 """The methods "auto" and "exact", for every problem with a size rule."""
 
 from approxpart import options
+from approxpart.bounds.trees.relaxation import Settings
 from approxpart.branching.brancher import Brancher
 from approxpart.graph.instance import Instance
-from approxpart.metrics.relaxation import Settings
 from approxpart.primitives.arrays import Array, compact
 from approxpart.problems.assembly import Prover, assemble
 from approxpart.problems.search import best_partition, relax_rule, swept_partition

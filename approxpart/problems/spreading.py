@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from approxpart import options
+from approxpart.bounds.trees.layout import Measure
+from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Relaxation, Settings
 from approxpart.graph.gate import admit
-from approxpart.metrics.layout import Measure
-from approxpart.metrics.relaxation import DEFAULT_MEMORY, Relaxation, Settings
 from approxpart.problems.assembly import why_stopped
 from approxpart.problems.size_rules import require_light_nodes
 from approxpart.problems.squeeze import BOUND_WORK

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from approxpart.graph.adjacency import Adjacency, bucket
+from approxpart.graph.adjacency import Adjacency
 from approxpart.primitives.arrays import Array
+from approxpart.primitives.buckets import bucket
 from approxpart.primitives.jit import kernel, subroutine
 from approxpart.primitives.random import shuffle, uniform
 

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from approxpart.graph.adjacency import Adjacency, breadth_first_order, inverse
+from approxpart.graph.adjacency import Adjacency, breadth_first_order
 from approxpart.primitives.arrays import Array
+from approxpart.primitives.buckets import inverse
 from approxpart.refinement.coarsening import contract
 from approxpart.refinement.population import Scheme
 

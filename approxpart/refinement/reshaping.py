@@ -9,8 +9,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from approxpart.bounds.trees.network import Network
 from approxpart.graph.instance import Instance
-from approxpart.metrics.network import Network
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import inline, kernel, subroutine, wide
 from approxpart.primitives.random import below, new_state, uniform

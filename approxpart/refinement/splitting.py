@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from approxpart.graph.adjacency import Adjacency, list_edges
+from approxpart.graph.sweep import random_order, split_order
 from approxpart.primitives.arrays import Array, groups
 from approxpart.primitives.union_find import components
 from approxpart.refinement.bisector import Bisector
 from approxpart.refinement.moves import Limits
 from approxpart.refinement.subgraphs import Subgraphs
-from approxpart.rounding.sweep import random_order, split_order
 from approxpart.run import Run
 
 

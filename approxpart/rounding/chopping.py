@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from approxpart.graph.adjacency import Edges, bucket
+from approxpart.graph.adjacency import Edges
 from approxpart.graph.components import pieces_of
 from approxpart.primitives.arrays import Array, groups
+from approxpart.primitives.buckets import bucket
 from approxpart.primitives.jit import kernel
 from approxpart.primitives.paths import distances
 from approxpart.rounding.region_growing import Ball, Field, Growth, grow_ball, new_ball

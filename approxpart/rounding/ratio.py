@@ -8,15 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
+from approxpart.bounds.trees.network import build_network
 from approxpart.graph.adjacency import Adjacency, Edges, build_adjacency
-from approxpart.metrics.network import build_network
+from approxpart.graph.sweep import metric_graph, random_order
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import kernel
 from approxpart.primitives.paths import distances
 from approxpart.primitives.union_find import components
 from approxpart.rounding.chopping import Chopper
 from approxpart.rounding.region_growing import Field, choose_growth
-from approxpart.rounding.sweep import metric_graph, random_order
 from approxpart.run import Run
 
 CHOPS = 3  # rounds of Klein, Plotkin and Rao, which suffice for planar graphs

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from approxpart.metrics.network import NONE, Network
+from approxpart.bounds.trees.network import NONE, Network
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.heap import Heap, clear, new_heap, pop, push
 from approxpart.primitives.jit import inline, kernel, wide

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from approxpart import InvalidGraphError
-from approxpart.io import numeric_list
+from approxpart.io.tables import numeric_list
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

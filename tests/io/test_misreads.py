@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 from approxpart import Graph, InvalidGraphError
-from approxpart.io import numeric_list, write_graph
+from approxpart.io import write_graph
+from approxpart.io.tables import numeric_list
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from approxpart import InvalidGraphError
-from approxpart.io.lines import Line
-from approxpart.io.rows import Rows, read_rows
+from approxpart.io.text.lines import Line
+from approxpart.io.text.rows import Rows, read_rows
 
 
 def scanned(text: str) -> Rows:

@@ -1,0 +1,1 @@
+"""The graph LPs whose rows are trees, as oracles for `lp`."""

@@ -1,0 +1,1 @@
+"""What all formats share: from listed edges and attributes to a graph, and back."""

@@ -1,0 +1,139 @@
+"""Attributes as columns, and which of them holds the weights."""
+
+import re
+import sys
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from approxpart.errors import InvalidGraphError
+from approxpart.graph.gate import node_values
+from approxpart.graph.numbers import exact_array
+from approxpart.graph.tables import Tables
+from approxpart.io.text.words import Ambiguous, brief, letters, number
+from approxpart.primitives.arrays import Array
+
+OWN_WEIGHT = "node_weight"  # the attribute that stores a graph's own node weights
+
+WEIGHT_LIKE = re.compile(
+    r"w|wt|wgt|val|values?|cap|capacity|costs?|count|strength|length|dist|distance|.*weights?"
+)
+_NEVER_WEIGHTS = re.compile(
+    r"(?:edge)?(?:id|key|label|name|type)|suid|index|unnamed\d*|time|timestamp|unixts|date|year"
+)
+_LOOKS_NUMERIC = re.compile(r"[-+$€£( ]*+[.,]?\d[\d.,' \u202f]*+(?:[eE][+-]?\d+)?[%$€£)]?")
+_SPARSEST = 100  # cells of the columns per value in the file
+
+
+def warn(message: str) -> None:
+    """Warn from the line of the caller's code that entered this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def columns_of(records: Sequence[Mapping[str, Any]]) -> dict[str, Array]:
+    """A column per attribute, with None where a record lacks it."""
+    names = {name: None for record in records for name in record}
+    if len(names) * len(records) > 10**6 + _SPARSEST * (sum(map(len, records)) + len(records)):
+        raise InvalidGraphError(f"the file has {len(names)} attributes, nearly all of them rare")
+    return {
+        name: np.fromiter((record.get(name) for record in records), object, len(records))
+        for name in names
+    }
+
+
+def choose_weight(columns: Mapping[str, Array], asked: Any, *, any_name: bool) -> str | None:
+    """The edge attribute to weigh by. `any_name` lets every numeric attribute be a candidate."""
+    if asked is None:
+        return None
+    if asked not in (..., "weight"):
+        return _find("edge", asked, columns)
+    if "weight" in columns:
+        return "weight"
+    numeric = [name for name, column in columns.items() if could_weigh(name, column)]
+    likely = [name for name in columns if WEIGHT_LIKE.fullmatch(letters(name))]
+    candidates = [name for name in likely if letters(name) == "weight"]
+    candidates = candidates or list(dict.fromkeys(likely + numeric * any_name))
+    advice = "choose one with weight=, or pass weight=None for unit weights"
+    if len(candidates) > 1:
+        raise InvalidGraphError(f"the edge weight could be any of {_listed(candidates)}: {advice}")
+    if numeric and not candidates:
+        warn(f"every edge weighs 1, though edges have numbers under {_listed(numeric)}: {advice}")
+    return candidates[0] if candidates else None
+
+
+def could_weigh(name: str, column: Array) -> bool:
+    """Whether a column mostly holds numbers, and is no identifier, label or time."""
+    if _NEVER_WEIGHTS.fullmatch(letters(name)):
+        return False
+    if column.dtype != object:
+        return True
+    numeric = [
+        bool(_LOOKS_NUMERIC.fullmatch(value))
+        if isinstance(value, str)
+        else type(value) in (int, float)
+        for value in column.tolist()
+        if value is not None
+    ]
+    return 2 * sum(numeric) >= max(len(numeric), 1)
+
+
+def as_weights(column: Array, owner: Callable[[int], str], *, complete: bool = False) -> Array:
+    """An exact array. Text may spell a number; a missing value is 1, unless `complete`."""
+    if column.dtype != object:
+        return exact_array(column, owner)
+    values = column.tolist()
+    for item, value in enumerate(values):
+        if value is None and complete:
+            raise InvalidGraphError(f"{owner(item)} is empty: fill it in, or pass weight=None")
+        if value is None:
+            values[item] = 1
+        elif isinstance(value, str | list | dict):
+            spelled = isinstance(value, str) and not isinstance(value, Ambiguous)
+            values[item] = number(str(value).strip()) if spelled else None
+            if values[item] is None:
+                rule = "it must be a number"
+                if isinstance(value, str) and _LOOKS_NUMERIC.fullmatch(value):
+                    rule = "that is ambiguous, so write it without units or marks between thousands"
+                raise InvalidGraphError(f"{owner(item)} is {brief(value)}: {rule}")
+    return exact_array(values, owner)
+
+
+def with_node_weights(tables: Tables, asked: int | str | None) -> Tables:
+    """`tables` with the attribute `asked`, or else the stored weights, as its own node weights."""
+    if asked is not None and not isinstance(asked, str):
+        if asked == 0 and OWN_WEIGHT in tables.node_data:
+            return with_node_weights(tables, None)
+        known = _listed(list(tables.node_data))
+        raise InvalidGraphError(
+            f"node_weight is {asked}, but this format has no numbered node weights; "
+            f"the node attributes are: {known}"
+        )
+    columns = dict(tables.node_data)
+    if asked is None or (asked == "weight" and asked not in columns and OWN_WEIGHT in columns):
+        name, column = "weight", columns.pop(OWN_WEIGHT, None)
+    else:
+        name = _find("node", asked, columns)
+        column = columns[name]
+    if column is None:
+        return tables
+    weights = as_weights(column, lambda node: f"the {name} of node {tables.nodes[node]!r}")
+    return tables._replace(node_data=columns, node_weights=node_values(tables, weights))
+
+
+def _find(kind: str, asked: str, columns: Mapping[str, Array]) -> str:
+    if asked in columns:
+        return asked
+    matches = [name for name in columns if name.lower() == asked.lower()]
+    if len(matches) != 1:
+        known = _listed(sorted(columns))
+        raise InvalidGraphError(f"no {kind} has the attribute {asked!r}; those that exist: {known}")
+    return matches[0]
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(map(brief, names)) or "none"

@@ -1,0 +1,153 @@
+"""From the edges that a file lists to a graph: loops, weights and directions."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from approxpart.errors import InvalidGraphError
+from approxpart.graph.tables import Tables
+from approxpart.io.edges.attributes import (
+    as_weights,
+    choose_weight,
+    could_weigh,
+    warn,
+    with_node_weights,
+)
+from approxpart.io.edges.opposites import match_opposites
+from approxpart.io.edges.options import Options
+from approxpart.io.text.words import brief
+from approxpart.primitives.arrays import Array
+
+
+class Listing(NamedTuple):
+    """Edges as a file has them. `arcs` is what it says of direction: of all, of each or nothing."""
+
+    nodes: Sequence[Hashable]
+    tails: Array
+    heads: Array
+    lines: Array
+    arcs: bool | Array | None
+    edge_data: Mapping[str, Array]
+    node_data: Mapping[str, Array]
+    multigraph: bool = False  # the file says that every listing is an edge of its own
+    unit: str = "line"  # what `lines` counts
+    complete: bool = False  # a missing weight is a gap in a table, and does not stand for 1
+
+    def take(self, chosen: Array) -> "Listing":
+        return self._replace(
+            tails=self.tails[chosen],
+            heads=self.heads[chosen],
+            lines=self.lines[chosen],
+            arcs=self.arcs[chosen] if isinstance(self.arcs, np.ndarray) else self.arcs,
+            edge_data={name: column[chosen] for name, column in self.edge_data.items()},
+        )
+
+    def place(self, edge: int) -> str:
+        return f"{self.unit} {self.lines[edge]}"
+
+    def name_edge(self, edge: int) -> str:
+        tail, head = self.nodes[self.tails[edge]], self.nodes[self.heads[edge]]
+        return f"edge ({brief(tail)}, {brief(head)})"
+
+
+def assemble(listing: Listing, options: Options, *, any_name: bool = True) -> Tables:
+    """The graph of a listing. `any_name` lets any numeric attribute be the weight."""
+    options.require_count(len(listing.nodes))
+    if (listing.tails == listing.heads).any():
+        listing = listing.take(listing.tails != listing.heads)
+    says_directed = listing.arcs is not None and bool(np.any(listing.arcs))
+    directed = says_directed if options.directed is None else bool(options.directed)
+
+    listing = _weighed(listing, options, any_name)
+    listing = _as_arcs(listing) if directed else _as_edges(listing, options)
+    ends = listing.tails, listing.heads
+    tables = Tables(listing.nodes, *ends, directed, listing.edge_data, listing.node_data)
+    return with_node_weights(tables, options.node_weight)
+
+
+def positions(
+    index: Mapping[Any, int], ends: Sequence[Any], lines: Sequence[int], unit: str = "line"
+) -> Array:
+    """Where `index` has each of the edges' `ends`."""
+    found = np.fromiter((index.get(end, -1) for end in ends), np.int32, len(ends))
+    for edge in np.flatnonzero(found < 0)[:1]:
+        cause = f"an edge ends at {brief(ends[edge])}, which is not among the nodes"
+        raise InvalidGraphError(f"{unit} {lines[edge]}: {cause}")
+    return found
+
+
+def _weighed(listing: Listing, options: Options, any_name: bool) -> Listing:
+    if not len(listing.tails):
+        return listing._replace(edge_data={})
+    name = choose_weight(listing.edge_data, options.weight, any_name=any_name)
+    columns = {key: column for key, column in listing.edge_data.items() if key != "weight"}
+
+    def owner(edge: int) -> str:
+        return f"{listing.place(edge)}: the {name} of {listing.name_edge(edge)}"
+
+    if name not in (None, "weight") and "weight" in listing.edge_data:
+        displaced = "file_weight"
+        while displaced in columns:
+            displaced = f"file_{displaced}"
+        columns[displaced] = listing.edge_data["weight"]
+    if name is not None:
+        weights = as_weights(listing.edge_data[name], owner, complete=listing.complete)
+        columns["weight"] = weights
+    return listing._replace(edge_data=columns)
+
+
+def _as_arcs(listing: Listing) -> Listing:
+    """What the file calls undirected becomes two opposite arcs."""
+    if listing.arcs is None or np.all(listing.arcs):
+        return listing
+    count = len(listing.tails)
+    edges = np.flatnonzero(~np.broadcast_to(listing.arcs, count))
+    if not listing.multigraph:
+        edges = np.delete(edges, _opposites(listing.take(edges))[1])
+    arcs = np.flatnonzero(np.broadcast_to(listing.arcs, count))
+    listing = listing.take(np.concatenate([arcs, edges, edges]))
+    back = slice(len(arcs) + len(edges), None)
+    listing.tails[back], listing.heads[back] = (
+        listing.heads[back].copy(),
+        listing.tails[back].copy(),
+    )
+    return listing
+
+
+def _as_edges(listing: Listing, options: Options) -> Listing:
+    """An edge that is listed in both directions counts once."""
+    if listing.multigraph and (listing.arcs is None or not np.any(listing.arcs)):
+        return listing
+    first, second = _opposites(listing)
+    if not len(second):
+        return listing
+    for name, column in listing.edge_data.items():
+        if could_weigh(name, column) and (column[first] != column[second]).any():
+            warn(f"the two directions of some edges differ in {name!r}: the first listed is kept")
+    count = len(listing.tails) - len(second)
+    if listing.arcs is None and options.directed is None and len(second) < count:
+        warn(
+            f"the file does not say whether it is directed, and lists {len(second)} of its {count} "
+            "edges in both directions; it is read as undirected: pass directed=False to confirm "
+            "that, or directed=True to keep every arc"
+        )
+    kept = np.ones(len(listing.tails), bool)
+    kept[second] = False
+    return listing.take(kept)
+
+
+def _opposites(listing: Listing) -> tuple[Array, Array]:
+    weights = listing.edge_data.get("weight")
+    first, second = match_opposites(listing.tails, listing.heads, weights)
+    if weights is not None:
+        for pair in np.flatnonzero(weights[first] != weights[second])[:1]:
+            one, other = (f"{weights[e]} ({listing.place(e)})" for e in (first[pair], second[pair]))
+            advice = "pass weight=None to ignore them"
+            if listing.arcs is not False:
+                advice += ", or read it with directed=True and call to_undirected() to add them"
+            raise InvalidGraphError(
+                f"{listing.name_edge(first[pair])} has different weights in its two directions, "
+                f"{one} and {other}: {advice}"
+            )
+    return first, second

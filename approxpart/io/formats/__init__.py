@@ -1,0 +1,1 @@
+"""The formats that have a grammar, a module each."""

@@ -1,0 +1,103 @@
+"""The zip archive of JSON and NumPy arrays that holds a saved result."""
+
+import json
+import math
+import os
+import zipfile
+import zlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.lib import format as npy
+
+from approxpart.io.saved.values import Reader, Writer
+from approxpart.io.text.atomic import replacing
+from approxpart.primitives.arrays import Array
+from approxpart.results import Result
+
+FORMAT, VERSION = "approxpart result", 2  # version 1 is the same without flows
+INDEX = "result.json"
+MOST_INFLATION = 200  # of a member that some other tool has compressed
+DTYPES = ("<i2", "<i4", "<i8", "<u8", "<f8", "|b1")
+
+
+def save(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write any result, with its nodes and its certificate. A failure leaves `path` untouched.
+
+    Nodes may be numbers, strings, bytes, and tuples and frozensets of those.
+
+    >>> import networkx as nx, approxpart as ap, pathlib, tempfile
+    >>> G = nx.grid_2d_graph(2, 4)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     ap.save(ap.bisection(G), path := pathlib.Path(folder, "halves.zip"))
+    ...     ap.verify(G, ap.load(path))
+    2
+    """
+    if not isinstance(result, Result):
+        raise ValueError(f"the first argument must be a result, not a {type(result).__name__}")
+    writer = Writer()
+    index = {"format": FORMAT, "version": VERSION, **writer.document(result)}
+    with replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
+        archive.writestr(zipfile.ZipInfo(INDEX), json.dumps(index, allow_nan=False))
+        for name, blocks in writer.arrays.items():
+            with archive.open(zipfile.ZipInfo(name), "w", force_zip64=True) as member:
+                _write_array(member, blocks)
+
+
+def load(path: str | os.PathLike[str]) -> Any:
+    """Read what `save` wrote. Nothing in the file is run, and nothing is believed before `verify`.
+
+    A damaged file, or one of a later format version, raises `ValueError`.
+    """
+    with open(path, "rb") as stream:
+        try:
+            with zipfile.ZipFile(stream) as archive:
+                index = json.loads(archive.read(_member(archive, INDEX)))
+                if index["format"] != FORMAT:
+                    raise ValueError("its format is another one")
+                if index["version"] in range(1, VERSION + 1):
+                    return Reader(lambda name: _read_array(archive, name)).document(index)
+        except (
+            *(ValueError, LookupError, TypeError, ArithmeticError, RuntimeError, AttributeError),
+            *(OSError, EOFError, zipfile.BadZipFile, zlib.error),
+        ) as error:
+            raise ValueError(f"{path} is not a saved result, or is damaged: {error}") from None
+    raise ValueError(
+        f"{path} has format version {index['version']}, and this release reads versions up to "
+        f"{VERSION}: upgrade approxpart"
+    )
+
+
+def _write_array(member: Any, blocks: Sequence[Array]) -> None:
+    """The blocks one after another as a single array, without joining them in memory."""
+    dtype, shape = blocks[0].dtype.newbyteorder("<"), (sum(map(len, blocks)), *blocks[0].shape[1:])
+    npy.write_array_header_1_0(member, {"descr": dtype.str, "fortran_order": False, "shape": shape})
+    for block in blocks:
+        member.write(np.ascontiguousarray(block, dtype).reshape(-1).view(np.uint8).data)
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> zipfile.ZipInfo:
+    info = archive.getinfo(name)
+    packed = min(info.compress_size, os.fstat(archive.fp.fileno()).st_size)  # type: ignore[union-attr]
+    if info.file_size > (MOST_INFLATION if info.compress_type else 1) * packed:
+        raise ValueError(f"{name} claims more bytes than the file can hold")
+    return info
+
+
+def _read_array(archive: zipfile.ZipFile, name: str) -> Array:
+    info = _member(archive, name)
+    with archive.open(info) as member:
+        if npy.read_magic(member) != (1, 0):
+            raise ValueError(f"{name} is not an array of NumPy's format 1.0")
+        try:
+            shape, by_columns, dtype = npy.read_array_header_1_0(member)
+        except Exception as error:  # NumPy's parser raises many kinds
+            raise ValueError(f"{name} has a damaged header") from error
+        size = math.prod(shape) * dtype.itemsize
+        if by_columns or dtype.str not in DTYPES or size != info.file_size - member.tell():
+            raise ValueError(f"{name} does not hold the array that its header describes")
+        data = np.empty(size, np.uint8)
+        for start in range(0, size, 2**24):
+            data[start : start + 2**24] = np.frombuffer(member.read(2**24), np.uint8)
+    return data.view(dtype).reshape(shape)

@@ -1,0 +1,1 @@
+"""A file as text: bytes, lines, words and rows of numbers."""

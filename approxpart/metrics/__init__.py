@@ -1,1 +1,0 @@
-"""The linear programs on graphs, as row oracles for `lp`."""
