@@ -7,7 +7,7 @@ from approxpart import (
 from approxpart.amortized.tree import DecompositionTree
 from approxpart.certificates.branching import BranchingProof, CaseFlow
 from approxpart.certificates.packing import TreePacking
-from approxpart.certificates.verify import verify
+from approxpart.checker.verify import verify
 from approxpart.errors import InfeasibleError, InvalidGraphError, NotFoundError, VerificationError
 from approxpart.experiments import compare
 from approxpart.graph.core import Graph
@@ -25,7 +25,7 @@ from approxpart.parametric.results import (
 )
 from approxpart.problems.balanced import balanced_cut, balanced_partition
 from approxpart.problems.bisection import bisection
-from approxpart.problems.feige_krauthgamer import ChargedPartition, decomposition_tree
+from approxpart.problems.feige_krauthgamer import decomposition_tree
 from approxpart.problems.min_cut import min_cut, near_min_cuts
 from approxpart.problems.partition import certify, partition
 from approxpart.problems.ratio import amortized_cut, min_ratio_cut
@@ -36,6 +36,7 @@ from approxpart.range_cuts.semi_online import SemiOnlineSubsetSum
 from approxpart.range_cuts.subset_sum import SubsetSum
 from approxpart.results import Cut, Guarantee, Partition, RangeCut, SpreadingMetric, VertexSeparator
 from approxpart.rules import PieceRule, RatioRule, SizeRule, Subset
+from approxpart.solve.charges import ChargedPartition
 
 __version__ = "0.1.0"
 

@@ -68,3 +68,13 @@ def one_or_each(name: str, value: Any, count: int, what: str) -> list[Any]:
     if len(values := list(value)) != count:
         raise ValueError(f"{name} has {len(values)} entries for {count} {what}")
     return values
+
+
+def failure_probability(probability: float | None, method: str) -> float:
+    if probability is None:
+        return 1e-6
+    random = method in ("karger_stein", "randomized")
+    refuse(f'with method="{method}"', failure_probability=not random)
+    if not 0 < number("failure_probability", probability) < 1:
+        raise ValueError(f"failure_probability must be above 0 and below 1, not {probability}")
+    return float(probability)

@@ -4,10 +4,13 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from numbers import Integral
 from typing import Any
 
+import numpy as np
+
 from approxpart import display
-from approxpart.certificates.branching import BranchingProof
+from approxpart.certificates.branching import LEAF, BranchingProof
 from approxpart.certificates.packing import TreePacking
 from approxpart.graph.numbers import Number
 from approxpart.primitives.arrays import Array, frozen
@@ -17,6 +20,7 @@ from lp import Progress
 Edge = tuple[Hashable, Hashable]
 
 CLOSED = 1e-9  # a gap between values that need not be whole counts as closed below this
+STATUSES = ("optimal", "tolerance", "time_limit", "work_limit", "memory_limit", "stalled", "done")
 
 
 def relative_gap(value: Number, lower_bound: Number) -> float:
@@ -24,9 +28,18 @@ def relative_gap(value: Number, lower_bound: Number) -> float:
 
 
 def is_closed(value: Number, lower_bound: Number) -> bool:
-    if isinstance(value, int):
+    if isinstance(value, Integral):
         return lower_bound >= value
     return relative_gap(value, lower_bound) <= CLOSED
+
+
+def migrated(fields: dict[str, Any]) -> dict[str, Any]:
+    """A stored result's fields. Where no split of an exact run fitted the memory, format versions
+    1 and 2 hold the root's packing alone, which is a proof with one case."""
+    packing, partly = fields.get("certificate"), fields.get("checkable_bound") is not None
+    if not (partly and isinstance(packing, TreePacking) and fields.get("method") == "exact"):
+        return fields
+    return fields | {"certificate": BranchingProof(np.array([LEAF]), np.array([0]), (packing,))}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -136,6 +149,9 @@ class Partition(Cut):
     guarantee: Guarantee | None = None
     history: tuple[Progress, ...] = ()
     checkable_bound: Number | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(migrated(state))
 
     def _summary(self) -> dict[str, Any]:
         partly = {} if self.checkable_bound is None else {"checkable_bound": self.checkable_bound}

@@ -11,6 +11,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from approxpart import options
+from approxpart.effort import PRESETS
 from approxpart.primitives.jit import clock
 from approxpart.progress import Bar
 
@@ -19,6 +20,13 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 LANES = 2  # tasks in flight where the result must not depend on the number of threads
+
+
+class _Default(str):
+    """A default that can be told from the same word given by the caller."""
+
+
+DEFAULT_EFFORT = _Default("normal")
 
 
 class Cancelled(BaseException):
@@ -39,9 +47,13 @@ class Run:
         seed: Seed = 0,
         threads: int | None = None,
         progress: bool | None = None,
+        effort: str = DEFAULT_EFFORT,
     ) -> None:
         self._started = clock()
         self.timed = time_limit is not None
+        self.effort = PRESETS[options.choice("effort", effort, PRESETS)]
+        self.effort_given = not isinstance(effort, _Default)
+        options.refuse("with time_limit", effort=self.timed and self.effort_given)
         self.limit = float(
             options.at_least("time_limit", time_limit, 0) if self.timed else math.inf
         )

@@ -38,6 +38,8 @@ def test_flags_reach_the_library(run, path):
     assert run("bisect", path, "--imbalance", "1/2")["value"] == 1
     assert run("bisect", path, "--weight", "none")["value"] == 1
     assert run("bisect", path, "--no-bound")["lower_bound"] == 0
+    assert run("bisect", path, "--bound", "lp", "--effort", "fast")["lower_bound"] > 0
+    assert main(["bisect", str(path), "--effort", "fast", "--time-limit", "1"]) == 2
 
 
 @pytest.mark.parametrize(
@@ -73,6 +75,7 @@ def test_partition_then_certify(run, path, tmp_path):
     made = run("partition", path, "-k", 2, "--max-weight", "1,3", "-o", tmp_path / "parts")
     assert (made["value"], made["part_weights"]) == (1, [1, 3])
     assert run("certify", path, tmp_path / "parts")["lower_bound"] == 1
+    assert run("certify", path, tmp_path / "parts", "--method", "exact")["optimal"]
     assert main(["certify", str(path), str(tmp_path / "parts"), "--imbalance", "0"]) == 2
     assert run("partition", path, "-k", 2, "--connected")["value"] == 7
 

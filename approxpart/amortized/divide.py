@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from approxpart import effort
 from approxpart.amortized.find_amortized import best_subset
 from approxpart.bounds.trees.leighton_rao import LeightonRao
 from approxpart.bounds.trees.relaxation import Settings
@@ -18,9 +19,6 @@ from approxpart.rounding.ratio import RatioRounder, free_cut, ratio_of
 from approxpart.run import Run
 
 ENUMERATED = 13  # nodes up to which a part's best cut is found by trying all
-COLD_TREES = 800  # the LP's work on a part, in trees, when it starts from nothing
-WARM_TREES = 30  # and when it starts from a part that has hardly changed
-MOST_LP_WORK = 600_000_000
 HURRIED, HOPELESS = 0.4, 0.6  # shares of a time limit after which the LP, then all, is skipped
 
 
@@ -74,10 +72,10 @@ def _solve_lp(part: Part, units: Array, settings: Settings, run: Run) -> Array:
     instance = Instance(tables, edges.capacities, NodeWeights(units))
     start = part.lengths if part.novelty < 0.5 else None
     relaxation = LeightonRao(instance, settings, run, sample=True, start=start)
-    trees = min(4 * edges.size, WARM_TREES + COLD_TREES * min(1.0, 2 * part.novelty))
-    work = min(MOST_LP_WORK, trees * (4 * edges.size + 2 * len(edges.tails)))
+    trees = min(4 * edges.size, effort.WARM_TREES + effort.COLD_TREES * min(1.0, 2 * part.novelty))
+    work = min(effort.DIVIDE_WORK, trees * (4 * edges.size + 2 * len(edges.tails)))
     if settings.solver == "highs" or settings.tolerance is not None:
-        work = MOST_LP_WORK
+        work = effort.DIVIDE_WORK
     while relaxation.status is None and relaxation.oracle_work < work and not run.expired(HURRIED):
         relaxation.step()
     return relaxation.guide()

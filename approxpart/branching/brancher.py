@@ -1,196 +1,191 @@
-"""Branch and bound, with the face of a relaxation whose bound goes on rising after the LP's."""
+"""Branch and bound as a prover: it owns a relaxation, and goes on where that one ends."""
 
+import bisect
 import math
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
-from approxpart.bounds.trees.layout import Measure
-from approxpart.bounds.trees.relaxation import Relaxation, Settings
-from approxpart.branching.case_lp import TOLERANCES
+import numpy as np
+
+from approxpart import effort
+from approxpart.bounds.prover import Proof, Prover, Start
+from approxpart.bounds.trees.relaxation import Settings
 from approxpart.branching.cases import Cases
-from approxpart.branching.explorer import HOPE, Explorer
-from approxpart.branching.lineage import Hints
-from approxpart.branching.two_way import TwoWayExplorer
+from approxpart.branching.search import CaseSearch
 from approxpart.certificates.branching import BranchingProof
-from approxpart.certificates.packing import TreePacking
-from approxpart.graph.instance import Instance
 from approxpart.primitives.arrays import Array
-from approxpart.rules import SizeRule
+from approxpart.rules.constraints import Constraints
 from approxpart.run import Run
-from lp import Progress
-
-FIRST_LOOK = 75_000_000  # the LP's work before its gains are judged; less on a small graph
-CONVERGED = 1e-3  # the LP's gain over a doubling of its work, below which branching takes over
-CONVERGED_ENOUGH = 2e-2  # the same where branching looks the better use of the time
-WORTH_A_TRIAL = 0.08  # the same for a trial, with two parts
-TRIAL_WORK = 1 / 8  # of the LP's so far
-TRIAL_WINS = 4.0  # times the LP's last gain: a trial that adds so much goes on even before that
-LAST_TRIAL = 0.88  # the share of a time limit at which it begins
-NEARLY_SOLVED = 0.95  # of the root's bound: the work that this took is what a case's LP may take
 
 
-class Brancher:
-    """Solves the LP for `rule`, and once that has converged hands over to an `Explorer`.
+class Brancher(Prover):
+    """Steps `root`, and once that has converged hands over to a search of the class `kind`.
 
-    With two parts, flows often close the gap long before that. So whenever the LP's work has
-    doubled and it is nearly converged, an explorer gets a short trial.
+    Cheap cases often close the gap long before that. So whenever the root's work has doubled and it
+    is nearly converged, such a search gets a short trial.
 
-    If `eager`, branching goes on even when the proof no longer fits the memory.
+    If `exact`, branching goes on to the end, even when the proof no longer fits the memory.
     """
 
     def __init__(
         self,
-        instance: Instance,
-        rule: SizeRule,
-        cap: Fraction,
+        constraints: Constraints,
+        root: Any,
+        kind: type[CaseSearch],
         settings: Settings,
         run: Run,
-        eager: bool,
+        exact: bool,
     ) -> None:
-        self.instance, self.rule, self.cap = instance, rule, cap
-        self.settings, self.run, self.eager = settings, run, eager
-        self._two_way = len(rule.max_weights) == 2
-        own = replace(settings, memory_limit=max(2**16, settings.memory_limit // (1 + eager)))
-        self.root = Relaxation(instance, [Measure(instance.weights, cap)], own, run, TOLERANCES)
-        self.explorer: Explorer | None = None
-        self.found: Array | None = None  # the best partition that branching has met
+        self.constraints, self.root, self.kind = constraints, root, kind
+        self.settings, self.run, self.exact = settings, run, exact
+        self._search: CaseSearch | None = None
+        self._rises: list[tuple[int, Fraction]] = []  # the search's work at each rise of its bound
         self._incumbent: Array | None = None
+        self._value = math.inf  # of the incumbent
         self._looked = (0, 0.0)  # the root's work and bound at the last look
         self._gain = math.inf  # of that bound since the look before
-        self._allowance = math.inf  # the explorer's work, if it is on trial
+        self._allowance = math.inf  # the search's work, if it is on trial
         self._tried: tuple[BranchingProof, Fraction] | None = None  # the best trial that has ended
         self._tried_work = 0
 
     @cached_property
     def _cases(self) -> Cases:
-        return Cases(self.instance, self.rule)
+        return Cases(self.constraints)
 
-    def aim(self, labels: Array) -> None:
-        """Learn of a partition, which only cheaper ones need beat."""
-        self._incumbent = labels
-        if self.explorer is not None:
-            self.explorer.aim(labels)
+    def set_incumbent(self, labels: Array) -> None:
+        self._incumbent, self._value = labels, float(self.constraints.instance.cost(labels))
+        self.root.set_incumbent(labels)
+        if self._search is not None:
+            self._search.set_incumbent(labels)
 
     def step(self) -> None:
         root = self.root
-        if self.explorer is not None:
-            self._explore(self.explorer)
-        elif self._incumbent is None or root.status or (self._tried and self._is_late()):
-            self.settle()
-        elif root.work >= max(2 * self._looked[0], root.fair_work(16 * FIRST_LOOK) // 16):
-            self._look(self._incumbent)
+        if self._search is not None:
+            self._branch(self._search)
+        elif self._incumbent is None:
+            root.step()
+        elif root.status or (self._tried and self._is_late()):
+            self._begin(math.inf)
+        elif root.work >= self._next_look():
+            self._look()
         else:
             root.step()
 
     def _is_late(self) -> bool:
-        return self.run.expired(LAST_TRIAL)
+        return self.run.expired(effort.LAST_TRIAL)
 
-    def _look(self, incumbent: Array) -> None:
-        root = self.root
-        self._gain, self._looked = root.lower - self._looked[1], (root.work, root.lower)
-        short = root.lower + 2 * HOPE * self._gain < self.instance.cost(incumbent) - 1
-        hasty = self.eager and short and not self._two_way
-        if self._gain <= (CONVERGED_ENOUGH if hasty else CONVERGED) * root.lower:
-            self.settle()
-        elif self._two_way and self._gain <= WORTH_A_TRIAL * root.lower:
-            self._begin(TRIAL_WORK * root.work)
+    def _next_look(self) -> float:
+        due = max(2 * self._looked[0], min(effort.FIRST_LOOK, self.root.budget() / 16))
+        has_end = not (self.exact or self.run.timed) and self._looked[0] < self.root.budget()
+        return min(due, self.root.budget()) if has_end else due
 
-    def settle(self) -> None:
-        """End the root's LP, and begin to branch."""
-        self._begin(math.inf)
+    def _look(self) -> None:
+        root, (work, before) = self.root, self._looked
+        doublings = math.log2(root.work / work) if work else 1.0
+        self._gain = (root.lower - before) / max(doublings, 0.25)
+        self._looked = root.work, root.lower
+        short = root.lower + 2 * effort.HOPE * self._gain < self._value - float(self._cases.step)
+        hasty = self.exact and short and not self.kind.cheap_cases
+        if self._gain <= (effort.CONVERGED_ENOUGH if hasty else effort.CONVERGED) * root.lower:
+            self._begin(math.inf)
+        elif self.kind.cheap_cases and self._gain <= effort.WORTH_A_TRIAL * root.lower:
+            self._begin(effort.TRIAL_WORK * root.work)
 
     def _begin(self, allowance: float) -> None:
-        root, instance, cases = self.root, self.instance, self._cases
-        root.finish()
-        unused = instance.prices * root.unused_shares()
-        hints = Hints(root.lower, unused, root.guide(), root.certificate())
-        given = cases, math.floor(self.cap / instance.weights.unit), hints, self.settings, self.run
-        if self._two_way:
-            solved = (
-                at.work for at in root.history if at.lower_bound >= NEARLY_SOLVED * root.lower
-            )
-            self.explorer = TwoWayExplorer(*given, next(solved, root.work))
-        else:
-            self.explorer = Explorer(*given)
-        self._allowance = allowance
-        if self._incumbent is not None:
-            self.explorer.aim(self._incumbent)
+        assert self._incumbent is not None
+        self._search = self.kind(self._cases, self.root, self.settings)
+        self._search.set_incumbent(self._incumbent)
+        self._allowance, self._rises = allowance, [(0, self._search.lower)]
 
-    def _explore(self, explorer: Explorer) -> None:
-        explorer.step()
-        self.found = self.found if explorer.found is None else explorer.found
-        full = explorer.kept is not None
-        if self._allowance == math.inf or (explorer.work < self._allowance and not full):
+    def _branch(self, search: CaseSearch) -> None:
+        search.step()
+        self.found = self.found if search.found is None else search.found
+        if search.lower > self._rises[-1][1]:
+            self._rises.append((search.work, search.lower))
+        full = search.kept is not None
+        if self._allowance == math.inf or (search.work < self._allowance and not full):
             return
-        bound = explorer.lower or Fraction(0)
-        multiple = 1.0 if self._gain <= CONVERGED_ENOUGH * self.root.lower else TRIAL_WINS
-        winning = bound - self._root_bound() >= multiple * self._gain or self._is_late()
-        if explorer.over or (winning and not full):
+        converging = self._gain <= effort.CONVERGED_ENOUGH * self.root.lower
+        needed = self._gain * (1.0 if converging else effort.TRIAL_WINS)
+        winning = search.lower - self._root_bound() >= needed or self._is_late()
+        if search.over or (winning and not full):
             self._allowance = math.inf
             return
-        if self._explored() > max(self._root_bound(), self._tried[1] if self._tried else 0):
-            self._tried = explorer.proof(), self._explored()
-        self.explorer, self._tried_work = None, self._tried_work + explorer.work
+        if self._searched() > max(self._root_bound(), self._tried[1] if self._tried else 0):
+            self._tried = search.proof(), self._searched()
+        self._search, self._tried_work = None, self._tried_work + search.work
+
+    def budget(self) -> float:
+        """Trials are on top of the root's own budget. Branching itself gets what is left of the
+        effort while it is on course to close the gap, and otherwise as much as the root had."""
+        root, search, most = self.root, self._search, self.run.effort.bound
+        if self.exact:
+            return math.inf
+        if search is None:
+            waiting = root.status or root.work < root.budget() or root.work >= self._next_look()
+            return self.work + bool(waiting) * max(1, root.budget() - root.work)
+        before = self.work - search.work
+        if self._allowance < math.inf:
+            return before + self._allowance + most
+        left = max(most - root.work, effort.TRIAL_WORK * root.work)
+        if not self._may_close(search, left):
+            unspent = root.work if root.status else root.budget() - root.work
+            left = min(left, max(unspent, effort.LEAST_BRANCHING * most))
+        return before + left
+
+    def _may_close(self, search: CaseSearch, work: float) -> bool:
+        """Best-first search raises its bound by about the same at each doubling of its work."""
+        earlier = self._rises[bisect.bisect(self._rises, (search.work // 4, math.inf)) - 1][1]
+        gain = float(search.lower - earlier + self._cases.step) / 2
+        doublings = math.log2(max(1.0, work / max(1, search.work)))
+        return float(search.lower) + gain * doublings >= self._value
 
     def _root_bound(self) -> Fraction:
         return self._cases.steps(self.root.lower) * self._cases.step
 
-    @property
-    def impossible(self) -> bool:
-        """Whether the cases have shown that no partition obeys the rule."""
-        return self.explorer is not None and self.explorer.lower is None
+    def _searched(self) -> Fraction:
+        """What the present search's `proof` proves."""
+        if self._search is None:
+            return Fraction(0)
+        return self._search.kept[1] if self._search.kept else self._search.lower
+
+    def _checkable(self) -> float | Fraction:
+        return max(self.root.lower, self._tried[1] if self._tried else 0.0, self._searched())
 
     @property
     def lower(self) -> float | Fraction:
-        unchecked = self.explorer.lower if self.explorer and self.eager else None
-        return max(self.checkable, unchecked or 0.0)
+        return max(self._checkable(), self._search.lower if self._search and self.exact else 0.0)
 
     @property
-    def checkable(self) -> float | Fraction:
-        """The part of `lower` that `certificate` proves."""
-        return max(self.root.lower, self._tried[1] if self._tried else 0.0, self._explored())
-
-    def _explored(self) -> Fraction:
-        if self.explorer is None:
-            return Fraction(0)
-        return self.explorer.kept[1] if self.explorer.kept else self.explorer.lower or Fraction(0)
+    def estimate(self) -> float:
+        return max(self.root.estimate, float(self.lower))
 
     @property
     def status(self) -> str | None:
-        if self.explorer is None:
-            return None
-        full = self.explorer.kept is not None and not self.eager
-        return "memory_limit" if full else "tolerance" if self.explorer.over else None
-
-    @property
-    def upper(self) -> float:
-        return self.root.upper if self.explorer is None else math.inf
+        if self._search is None:
+            return self.root.status if self._incumbent is None else None
+        full = self._search.kept is not None and not self.exact
+        return "memory_limit" if full else "tolerance" if self._search.over else None
 
     @property
     def work(self) -> int:
-        return self.root.work + self._tried_work + (self.explorer.work if self.explorer else 0)
+        return self.root.work + self._tried_work + (self._search.work if self._search else 0)
 
-    @property
-    def history(self) -> tuple[Progress, ...]:
-        return self.root.history
+    def suggestion(self, work: int) -> Start | None:
+        search = self._search
+        if search is None or search.sketch is None or self.run.rng.random() < 0.5:
+            return self.root.suggestion(work)
+        sketch, search.sketch = search.sketch, None
+        return lambda _: np.array(sketch)
 
-    def fair_work(self, most: int) -> int:
-        """Always more than has been done."""
-        return self.work + (most if self.explorer is None else 1)
-
-    def finish(self) -> None:
-        if self.explorer is None:
-            self.root.finish()
-
-    def guide(self) -> Array:
-        return self.root.guide()
-
-    def certificate(self) -> TreePacking | BranchingProof:
-        """The best tree of cases, unless the root's packing proves as much."""
-        if not (self.explorer or self._tried) or self.checkable <= self._root_bound():
-            return self.root.certificate()
-        if self._tried and self._tried[1] == self.checkable:
-            return self._tried[0]
-        assert self.explorer is not None
-        return self.explorer.proof()
+    def finish(self) -> Proof:
+        """The best tree of cases, unless the root's certificate proves as much."""
+        proof = self.root.finish()
+        lower, checkable = self.lower, self._checkable()
+        if not (self._search or self._tried) or lower <= self._root_bound():
+            return proof._replace(status=self.status or proof.status)
+        if self._tried and self._tried[1] == checkable:
+            return Proof(lower, checkable, self._tried[0], proof.history, self.status)
+        assert self._search is not None
+        return Proof(lower, checkable, self._search.proof(), proof.history, self.status)

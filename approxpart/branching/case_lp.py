@@ -4,16 +4,16 @@ from fractions import Fraction
 
 import numpy as np
 
+from approxpart import effort
 from approxpart.bounds.trees.layout import Measure
 from approxpart.bounds.trees.relaxation import Relaxation, Settings
-from approxpart.branching.cases import FREE, Cases
+from approxpart.branching.cases import Cases
 from approxpart.graph.instance import Instance
 from approxpart.graph.tables import Tables
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array, compact
+from approxpart.rules.constraint import FREE
 from approxpart.run import Run
-
-TOLERANCES = (1e-9, 1e-4)
 
 
 class CaseLP:
@@ -24,7 +24,7 @@ class CaseLP:
     """
 
     def __init__(
-        self, cases: Cases, labels: Array, cap: int, start: Array, settings: Settings, run: Run
+        self, cases: Cases, labels: Array, start: Array, settings: Settings, run: Run
     ) -> None:
         instance, edges = cases.instance, cases.instance.edges
         fixed, leader = np.flatnonzero(labels != FREE), np.arange(len(labels))
@@ -33,10 +33,10 @@ class CaseLP:
         leader[fixed] = first[labels[fixed]]
         merged = compact(leader)
         weight, marks = (
-            np.zeros(merged.max() + 1, cases.weight.dtype),
+            np.zeros(merged.max() + 1, cases.sizes.weight.dtype),
             np.zeros(merged.max() + 1, int),
         )
-        np.add.at(weight, merged, cases.weight)
+        np.add.at(weight, merged, cases.sizes.weight)
         marks[merged[fixed]] = 1
         self._open = (labels[edges.tails] == FREE) | (labels[edges.heads] == FREE)
         self._cut = ~self._open & (labels[edges.tails] != labels[edges.heads])
@@ -44,12 +44,14 @@ class CaseLP:
         tables = Tables(range(len(weight)), *ends, False, {}, {})
         self._small = Instance(tables, edges.capacities[self._open], NodeWeights(weight))
         measures = [
-            Measure(self._small.weights, Fraction(cap)),
+            Measure(self._small.weights, cases.sizes.cap() / instance.weights.unit),
             Measure(NodeWeights(marks), Fraction(1)),
         ]
         lengths = np.zeros(len(self._small.prices))
         np.maximum.at(lengths, self._small.merged, start[self._open])
-        self.relaxation = Relaxation(self._small, measures, settings, run, TOLERANCES, lengths)
+        self.relaxation = Relaxation(
+            self._small, measures, settings, run, effort.BOUND_TOLERANCES, lengths
+        )
         self._capacities, self._safety = edges.capacities, 1 - len(instance.tails) * 2.0**-50
 
     @property

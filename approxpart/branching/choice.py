@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from approxpart.branching.cases import FREE, Cases
+from approxpart.branching.cases import Cases
 from approxpart.graph.sweep import metric_graph
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.paths import distances
+from approxpart.rules.constraint import FREE
 
 
 def distances_to_parts(cases: Cases, labels: Array, lengths: Array, parts: list[int]) -> Array:

@@ -2,7 +2,7 @@
 
 The flow runs from the nodes fixed in part 0 to those in part 1, and each free node sends on a price
 times its weight. It joins the flow and the packing bound of Delling, Goldberg, Razenshteyn and
-Werneck into one maximum flow. `certificates.flows` shows why any such flow proves a bound.
+Werneck into one maximum flow. `checker.flows` shows why any such flow proves a bound.
 """
 
 import math
@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from approxpart.branching.cases import FREE, Cases
+from approxpart import effort
+from approxpart.branching.cases import Cases
 from approxpart.branching.pricing import centre, heights, summit
 from approxpart.graph.adjacency import Edges
 from approxpart.graph.numbers import is_whole
@@ -19,8 +20,8 @@ from approxpart.primitives.arrays import Array
 from approxpart.primitives.buckets import bucket, inverse
 from approxpart.primitives.jit import inline, kernel
 from approxpart.primitives.max_flow import Flow, new_flow, push_relabel, reach
+from approxpart.rules.constraint import FREE
 
-MOST_FLOWS = 24  # for one case
 HANDED_DOWN = 5  # sides that a case leaves to its children
 GRAIN = 0.1  # of a typical capacity: a smaller rise of a bound is not worth a flow
 SLICE = 2_000_000  # work between two looks at the clock
@@ -37,7 +38,7 @@ class Routing(NamedTuple):
     amounts: Array
 
 
-class Verdict(NamedTuple):
+class FlowResult(NamedTuple):
     routing: Routing | None  # if it raises the case's bound
     sides: Array  # rows of packed bits: sets for part 0 that kept the bound from rising further
     leaning: Array  # per node: its share in part 0, in the mix of those sides that fits the limits
@@ -126,11 +127,9 @@ class Router:
         self._whole = is_whole(instance.capacities)  # then a gap of one step is still open
         self._amounts = np.zeros(len(tails))
         self._pass = len(self.flow.head) + 2 * instance.size  # the work of one look at the graph
-        whole = max(1, cases.whole)
-        self._weights = (cases.weight / whole).astype(np.float64)
-        low = max(math.ceil(cases.low[0]), cases.whole - cases.high[1])
-        high = min(cases.high[0], cases.whole - math.ceil(cases.low[1]))
-        self._window = low / whole, high / whole
+        whole = max(1, cases.sizes.whole)
+        self._weights = (cases.sizes.weight / whole).astype(np.float64)
+        self._window = [limit / whole for limit in cases.sizes.window()]
         self._grain = (
             GRAIN * float(np.median(capacities[capacities > 0])) if capacities.any() else 0
         )
@@ -154,10 +153,10 @@ class Router:
 
     def raise_bound(
         self, labels: Array, value: float, unused: Array, span: tuple[int, int], sides: Array | None
-    ) -> Generator[None, None, Verdict]:
+    ) -> Generator[None, None, FlowResult]:
         """Try to raise the case's bound from `span[0]` steps to `span[1]`.
 
-        The packing is worth `value`. `sides` come from an earlier verdict.
+        The packing is worth `value`. `sides` come from an earlier outcome.
         """
         scale, capacities, most_price = self._scaled(span[1])
         unused = np.minimum(unused / scale, capacities)
@@ -172,7 +171,7 @@ class Router:
         margin = max(step / 256, min(3e-10 * needed, step / 2 if self._whole else np.inf))
         point, best = np.zeros(2), None
         goal = min(needed, proven + max(step, self._grain / scale)) + margin
-        for _ in range(MOST_FLOWS):
+        for _ in range(effort.MOST_FLOWS):
             upper = summit(planes, most_price, needed + margin, point)
             if upper < goal:
                 break
@@ -189,7 +188,7 @@ class Router:
         routing = None if best is None else self._certify(terms, value, *best, span[1])
         summit(planes, most_price, needed + margin, point)
         routing = routing if routing and routing.bound > span[0] else None
-        return _verdict(routing, np.array(found), planes, heights(planes, point), needed + margin)
+        return _summarise(routing, np.array(found), planes, heights(planes, point), needed + margin)
 
     def _plane(self, terms: _Terms, value: float, side: Array) -> tuple[float, ...]:
         cut, load, weight = _measure(terms, side)
@@ -235,9 +234,9 @@ class Router:
         return self.cases.steps(proven) if 0 < proven < math.inf else 0
 
 
-def _verdict(
+def _summarise(
     routing: Routing | None, sides: Array, planes: Array, levels: Array, goal: float
-) -> Verdict:
+) -> FlowResult:
     """Mix the lowest sides at the summit, each inversely to the weight by which it misses."""
     lowest = levels <= levels.min() + 1e-7 * goal
     misses = np.maximum(np.maximum(planes[:, 2], -planes[:, 3]), 0)
@@ -248,4 +247,4 @@ def _verdict(
     fitting = (~sides[cheap[planes[cheap, 0].argmin()]]).astype(np.int32) if len(cheap) else None
     kept = 2 + np.argsort(levels[2:], kind="stable")[:HANDED_DOWN]
     leaning = (sides[lowest] * (mix / mix.sum())[:, None]).sum(axis=0)
-    return Verdict(routing, np.packbits(sides[kept], axis=1), leaning, fitting)
+    return FlowResult(routing, np.packbits(sides[kept], axis=1), leaning, fitting)

@@ -1,37 +1,40 @@
 """The search for two parts: a flow bounds every case, and an LP only those that prove costly."""
 
-import math
 from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from approxpart import effort
+from approxpart.bounds.trees.prover import TreeProver
 from approxpart.bounds.trees.relaxation import Settings
-from approxpart.branching.cases import FREE, Cases
+from approxpart.branching.cases import Cases
 from approxpart.branching.choice import deepest_in_dispute
-from approxpart.branching.explorer import FIRST_LOOK, FORCED_NODES, Explorer
-from approxpart.branching.lineage import Base, Choice, Hints, Open
+from approxpart.branching.nodes import Base, Choice, InheritedBound, Open
 from approxpart.branching.record import Evidence, Routed
-from approxpart.branching.routing import Router, Verdict
+from approxpart.branching.routing import FlowResult, Router
+from approxpart.branching.search import FORCED_NODES, CaseSearch
 from approxpart.primitives.arrays import Array
-from approxpart.run import Run
 
-PATIENCE = 0.5  # the flows that build on one LP may cost this multiple of another
-BULK = 0.25  # of their work, which must lie below the case that gets the next LP
+BULK = 0.25  # of the work of an LP's flows, which must lie below the case that gets the next LP
 MORE_WORK = 1.3  # for later LPs, after one that proved no more than the flows before it
 
 
-class TwoWayExplorer(Explorer):
+class TwoWaySearch(CaseSearch):
     """A new LP goes to the deepest case under which the bulk of an older one's flows were needed.
 
     So LPs take a bounded share of the work, and none where flows close the cases quickly.
     """
 
-    def __init__(
-        self, cases: Cases, cap: int, root: Hints, settings: Settings, run: Run, lp_work: float
-    ) -> None:
-        super().__init__(cases, cap, root, settings, run)
+    cheap_cases = True
+
+    def __init__(self, cases: Cases, root: TreeProver, settings: Settings) -> None:
+        super().__init__(cases, root, settings)
         self._router = Router(cases)
-        self._allowed = max(lp_work, FIRST_LOOK * self._tree_work)  # for one LP
+        near = (
+            at.work for at in root.history if at.lower_bound >= effort.NEARLY_SOLVED * root.lower
+        )
+        least = effort.CASE_FIRST_LOOK * self._tree_work
+        self._allowed: float = max(next(near, root.work), least)  # for one LP
         self._leaning: Array | None = None  # of the case in hand
 
     @property
@@ -51,7 +54,7 @@ class TwoWayExplorer(Explorer):
             return None
         base, spent = served[-1].base, served[-1].spent
         assert base is not None
-        if spent >= PATIENCE * self._lp_work():
+        if spent >= effort.FLOW_PATIENCE * self._lp_work():
             place = next(i for i, choice in enumerate(served) if choice.spent >= BULK * spent)
             if place < len(served) - 1:
                 yield from self._rebase(served[place], base)
@@ -60,52 +63,59 @@ class TwoWayExplorer(Explorer):
                 self._queue(opened)
                 return None
         before = self.work
-        verdict, evidence = yield from self._route(
-            opened.choice, labels, base.hints, opened.bound, opened.sides
+        outcome, evidence = yield from self._route(
+            opened.choice, labels, base.inherited, opened.bound, opened.sides
         )
         for choice in served:
             choice.spent += self.work - before
-        self._leaning = verdict.leaning
-        if verdict.routing is not None:
+        self._leaning = outcome.leaning
+        if outcome.routing is not None:
             opened.choice.case.relies_on = evidence
-            opened = opened._replace(bound=verdict.routing.bound)
-        return opened._replace(hints=base.hints, sides=verdict.sides)
+            opened = opened._replace(bound=outcome.routing.bound)
+        return opened._replace(inherited=base.inherited, sides=outcome.sides)
 
     def _route(
-        self, choice: Choice, labels: Array, hints: Hints, bound: int, sides: Array | None
-    ) -> Generator[None, None, tuple[Verdict, Evidence | None]]:
+        self,
+        choice: Choice,
+        labels: Array,
+        inherited: InheritedBound,
+        bound: int,
+        sides: Array | None,
+    ) -> Generator[None, None, tuple[FlowResult, Evidence | None]]:
         span = bound, int(self._target)
-        verdict = yield from self._router.raise_bound(
-            labels, hints.value, hints.unused, span, sides
+        outcome = yield from self._router.raise_bound(
+            labels, inherited.value, inherited.unused, span, sides
         )
-        if verdict.fitting is not None:
-            self._offer(verdict.fitting)
-        if verdict.routing is None or hints.packing is None:
-            return verdict, None
-        return verdict, self._file(choice.case, Routed(verdict.routing, hints.packing))
+        if outcome.fitting is not None:
+            self._offer(outcome.fitting)
+        if outcome.routing is None or inherited.packing is None:
+            return outcome, None
+        return outcome, self._file(choice.case, Routed(outcome.routing, inherited.packing))
 
     def _rebase(self, choice: Choice, old: Base) -> Iterator[None]:
         """Solve the LP of a case that has been split already."""
         labels = choice.labels(self.cases.instance.size)
-        hints = yield from self._pack(labels, old.hints, None)
-        hints = hints._replace(packing=self._file(choice.case, hints.packing))
-        base = Base(hints, self.cases.bound(labels, hints.value, hints.unused), hints.packing)
+        inherited = yield from self._pack(labels, old.inherited, None)
+        inherited = inherited._replace(packing=self._file(choice.case, inherited.packing))
+        base = Base(
+            inherited,
+            self.cases.bound(labels, inherited.value, inherited.unused),
+            inherited.packing,
+        )
         if base.bound < self._target:
-            verdict, evidence = yield from self._route(choice, labels, hints, base.bound, None)
-            if verdict.routing is not None:
-                base = Base(hints, verdict.routing.bound, evidence)
+            outcome, evidence = yield from self._route(choice, labels, inherited, base.bound, None)
+            if outcome.routing is not None:
+                base = Base(inherited, outcome.routing.bound, evidence)
         if base.bound <= choice.bound:
-            base, self._allowed = Base(old.hints, 0, None), self._allowed * MORE_WORK
+            base, self._allowed = Base(old.inherited, 0, None), self._allowed * MORE_WORK
         choice.base = base
         if base.bound >= self._target and self.kept is None:
             self._record.prune(choice.case, base.evidence)
 
     def _choose(self, opened: Open, labels: Array, parts: list[int]) -> tuple[int, int] | None:
         leaning, self._leaning = None if opened.streak else self._leaning, None
-        if apart := [node for node in self.cases.apart if labels[node] == FREE]:
-            return apart[0], len(apart) - 1
-        if self._target == math.inf:  # with no partition to beat, no flows are sought
-            return super()._choose(opened, labels, parts)
+        if decisive := self.cases.constraints.decisive_nodes(labels):
+            return decisive[0], len(decisive) - 1
         if len(labels) <= FORCED_NODES:
             node = self._forced(opened, labels, self._outlook(opened, labels, parts)[0])
             if node is not None:

@@ -1,1 +1,1 @@
-"""Proofs of lower bounds, and their checker."""
+"""Proofs of lower bounds, as plain data. `approxpart.checker` says what they prove."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from approxpart.certificates.packing import TreePacking
 from approxpart.primitives.arrays import Array
@@ -51,6 +51,16 @@ class BranchingProof:
     def nbytes(self) -> int:
         routed = sum(flow.amounts.nbytes for flow in self.flows)
         return self.branches.nbytes + sum(packing.nbytes for packing in self.packings) + routed
+
+    def __len__(self) -> int:
+        """The number of `trees()`."""
+        return len(self.packings[0])
+
+    def __getattr__(self, name: str) -> Any:
+        """What a `TreePacking` offers besides, such as `measures`, is the root's too."""
+        if name not in ("chunks", "directed", "measures", "order", "table", "tree_pairs"):
+            raise AttributeError(f"a BranchingProof has no attribute {name!r}")
+        return getattr(self.packings[0], name)
 
     def trees(self) -> Iterator[tuple[float, Array, Array]]:
         return self.packings[0].trees()

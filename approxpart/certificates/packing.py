@@ -78,10 +78,13 @@ class TreePacking:
         """A certificate for an undirected graph on `size` nodes, from what `trees()` yields."""
         listed = [(y, np.asarray(nodes), np.asarray(parents)) for y, nodes, parents in trees]
         for _, nodes, parents in listed:
-            shaped = nodes.ndim == 1 and len(nodes) > 0 and nodes.shape == parents.shape
-            both = np.append(nodes, parents[1:]) if shaped else nodes
-            if not shaped or both.min() < 0 or both.max() >= size or parents[0] != -1:
-                raise ValueError(f"a tree needs nodes and parents below {size}, and its root first")
+            if nodes.ndim != 1 or not len(nodes) or nodes.shape != parents.shape:
+                raise ValueError("a tree is empty, or its nodes and parents differ in length")
+            if np.flatnonzero(parents == -1).tolist() != [0]:
+                raise ValueError("a tree must start with its root, and only that has the parent -1")
+            both = np.append(nodes, parents[1:])
+            if both.min() < 0 or both.max() >= size:
+                raise ValueError(f"a tree names a node that the graph lacks: it has {size}")
             if len(np.unique(nodes)) < len(nodes):
                 raise ValueError("a tree lists a node twice")
         keys = [nodes[1:].astype(np.int64) * size + parents[1:] for _, nodes, parents in listed]

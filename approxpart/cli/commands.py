@@ -16,19 +16,9 @@ from approxpart.graph.numbers import show
 
 READING = ("format", "header", "ends", "encoding", "max_bytes", "max_nodes")
 PASSED_ON = (
-    *(
-        "imbalance",
-        "method",
-        "refine",
-        "bound",
-        "k",
-        "min_weight",
-        "max_weight",
-        "connected",
-        "size",
-        "alpha",
-    ),
-    *("time_limit", "solver", "tolerance", "memory_limit", "seed", "threads", "progress"),
+    *("k", "imbalance", "size", "min_weight", "max_weight", "connected"),
+    *("method", "refine", "alpha", "bound", "effort", "time_limit", "solver", "tolerance"),
+    *("memory_limit", "seed", "threads", "progress"),
 )
 
 
@@ -56,29 +46,13 @@ def verify(options: Namespace) -> None:
         figures = _figures(
             graph, dataclasses.replace(result, lower_bound=proven, checkable_bound=None)
         )
-    shown = {k: v for k, v in figures.items() if k not in ("method", "status", "seconds")}
-    _print(shown | {"rule": _describe(result.rule), "verified": True}, as_json="json" in given)
-
-
-def _describe(rule: Any) -> str:
-    """The rule that a verified bound holds for."""
-    if isinstance(rule, ap.RatioRule):
-        return f"least {rule.objective}"
-    if isinstance(rule, ap.PieceRule):
-        kind = "pieces" if rule.node_costs is None else "pieces, by removing nodes,"
-        limits = [
-            f"{show(most)} of a subset of {len(subset.positions)} nodes"
-            + (" with weights of its own" if subset.weights is not None else "")
-            for most, subset in zip(rule.max_weights, rule.subsets)
-        ]
-        return f"{kind} of weight at most {', '.join(limits) or show(rule.max_weights[0])}"
-    spans = dict.fromkeys(zip(rule.min_weights, rule.max_weights))
-    words = (
-        ["at most"] * rule.at_most + [str(len(rule.max_weights))] + ["connected"] * rule.connected
-    )
-    apart = f", with {rule.separate[0]} and {rule.separate[1]} apart" if rule.separate else ""
-    weights = ", ".join(f"{show(least)} to {show(most)}" for least, most in spans)
-    return f"{' '.join(words)} parts of weight {weights}{apart}"
+    shown: dict[str, Any] = {
+        k: v for k, v in figures.items() if k not in ("method", "status", "seconds")
+    }
+    if proven < result.lower_bound:
+        shown["claimed_bound"] = result.lower_bound
+        shown["checked"] = f"only {show(proven)} of the claimed {show(result.lower_bound)}"
+    _print(shown | {"rule": result.rule.describe(), "verified": True}, as_json="json" in given)
 
 
 def _solve(function: Callable[..., ap.Partition], options: Namespace) -> None:

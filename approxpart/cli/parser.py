@@ -1,12 +1,15 @@
 """The commands' flags."""
 
 import argparse
+from collections.abc import Collection
 from fractions import Fraction
 from typing import Any, NoReturn
 
 import approxpart
 from approxpart.cli import commands
+from approxpart.effort import PRESETS
 from approxpart.problems import bisection, partition
+from approxpart.solve.request import BOUNDS
 
 
 class _Parser(argparse.ArgumentParser):
@@ -66,7 +69,11 @@ def build_parser() -> argparse.ArgumentParser:
 
     sub = add("certify", commands.certify, "bound the best partition of a given one's kind")
     sub.add_argument("partition_file", metavar="PARTITION_FILE", help="a part number per line")
-    _rule_flags(sub.add_argument_group("the rule"), "default: no part heavier than its heaviest")
+    group = sub.add_argument_group("the rule")
+    _rule_flags(group, "default: no part heavier than its heaviest")
+    group.add_argument(
+        "--method", choices=partition.CERTIFY_METHODS, help="exact: prove the optimum"
+    )
     _effort_flags(sub)
     _output_flags(sub)
 
@@ -102,17 +109,20 @@ def _input_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--max-nodes", type=int, metavar="N", help="the most nodes to accept")
 
 
-def _search_flags(group: Any, methods: tuple[str, ...]) -> None:
+def _search_flags(group: Any, methods: Collection[str]) -> None:
     group.add_argument("--method", choices=methods)
     group.add_argument("--alpha", type=number, help="of feige_krauthgamer's labeling (default 3/4)")
     group.add_argument("--initial", metavar="PARTITION_FILE", help="a partition to improve")
     group.add_argument("--no-refine", dest="refine", action="store_false", help="no local search")
-    group.add_argument("--no-bound", dest="bound", action="store_false", help="skip the proof")
 
 
 def _effort_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("effort")
-    group.add_argument("--time-limit", type=float, metavar="SECONDS", help="default: fixed work")
+    proof = group.add_mutually_exclusive_group()
+    proof.add_argument("--bound", choices=BOUNDS, help="use this relaxation alone")
+    proof.add_argument("--no-bound", dest="bound", action="store_false", help="skip the proof")
+    group.add_argument("--effort", choices=PRESETS, help="a fixed amount of work (default normal)")
+    group.add_argument("--time-limit", type=float, metavar="SECONDS", help="in place of --effort")
     group.add_argument("--solver", choices=["auto", "highs", "pst", "young"], help="the LP engine")
     group.add_argument(
         "--tolerance", type=float, help="the LP's relative gap that counts as solved"

@@ -11,7 +11,7 @@ import numpy as np
 
 from approxpart.graph.gate import admit
 from approxpart.graph.numbers import float_below, total
-from approxpart.problems.given import read_parts
+from approxpart.solve.given import read_parts
 
 OBJECTIVES = ("value", "volume", "upper_bound")  # of a cut, a metric and an `lp.Solution`
 

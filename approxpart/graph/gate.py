@@ -97,7 +97,7 @@ def node_values(tables: Tables, source: Any, noun: str = "weight") -> Array:
     def owner(node: int) -> str:
         return f"the {noun} of node {nodes[node]!r}"
 
-    values = exact_array(column, owner)
+    values = exact_array(column, owner, decimals=noun == "weight")
     _require_in_range(values, owner)
     return values
 

@@ -1,6 +1,8 @@
 """A checked graph, as the algorithms see it."""
 
+import math
 from collections.abc import Hashable, Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -8,7 +10,15 @@ import numpy as np
 
 from approxpart.graph.adjacency import Adjacency, Edges, build_adjacency
 from approxpart.graph.components import pieces_of
-from approxpart.graph.numbers import Number, as_multiples, exact_array, plain, total
+from approxpart.graph.numbers import (
+    Number,
+    as_multiples,
+    exact_array,
+    float_below,
+    is_whole,
+    plain,
+    total,
+)
 from approxpart.graph.tables import Tables
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array
@@ -30,6 +40,7 @@ class Instance:
     ) -> None:
         self.node_costs = node_costs
         self.costs = capacities if node_costs is None else node_costs
+        self._whole = is_whole(self.costs)
         self.tables = tables
         self.nodes = tables.nodes
         self.size = len(tables.nodes)
@@ -104,6 +115,15 @@ class Instance:
     def cost(self, labels: Array) -> Number:
         """The exact cost of an answer."""
         return total(self.costs[self.crossing(labels) if self.node_costs is None else labels < 0])
+
+    @cached_property
+    def _step(self) -> Fraction:
+        return as_multiples(np.unique(self.costs))[1]
+
+    def round_up(self, bound: float | Fraction) -> Number:
+        """A lower bound, raised to the next value that a sum of costs can have."""
+        rounded = math.ceil(Fraction(bound) / self._step) * self._step if bound else Fraction(0)
+        return int(rounded) if self._whole else float_below(rounded)
 
     def pieces(self, labels: Array) -> Array:
         """Labels for the (strongly) connected pieces that are left; a removed node keeps -1."""

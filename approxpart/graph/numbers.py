@@ -21,10 +21,15 @@ Number = int | float | Fraction
 EXACT_FLOAT = 2**53  # floats hold every integer up to here
 
 
-def exact_array(values: Sequence[Any] | Array, owner: Callable[[int], str]) -> Array:
-    """A fresh exact array of finite numbers; `owner(i)` names the bearer of value i in errors."""
+def exact_array(
+    values: Sequence[Any] | Array, owner: Callable[[int], str], *, decimals: bool = False
+) -> Array:
+    """A fresh exact array of finite numbers; `owner(i)` names the bearer of value i in errors.
+
+    With `decimals`, floats that must become Fractions are read as they print, if all are short.
+    """
     if not isinstance(values, np.ndarray) or values.dtype == object:
-        values = _typed(list(values), owner)
+        values = _typed(list(values), owner, decimals)
     if values.dtype.kind in "biu":
         too_big = values.dtype == np.uint64 and values.max(initial=0) >= 2**63
         return values.astype(object if too_big else np.int64)
@@ -37,7 +42,7 @@ def exact_array(values: Sequence[Any] | Array, owner: Callable[[int], str]) -> A
     return values if values.dtype == object else _typed(values.tolist(), owner)
 
 
-def _typed(values: list[Any], owner: Callable[[int], str]) -> Array:
+def _typed(values: list[Any], owner: Callable[[int], str], decimals: bool = False) -> Array:
     kinds = set(map(type, values))
     if kinds <= {float, np.float64}:
         return np.array(values, np.float64)
@@ -49,7 +54,8 @@ def _typed(values: list[Any], owner: Callable[[int], str]) -> Array:
         return np.array(values, np.int64)
     if kinds <= {int, float} and largest <= EXACT_FLOAT:
         return np.array(values, np.float64)
-    return np.array([plain(Fraction(value)) for value in values], object)
+    short = decimals and all(is_short(value) for value in values if isinstance(value, float))
+    return np.array([plain(as_written(v) if short else Fraction(v)) for v in values], object)
 
 
 def _real(value: Any, position: int, owner: Callable[[int], str]) -> Number:
@@ -98,7 +104,7 @@ def as_multiples(values: Array) -> tuple[Array, Fraction]:
 
 
 def decimal_multiples(values: Array) -> tuple[Array, Fraction] | None:
-    """`as_multiples` of the decimals that floats print as, if none needs more than 15 digits."""
+    """`as_multiples` of the decimals that floats print as, if each is short."""
     if values.dtype.kind != "f":
         return None
     for digits in range(1, 23):
@@ -108,7 +114,16 @@ def decimal_multiples(values: Array) -> tuple[Array, Fraction] | None:
         if (counts / 10.0**digits == values).all():
             counts, unit = as_multiples(counts.astype(np.int64))
             return counts, unit / 10**digits
-    return None
+    distinct, place = np.unique(values, return_inverse=True)
+    if not all(map(is_short, distinct.tolist())):
+        return None
+    counts, unit = as_multiples(np.array([as_written(v) for v in distinct.tolist()], object))
+    return counts[place], unit
+
+
+def is_short(value: float) -> bool:
+    """Whether a float prints as a decimal of at most 15 significant digits."""
+    return float(f"{value:.15g}") == value
 
 
 def as_written(value: Any) -> Fraction:
@@ -144,7 +159,7 @@ def show(value: Number) -> str:
     """A number as messages print it, with enough digits to tell it from its neighbours."""
     if value == int(value) and -1e20 < value < 1e20:
         return str(int(value))
-    near = float(value)
+    near = float(max(-1e308, min(value, 1e308)))
     if near == int(near) and near != value and abs(near) < EXACT_FLOAT:
         return f"just {'under' if value < near else 'over'} {int(near)}"
     return repr(near)

@@ -15,7 +15,7 @@ _KERNEL_BITS = 60  # sums and differences of part weights stay inside int64
 class NodeWeights:
     """`values == counts * unit`, exactly.
 
-    Floats that all print as decimals of at most 15 digits are read as those decimals, so that
+    Floats that each print with at most 15 significant digits are read as those decimals, so that
     0.1 + 0.2 weighs the same as 0.3. Other floats are read as the binary numbers that they are.
 
     Kernels work on `units`: `counts` itself where `lossless`, otherwise `counts` rounded to fit.

@@ -14,7 +14,6 @@ from approxpart.parametric.ray import (
     next_kink,
 )
 from approxpart.parametric.results import Breakpoint, MinCutCurve
-from approxpart.problems.min_cut import read_failure
 from approxpart.run import Run, Seed
 
 METHODS = ("contraction", "randomized", "newton")
@@ -123,7 +122,9 @@ def min_cut_curve(
 
 
 def _method(name: str, failure_probability: float | None) -> Method:
-    failure = read_failure(failure_probability, options.choice("method", name, METHODS))
+    failure = options.failure_probability(
+        failure_probability, options.choice("method", name, METHODS)
+    )
     return (by_contraction, by_random_contraction(failure), by_newton)[METHODS.index(name)]
 
 

@@ -19,9 +19,9 @@ from approxpart.min_cuts.deterministic import nagamochi_ibaraki
 from approxpart.min_cuts.minor import combine, narrowed, new_minor
 from approxpart.parametric.results import ParametricCut
 from approxpart.primitives.arrays import Array
-from approxpart.problems.assembly import cut_fields
-from approxpart.problems.size_rules import require_enough_nodes
+from approxpart.rules.sizes import require_enough_nodes
 from approxpart.run import Run
+from approxpart.solve.assembly import cut_fields
 from lp import Piece
 
 MOST_SPELLED = 2000  # distinct floats in a column; more are taken as binary, which is faster

@@ -11,8 +11,8 @@ from approxpart.graph.instance import Instance
 from approxpart.plot import canvas
 from approxpart.plot.drawing import Drawing
 from approxpart.primitives.arrays import Array, groups
-from approxpart.problems.given import read_parts
 from approxpart.results import Cut, VertexSeparator
+from approxpart.solve.given import read_parts
 
 MOST_BOLD = 2500  # points of cut edges in all: more bold lines than that would hide the parts
 LEAST_SEEN = 4  # a cut that is shorter in all is drawn as blots

@@ -8,7 +8,7 @@ from approxpart import display
 from approxpart.amortized.tree import DecompositionTree
 from approxpart.plot import canvas
 from approxpart.primitives.arrays import Array
-from approxpart.problems.feige_krauthgamer import ChargedPartition
+from approxpart.solve.charges import ChargedPartition
 
 MOST_NAMES = 48
 WIDEST_NUMBER = 26  # points that a cut's capacity needs on its bar

@@ -1,1 +1,1 @@
-"""The public functions, a module per problem: check, assemble, return."""
+"""The public functions: each checks its arguments, has `solve` do the work, and returns."""

@@ -11,16 +11,16 @@ from approxpart.errors import InfeasibleError
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import show
-from approxpart.problems.feige_krauthgamer import solve_by_charges
-from approxpart.problems.given import read_start
-from approxpart.problems.random_range import solve_by_random_ranges
-from approxpart.problems.size_rules import balanced_cap, limit_rule, read_weight, require_possible
-from approxpart.problems.sized import solve_sized
+from approxpart.range_cuts.random_range import solve_by_random_ranges
 from approxpart.results import Partition
 from approxpart.rules import SizeRule
-from approxpart.run import Run, Seed
+from approxpart.rules.constraints import Constraints
+from approxpart.rules.limits import balanced_cap, limit_rule, read_weight
+from approxpart.run import DEFAULT_EFFORT, Run, Seed
+from approxpart.solve import methods
+from approxpart.solve.request import read_request
 
-METHODS = ("auto", "exact", "feige_krauthgamer", "random_range")
+METHODS = methods.METHODS | {"random_range": methods.Method("random_range", solve_by_random_ranges)}
 
 
 def bisection(
@@ -36,7 +36,8 @@ def bisection(
     alpha: float | None = None,
     weight: Any = "weight",
     node_weight: Any = None,
-    bound: bool = True,
+    bound: bool | str = True,
+    effort: str = DEFAULT_EFFORT,
     solver: str = "auto",
     tolerance: float | None = None,
     memory_limit: int = DEFAULT_MEMORY,
@@ -58,8 +59,9 @@ def bisection(
 
     "exact" goes on by branch and bound until the answer is proven optimal or the time is up; its
     certificate is then a `BranchingProof`. It fixes the sides of single nodes, and bounds each case
-    by a share of a packing above it plus a flow between the sides. Under a time limit, "auto" does
-    so too once the LP has nearly converged, for as long as the proof fits `memory_limit`.
+    by a share of a packing above it plus a flow between the sides. The other methods branch too
+    where that closes the gap sooner than the relaxation would, for as long as their `effort` or
+    `time_limit` lasts and the proof fits `memory_limit`.
 
     "feige_krauthgamer" is the algorithm of "A Polylogarithmic Approximation of the Minimum
     Bisection": build a `decomposition_tree` or take `tree`, mark it with `alpha` (3/4 unless
@@ -73,28 +75,25 @@ def bisection(
     is near the optimum on a few dozen nodes, and ten times it on a mesh of thousands.
 
     The bound is that of the spreading-metric LP of Even, Naor, Rao and Schieber, "Fast Approximate
-    Graph Partitioning Algorithms". The call ends as soon as bound and cut meet.
+    Graph Partitioning Algorithms"; `bound="lp"` asks for that alone. The call ends as soon as bound
+    and cut meet.
 
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.bisection(nx.karate_club_graph(), weight=None)
     >>> result.value, result.lower_bound, result.part_weights
     (10, 10, (17, 17))
     """
-    with Run("bisection", time_limit, seed, threads, progress) as run:
-        settings = Settings(solver, tolerance, memory_limit)
+    with Run("bisection", time_limit, seed, threads, progress, effort) as run:
         options.choice("method", method, METHODS)
+        request = read_request(
+            run, Settings(solver, tolerance, memory_limit), refine, bound, method
+        )
+        options.refuse(
+            'with method="random_range"', imbalance=method == "random_range" and imbalance != 0
+        )
         instance = admit(G, weight, node_weight)
-        rule = _rule(instance, imbalance, size, separate)
-        require_possible(instance, rule)
-        effort = read_start(instance, initial, 2), refine, bound, settings, run
-        if method == "feige_krauthgamer":
-            return solve_by_charges(instance, rule, tree, alpha, *effort)
-        options.refuse(f'with method="{method}"', tree=tree is not None, alpha=alpha is not None)
-        if method == "random_range":
-            given = {"imbalance": imbalance != 0, "separate": separate is not None}
-            options.refuse('with method="random_range"', **given)
-            return solve_by_random_ranges(instance, rule, *effort)
-        return solve_sized(instance, rule, *effort, exact=method == "exact")
+        constraints = Constraints(instance, _rule(instance, imbalance, size, separate))
+        return METHODS[method].solve(constraints, request, initial, tree=tree, alpha=alpha)
 
 
 def _rule(instance: Instance, imbalance: Any, size: Any, separate: Any) -> SizeRule:

@@ -1,58 +1,17 @@
-"""The bisection algorithm of Feige and Krauthgamer, and its extensions."""
+"""The first stage of the bisection algorithm of Feige and Krauthgamer."""
 
-import math
-from dataclasses import dataclass, fields
 from typing import Any
 
-import numpy as np
-
-from approxpart import options
-from approxpart.amortized.combining import Combiner, end_charges, label_count
-from approxpart.amortized.states import Sizes, TooLarge
 from approxpart.amortized.tree import (
-    DEFAULT_ALPHA,
     DecompositionTree,
-    cut_capacities,
     decompose,
-    divide_steps,
-    governors,
-    part_sums,
-    read_alpha,
 )
 from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
-from approxpart.errors import InfeasibleError
 from approxpart.graph.gate import admit
-from approxpart.graph.instance import Instance
-from approxpart.graph.numbers import Number, total
-from approxpart.primitives.arrays import Array, frozen
-from approxpart.problems.assembly import assemble
-from approxpart.problems.search import improved_or_kept, relax_rule
-from approxpart.results import Guarantee, Partition
-from approxpart.rules import SizeRule
 from approxpart.run import Run, Seed
+from approxpart.solve.charges import ChargedPartition
 
-MOST_ADDITIONS = 10**11  # in the largest step of the dynamic program, as estimated beforehand
-LEMMA = "Feige and Krauthgamer: the cost is at most the charge (Lemma 4.3)"
-THEOREM = "; with O(log n)-approximate ratio cuts, the least charge is O(log^2 n) times the optimum"
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ChargedPartition(Partition):
-    """A `Partition` with the workings of the dynamic program, per node of `tree`.
-
-    `marked` are the marks. `labeling` names the part that is free at each divide step (the number
-    of parts for none, and -1 at a leaf). `charge` is that of the program's own partition,
-    `charged_labels`, which refinement may have improved upon.
-    """
-
-    tree: DecompositionTree
-    marked: Array
-    labeling: Array
-    charged_labels: Array
-    charge: Number
-
-    def _details(self) -> dict[str, Any]:
-        return {"charge": self.charge, **super()._details()}
+__all__ = ["ChargedPartition", "decomposition_tree"]  # pickles look for the class here
 
 
 def decomposition_tree(
@@ -85,120 +44,3 @@ def decomposition_tree(
     with Run("decomposition", time_limit, seed, threads, progress) as run:
         settings = Settings(solver, tolerance, memory_limit)
         return decompose(admit(G, weight, node_weight), settings, run)
-
-
-def solve_by_charges(
-    instance: Instance,
-    rule: SizeRule,
-    tree: DecompositionTree | None,
-    alpha: float | None,
-    starts: list[Array],
-    refine: bool,
-    bound: bool,
-    settings: Settings,
-    run: Run,
-) -> ChargedPartition:
-    refine, bound = options.flag("refine", refine), options.flag("bound", bound)
-    options.refuse("with refine=False", initial=bool(starts) and not refine)
-    options.refuse('with method="feige_krauthgamer"', connected=rule.connected)
-    exact_alpha = read_alpha(DEFAULT_ALPHA if alpha is None else alpha)
-    units, sizes = _sizes(instance, rule)
-    _require_room(instance, sizes, settings.memory_limit)
-    if tree is None:
-        tree = decompose(instance, settings, run)
-    elif not _belongs(tree, instance):
-        raise ValueError("tree must be the decomposition_tree of the same nodes and edges")
-    elif not bound:
-        settings.refuse("with a tree and bound=False", memory=False)
-    governor = governors(tree, part_sums(tree, instance.weights.units).tolist(), exact_alpha)
-    combiner = Combiner(tree, governor, instance.edges, units, sizes)
-    try:
-        answers = [
-            combiner.solve(pins, settings.memory_limit, run) for pins in _pins(instance, rule)
-        ]
-    except TooLarge:
-        raise ValueError(
-            f"the table for this tree needs more than memory_limit={settings.memory_limit} bytes: "
-            "raise that, raise alpha towards 1, or use fewer parts or coarser node weights"
-        ) from None
-    if not (found := [answer for answer in answers if answer is not None]):
-        raise InfeasibleError("the node weights cannot be split into parts of the sizes asked for")
-    _, own, labeling = min(found, key=lambda answer: answer[0])
-    charge = _charge(instance, tree, own, labeling)
-    relaxation = relax_rule(instance, rule, settings, run, bound)
-    labels = improved_or_kept(instance, rule, relaxation, run, [own, *starts], refine)
-    guarantee = Guarantee(LEMMA + THEOREM * tree.amortized, charge)
-    plain = assemble(instance, labels, rule, relaxation, run, "feige_krauthgamer", guarantee)
-    return ChargedPartition(
-        **{field.name: getattr(plain, field.name) for field in fields(plain)},
-        tree=tree,
-        marked=frozen(governor == np.arange(len(tree))),
-        labeling=frozen(labeling),
-        charged_labels=frozen(own),
-        charge=charge,
-    )
-
-
-def _belongs(tree: Any, instance: Instance) -> bool:
-    if not isinstance(tree, DecompositionTree) or list(tree.nodes) != list(instance.nodes):
-        return False
-    return np.allclose(tree.cut, cut_capacities(tree, instance.edges), rtol=1e-9, atol=0)
-
-
-def _sizes(instance: Instance, rule: SizeRule) -> tuple[Array, Sizes]:
-    """Whole node weights and limits under which no side can be empty.
-
-    Where a side may consist of weightless nodes alone, those count too, as a lower digit.
-    """
-    weights, spans = instance.weights, zip(rule.min_weights, rule.max_weights)
-    low, high = map(list, zip(*(weights.window(*span, strict=True) for span in spans)))
-    whole, weightless = int(weights.units.sum()), weights.units == 0
-    low = [max(least, whole - sum(high) + most) for least, most in zip(low, high)]
-    spare = int(weightless.sum()) if 0 in low else 0
-    low = [max(1, least * (spare + 1)) for least in low]
-    sizes = Sizes(low, [most * (spare + 1) + spare for most in high], whole * (spare + 1) + spare)
-    return weights.units * (spare + 1) + (weightless & (spare > 0)), sizes
-
-
-def _pins(instance: Instance, rule: SizeRule) -> list[Array]:
-    """Each way to fix the sides of the nodes that must be separated."""
-    pins, mirrored = np.full((2, instance.size), -1)
-    if rule.separate is None:
-        return [pins]
-    ends = [instance.positions[node] for node in rule.separate]
-    pins[ends], mirrored[ends] = (0, 1), (1, 0)
-    return [pins] if rule.max_weights[0] == rule.max_weights[1] else [pins, mirrored]
-
-
-def _require_room(instance: Instance, sizes: Sizes, memory: int) -> None:
-    """Refuse before the decomposition if the table near its root is sure to be too large."""
-    sides, contexts = len(sizes.high), label_count(len(sizes.high)) ** 2
-
-    def fits(total: int, nodes: int) -> bool:
-        scaled = Sizes(
-            [0] * sides, [max(1, h * total // max(1, sizes.total)) for h in sizes.high], total
-        )
-        half, quarter = (
-            min(scaled.box(total // part), sides ** min(nodes // part + 1, 200)) for part in (2, 4)
-        )
-        room = 48 * half * contexts <= memory and half * quarter * contexts <= MOST_ADDITIONS
-        return room and (sides - 1) * math.log2(scaled.radix) < 62
-
-    if instance.weights.lossless and sizes.total < 2**61 and fits(sizes.total, instance.size):
-        return
-    most = 0
-    for bit in range(60, -1, -1):
-        most += 2**bit * fits(most + 2**bit, most + 2**bit)
-    raise ValueError(
-        f'the table of method="feige_krauthgamer" would be too large: for {sides} parts it fits '
-        f"about {most} nodes of weight 1, or whole node weights with that total, and these come to "
-        f'{int(total(instance.weights.counts))}; use method="auto", fewer parts or coarser weights'
-    )
-
-
-def _charge(instance: Instance, tree: DecompositionTree, sides: Array, labeling: Array) -> Number:
-    """The charge by its definition, from the exact capacities."""
-    free = labeling[divide_steps(tree, instance.tails, instance.heads)]
-    halves = end_charges(int(sides.max()) + 1)
-    times = (halves[sides[instance.tails], free] + halves[sides[instance.heads], free]) // 2
-    return total(np.repeat(instance.capacities, times))

@@ -1,6 +1,7 @@
 """Global minimum cuts, and all the cuts near them."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import islice
 from typing import Any
@@ -16,17 +17,12 @@ from approxpart.min_cuts.deterministic import better, nagamochi_ibaraki, stoer_w
 from approxpart.min_cuts.enumeration import cuts_up_to
 from approxpart.min_cuts.minor import Minor, new_minor
 from approxpart.primitives.arrays import Array
-from approxpart.problems.assembly import cut_fields
-from approxpart.problems.size_rules import require_enough_nodes
 from approxpart.results import Cut
+from approxpart.rules.sizes import require_enough_nodes
 from approxpart.run import Run, Seed
+from approxpart.solve.assembly import cut_fields
 
-METHODS = ("nagamochi_ibaraki", "stoer_wagner", "karger_stein")
-DEFAULT_FAILURE = 1e-6
-MOST_CUTS, MOST_LABELS = (
-    10_000,
-    10**7,
-)  # the default limit on near-minimum cuts, and on cuts times n
+MOST_CUTS, MOST_LABELS = 10_000, 10**7  # by default: near-minimum cuts, and those times n
 FLOAT_SLACK = Fraction(1, 10**12)
 
 
@@ -53,21 +49,27 @@ def min_cut(
     (2, True)
     """
     with Run("minimum cut", None, seed, 1, progress) as run:
-        failure = read_failure(failure_probability, options.choice("method", method, METHODS))
-        instance, graph = _admit(G, weight)
-        guess = None
-        if method == "karger_stein":
-            scaled = graph._replace(costs=(graph.costs / max(1, graph.costs.max(initial=0))))
-            side = random_contraction.search(
-                scaled, random_contraction.Line(-1.0, 0.0), math.inf, failure, run
-            )
-            guess = None if side is None else better(None, graph, side)
-        best = (
-            stoer_wagner(graph, run)
-            if method == METHODS[1]
-            else nagamochi_ibaraki(graph, run, guess)
+        failure = options.failure_probability(
+            failure_probability, options.choice("method", method, METHODS)
         )
+        instance, graph = _admit(G, weight)
+        best = METHODS[method](graph, run, failure)
         return _cut(instance, best.side, None, method, run)
+
+
+def _karger_stein(graph: Minor, run: Run, failure: float) -> Any:
+    scaled = graph._replace(costs=(graph.costs / max(1, graph.costs.max(initial=0))))
+    side = random_contraction.search(
+        scaled, random_contraction.Line(-1.0, 0.0), math.inf, failure, run
+    )
+    return nagamochi_ibaraki(graph, run, None if side is None else better(None, graph, side))
+
+
+METHODS: dict[str, Callable[[Minor, Run, float], Any]] = {
+    "nagamochi_ibaraki": lambda graph, run, _: nagamochi_ibaraki(graph, run),
+    "stoer_wagner": lambda graph, run, _: stoer_wagner(graph, run),
+    "karger_stein": _karger_stein,
+}
 
 
 def near_min_cuts(
@@ -104,16 +106,6 @@ def near_min_cuts(
         bound = instance.cost(least.side)
         cuts = (_cut(instance, side, bound, "flow_branching", run) for side in sides)
         return sorted(cuts, key=lambda cut: cut.value)
-
-
-def read_failure(probability: float | None, method: str) -> float:
-    if probability is None:
-        return DEFAULT_FAILURE
-    random = method in ("karger_stein", "randomized")
-    options.refuse(f'with method="{method}"', failure_probability=not random)
-    if not 0 < options.number("failure_probability", probability) < 1:
-        raise ValueError(f"failure_probability must be above 0 and below 1, not {probability}")
-    return float(probability)
 
 
 def _admit(G: Any, weight: Any) -> tuple[Instance, Minor]:

@@ -9,23 +9,18 @@ from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import show
-from approxpart.problems.assembly import assemble
-from approxpart.problems.feige_krauthgamer import solve_by_charges
-from approxpart.problems.given import read_parts, read_start
-from approxpart.problems.search import relax_rule
-from approxpart.problems.size_rules import (
-    balanced_cap,
-    limit_rule,
-    require_enough_nodes,
-    require_possible,
-)
-from approxpart.problems.sized import solve_sized
-from approxpart.problems.squeeze import Squeeze
 from approxpart.results import Partition
 from approxpart.rules import SizeRule
-from approxpart.run import Run, Seed
+from approxpart.rules.constraints import Constraints
+from approxpart.rules.limits import balanced_cap, limit_rule
+from approxpart.rules.sizes import require_enough_nodes
+from approxpart.run import DEFAULT_EFFORT, Run, Seed
+from approxpart.solve.given import read_parts
+from approxpart.solve.methods import METHODS
+from approxpart.solve.request import read_request
+from approxpart.solve.sized import conclude
 
-METHODS = ("auto", "exact", "feige_krauthgamer")
+CERTIFY_METHODS = ("auto", "exact")
 
 
 class _Default(float):
@@ -50,7 +45,8 @@ def partition(
     alpha: float | None = None,
     weight: Any = "weight",
     node_weight: Any = None,
-    bound: bool = True,
+    bound: bool | str = True,
+    effort: str = DEFAULT_EFFORT,
     solver: str = "auto",
     tolerance: float | None = None,
     memory_limit: int = DEFAULT_MEMORY,
@@ -79,21 +75,20 @@ def partition(
     >>> result.value, result.lower_bound, result.part_weights
     (12, 12, (9, 9, 9, 9))
     """
-    with Run("partition", time_limit, seed, threads, progress) as run:
+    with Run("partition", time_limit, seed, threads, progress, effort) as run:
         settings, k = Settings(solver, tolerance, memory_limit), options.count("k", k)
-        options.choice("method", method, METHODS)
+        request = read_request(
+            run, settings, refine, bound, options.choice("method", method, METHODS)
+        )
         instance = admit(G, weight, node_weight)
         require_enough_nodes(instance, k)
         limited = min_weight is not None or max_weight is not None
         given = None if limited and imbalance is DEFAULT_IMBALANCE else imbalance
         rule = _rule(instance, k, given, min_weight, max_weight)
         rule = replace(rule, connected=options.flag("connected", connected))
-        require_possible(instance, rule)
-        effort = read_start(instance, initial, k), refine, bound, settings, run
-        if method == "feige_krauthgamer":
-            return solve_by_charges(instance, rule, tree, alpha, *effort)
-        options.refuse(f'with method="{method}"', tree=tree is not None, alpha=alpha is not None)
-        return solve_sized(instance, rule, *effort, exact=method == "exact")
+        return METHODS[method].solve(
+            Constraints(instance, rule), request, initial, tree=tree, alpha=alpha
+        )
 
 
 def certify(
@@ -103,9 +98,11 @@ def certify(
     imbalance: float | None = None,
     min_weight: Any = None,
     max_weight: Any = None,
+    method: str = "auto",
     weight: Any = "weight",
     node_weight: Any = None,
-    bound: bool = True,
+    bound: bool | str = True,
+    effort: str = DEFAULT_EFFORT,
     solver: str = "auto",
     tolerance: float | None = None,
     memory_limit: int = DEFAULT_MEMORY,
@@ -121,15 +118,21 @@ def certify(
     `max_weight` as in `partition`; by default no part is heavier than its own heaviest. Sets keep
     their order, and labels are numbered in sorted order.
 
+    The bound branches as in `bisection`. With `method="exact"` it goes on until `lower_bound` is
+    the optimum, which is below `value` unless the partition is optimal.
+
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.certify(nx.cycle_graph(6), [0, 0, 1, 0, 1, 1])
     >>> result.value, result.lower_bound, result.gap
     (4, 2, 0.5)
     """
-    with Run("certify", time_limit, seed, threads, progress) as run:
+    with Run("certify", time_limit, seed, threads, progress, effort) as run:
+        options.choice("method", method, CERTIFY_METHODS)
         settings = Settings(solver, tolerance, memory_limit)
-        if not options.flag("bound", bound):
+        request = read_request(run, settings, False, bound)._replace(exact=method == "exact")
+        if not request.bound:
             settings.refuse("with bound=False")
+            options.refuse('with method="exact"', **{"bound=False": request.exact})
         instance = admit(G, weight, node_weight)
         labels = read_parts(instance, parts, "the partition")
         sums = instance.weights.sums(labels, int(labels.max()) + 1)
@@ -142,9 +145,7 @@ def certify(
                     f"part {part} weighs {show(own)}, and the rule allows {show(least)} to "
                     f"{show(most)}: a bound for that rule would say nothing about this partition"
                 )
-        relaxation = relax_rule(instance, rule, settings, run, bound)
-        Squeeze(instance, run, None, relaxation, labels=labels).close_in()
-        return assemble(instance, labels, rule, relaxation, run, "given")
+        return conclude(Constraints(instance, rule), request, [labels], "given")
 
 
 def _rule(instance: Instance, k: int, imbalance: Any, min_weight: Any, max_weight: Any) -> SizeRule:

@@ -9,11 +9,12 @@ from approxpart import options
 from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.graph.gate import admit, node_values
 from approxpart.graph.instance import Instance
-from approxpart.problems.pieces import Effort, separate
-from approxpart.problems.regions import make_goal
 from approxpart.results import Partition, VertexSeparator
 from approxpart.rules import PieceRule, Subset
 from approxpart.run import Run, Seed
+from approxpart.solve.pieces import separate
+from approxpart.solve.regions import make_goal
+from approxpart.solve.request import read_request
 
 
 def separator(
@@ -57,10 +58,11 @@ def separator(
     1
     """
     with Run("separator", time_limit, seed, threads, progress) as run:
-        effort = Effort(growth, refine, bound, Settings(solver, tolerance, memory_limit), run)
+        settings, bound = Settings(solver, tolerance, memory_limit), options.flag("bound", bound)
+        request = read_request(run, settings, refine, bound, growth=growth)
         instance = admit(G, weight, node_weight, directed=True)
         goal = make_goal(instance.weights, rho, nu)
-        return separate(instance, [goal], PieceRule((goal.cap,)), effort)
+        return separate(instance, [goal], PieceRule((goal.cap,)), request)
 
 
 def vertex_separator(
@@ -92,7 +94,8 @@ def vertex_separator(
     (frozenset({4}), 1)
     """
     with Run("vertex separator", time_limit, seed, threads, progress) as run:
-        effort = Effort(growth, refine, bound, Settings(solver, tolerance, memory_limit), run)
+        settings, bound = Settings(solver, tolerance, memory_limit), options.flag("bound", bound)
+        request = read_request(run, settings, refine, bound, growth=growth)
         instance = admit(G, None, node_weight, directed=True)
         given = np.ones(instance.size, np.int64) if node_cost is None else node_cost
         costs, goal = (
@@ -100,7 +103,7 @@ def vertex_separator(
             make_goal(instance.weights, rho, nu),
         )
         rule = PieceRule((goal.cap,), node_costs=tuple(costs.tolist()))
-        result = separate(instance.with_node_costs(costs), [goal], rule, effort)
+        result = separate(instance.with_node_costs(costs), [goal], rule, request)
         assert isinstance(result, VertexSeparator)
         return result
 
@@ -136,7 +139,8 @@ def simultaneous_separator(
     (((2, 3),), True)
     """
     with Run("simultaneous separator", time_limit, seed, threads, progress) as run:
-        effort = Effort(growth, refine, bound, Settings(solver, tolerance, memory_limit), run)
+        settings, bound = Settings(solver, tolerance, memory_limit), options.flag("bound", bound)
+        request = read_request(run, settings, refine, bound, growth=growth)
         instance = admit(G, weight, node_weight, directed=True)
         if not isinstance(subsets, Iterable) or not (subsets := list(subsets)):
             raise ValueError("subsets must hold at least one collection of nodes")
@@ -149,7 +153,9 @@ def simultaneous_separator(
             make_goal(instance.subset_weights(subset.positions, subset.weights), rho, nu)
             for subset, rho, nu in zip(read, rhos, nus)
         ]
-        return separate(instance, goals, PieceRule(tuple(goal.cap for goal in goals), read), effort)
+        return separate(
+            instance, goals, PieceRule(tuple(goal.cap for goal in goals), read), request
+        )
 
 
 def _subset(instance: Instance, subset: Any, index: int) -> Subset:

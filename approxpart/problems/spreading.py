@@ -9,12 +9,11 @@ from approxpart import options
 from approxpart.bounds.trees.layout import Measure
 from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Relaxation, Settings
 from approxpart.graph.gate import admit
-from approxpart.problems.assembly import why_stopped
-from approxpart.problems.size_rules import require_light_nodes
-from approxpart.problems.squeeze import BOUND_WORK
 from approxpart.results import EdgeLengths, SpreadingMetric
 from approxpart.rules import PieceRule
+from approxpart.rules.sizes import require_light_nodes
 from approxpart.run import Run, Seed
+from approxpart.solve.assembly import why_stopped
 
 
 def spreading_metric(
@@ -56,7 +55,7 @@ def spreading_metric(
         cap = instance.weights.share(options.proportion("rho", rho))
         require_light_nodes(instance, cap, instance.weights)
         relaxation = Relaxation(instance, [Measure(instance.weights, cap)], settings, run)
-        relaxation.solve(BOUND_WORK, 0.97, primal=True)
+        relaxation.solve(run.effort.bound, 0.97, primal=True)
         lengths, edges = relaxation.feasible_lengths(), instance.edges
         own = np.unique(instance.merged, return_index=True)[1]  # one of the caller's, per edge
         ends = instance.tails[own], instance.heads[own]

@@ -13,12 +13,13 @@ from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import Number
 from approxpart.graph.spanning import Ranked, rank_edges
 from approxpart.primitives.arrays import Array
-from approxpart.problems.assembly import cut_fields
-from approxpart.problems.size_rules import balanced_cap, require_enough_nodes, require_light_nodes
 from approxpart.range_cuts.balanced import WALKS, narrowest_balanced_side, narrowest_side
 from approxpart.range_cuts.exchanges import Exchanges
 from approxpart.results import RangeCut
+from approxpart.rules.limits import balanced_cap
+from approxpart.rules.sizes import require_enough_nodes, require_light_nodes
 from approxpart.run import Run
+from approxpart.solve.assembly import cut_fields
 
 
 def min_range_cut(

@@ -6,7 +6,8 @@ from approxpart.graph.adjacency import Adjacency
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import kernel, subroutine, wide
 from approxpart.primitives.random import below, uniform
-from approxpart.refinement.moves import Limits, Parts, may_leave, move, outside, strain
+from approxpart.refinement.moves import Parts, may_leave, move, outside, strain
+from approxpart.rules.constraint import Limits
 
 JUMPS = 0.05  # the share of proposals that send a node to any part, near or not
 SWAPS = 0.5  # the share that also bring a node back

@@ -6,7 +6,7 @@ from approxpart.graph.adjacency import Adjacency, list_edges
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import kernel
 from approxpart.primitives.union_find import components
-from approxpart.refinement.moves import Limits
+from approxpart.rules.constraint import Limits
 
 
 def part_pieces(graph: Adjacency, labels: Array) -> Array:

@@ -7,7 +7,8 @@ from approxpart.primitives.arrays import Array
 from approxpart.primitives.heap import clear, pop, push
 from approxpart.primitives.jit import kernel, subroutine, wide
 from approxpart.primitives.random import shuffle
-from approxpart.refinement.moves import Limits, Parts, may_leave, move, strain, survey
+from approxpart.refinement.moves import Parts, may_leave, move, strain, survey
+from approxpart.rules.constraint import Limits
 
 SEEDS = 4  # boundary nodes from which one search starts
 PATIENCE = 25  # moves without improvement that end a search

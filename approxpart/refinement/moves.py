@@ -8,17 +8,9 @@ from approxpart.graph.adjacency import Adjacency
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.heap import Heap, new_heap
 from approxpart.primitives.jit import inline, subroutine, wide
+from approxpart.rules.constraint import Limits
 
 DETOUR = 400  # nodes that the search for a way around a departing node may visit
-
-
-class Limits(NamedTuple):
-    """Part p weighs from `low[p]` to `high[p]` and keeps at least `least_nodes` nodes."""
-
-    low: Array
-    high: Array
-    least_nodes: int
-    connected: bool
 
 
 class Parts(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from approxpart.primitives.arrays import Array, offsets
-from approxpart.refinement.moves import Limits
+from approxpart.rules.constraint import Limits
 
 MOST_STEPS = 150_000
 

@@ -12,12 +12,13 @@ from approxpart.refinement.bisector import Bisector
 from approxpart.refinement.coarsening import Level, Style, cluster_share, coarsen, lift_all
 from approxpart.refinement.connectivity import absorb_strays, fill_empty_parts, part_pieces
 from approxpart.refinement.k_way import refine_parts
-from approxpart.refinement.moves import Limits, Parts, new_parts
+from approxpart.refinement.moves import Parts, new_parts
 from approxpart.refinement.packing import group_pieces, pack_weights
 from approxpart.refinement.rebalance import rebalance
 from approxpart.refinement.resolving import has_coarse_weights, resolve_neighbours
 from approxpart.refinement.splitting import split_recursively
 from approxpart.refinement.subgraphs import Subgraphs
+from approxpart.rules.constraint import Limits
 from approxpart.run import Run
 
 NODES_PER_PART = 40  # on the coarsest graph

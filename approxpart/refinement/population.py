@@ -12,11 +12,10 @@ from approxpart.run import Run
 Task = Callable[[np.random.Generator], Array]
 
 SIZE = 16
-PATIENCE = 20  # fruitless offspring per node
 STALE = 40  # offspring per member without a better best, after which all but the best are dropped
 
 
-class Scheme(Protocol):
+class Heuristic(Protocol):
     """A way to make and to improve partitions under one size rule."""
 
     @property
@@ -46,12 +45,10 @@ class Member(NamedTuple):
 class Population:
     """`best` never gets worse. Its order is by violation of the rule first, then by cost."""
 
-    def __init__(self, scheme: Scheme, instance: Instance, run: Run) -> None:
-        self.scheme, self.instance, self.run = scheme, instance, run
+    def __init__(self, heuristic: Heuristic, instance: Instance, run: Run) -> None:
+        self.heuristic, self.instance, self.run = heuristic, instance, run
         self.members: list[Member] = []
         self.work = 0
-        self.seconds = 0.0  # spent here in all
-        self.pace = 0.0  # the seconds that the last generation took
         self.idle = 0  # offspring since `best` last improved
         self._born = 0  # offspring since the last restart
 
@@ -59,20 +56,15 @@ class Population:
     def best(self) -> Member:
         return self.members[0]
 
-    @property
-    def exhausted(self) -> bool:
-        """Whether `best` has resisted so many offspring that more time would be wasted."""
-        return self.idle > PATIENCE * self.instance.size
-
     def offer(self, labels: Array) -> None:
         """Admit a partition as it is."""
         self._admit(self._assess(labels))
 
-    def adopt(self, starts: Sequence[Callable[[np.random.Generator], Array]]) -> None:
+    def adopt(self, starts: Sequence[Task]) -> None:
         """Admit an improved version of each partition that `starts` make."""
 
         def improved(start: Task) -> Task:
-            return lambda rng: self.scheme.improve(start(rng), None, rng)
+            return lambda rng: self.heuristic.improve(start(rng), None, rng)
 
         self._breed([improved(start) for start in starts])
 
@@ -87,27 +79,24 @@ class Population:
         rng, members = self.run.rng, self.members
         draw = rng.random()
         if len(members) < 2 or (draw < (0.75 if number < 2 * SIZE else 0.25) and number % 4 != 3):
-            return self.scheme.fresh
+            return self.heuristic.fresh
         skip = int(self.idle > self._born and len(members) > 2)  # a restart breeds without the best
         one, other = sorted(rng.choice(len(members) - skip, 2, replace=False) + skip)
         if number < 2 * SIZE or rng.random() < 0.3:
             one = skip
         partner = None if rng.random() < 0.25 else members[other].labels
-        return lambda rng: self.scheme.improve(members[one].labels, partner, rng)
+        return lambda rng: self.heuristic.improve(members[one].labels, partner, rng)
 
     def _breed(self, tasks: list[Task]) -> None:
-        started = self.run.seconds
         jobs = zip(tasks, self.run.spawn(len(tasks)))
         for member in self.run.map(lambda job: self._assess(job[0](job[1])), jobs):
             self._admit(member)
-        self.work += len(tasks) * self.scheme.work
-        self.pace = self.run.seconds - started
-        self.seconds += self.pace
+        self.work += len(tasks) * self.heuristic.work
 
     def _assess(self, labels: Array) -> Member:
         cut = np.flatnonzero(self.instance.paid_for(labels)).astype(np.int32)
         cost = float(self.instance.prices[cut].sum())
-        return Member(self.scheme.violation(labels), cost, labels, cut)
+        return Member(self.heuristic.violation(labels), cost, labels, cut)
 
     def _admit(self, new: Member) -> None:
         """The newcomer replaces its nearest rival, so that the population stays varied."""

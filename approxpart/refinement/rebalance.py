@@ -6,7 +6,8 @@ from approxpart.graph.adjacency import Adjacency
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.heap import pop, push
 from approxpart.primitives.jit import kernel, subroutine, wide
-from approxpart.refinement.moves import Limits, Parts, may_leave, move, strain, survey
+from approxpart.refinement.moves import Parts, may_leave, move, strain, survey
+from approxpart.rules.constraint import Limits
 
 FAR = 2**30
 

@@ -8,18 +8,22 @@ from approxpart.graph.adjacency import Adjacency, breadth_first_order
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.buckets import inverse
 from approxpart.refinement.coarsening import contract
-from approxpart.refinement.population import Scheme
+from approxpart.refinement.population import Heuristic
+from approxpart.rules.constraint import FREE, Limits
 
 CACHED = 30_000  # nodes up to which a graph fits the processor's caches anyway
 
 
 class Renumbered:
-    """The `Scheme` that `make(graph, place)` gives for the graph in which v is `place[v]`."""
+    """The heuristic that `make` gives for the renumbered graph, on labels in the old order."""
 
-    def __init__(self, graph: Adjacency, make: Callable[[Adjacency, Array], Scheme]) -> None:
+    def __init__(
+        self, graph: Adjacency, limits: Limits, make: Callable[[Adjacency, Limits], Heuristic]
+    ) -> None:
         self._order = breadth_first_order(graph.first, graph.head)
-        self._place = inverse(self._order)
-        self._inner = make(contract(graph, self._place, len(self._order)), self._place)
+        self._place = place = inverse(self._order)
+        one, other = (FREE if node == FREE else int(place[node]) for node in limits.apart)
+        self._inner = make(contract(graph, place, len(place)), limits._replace(apart=(one, other)))
 
     @property
     def work(self) -> int:

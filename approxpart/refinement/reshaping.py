@@ -115,7 +115,7 @@ def _fill_bins(weights: Array, caps: Array, bins: Array) -> None:
 
 
 class Reshaper:
-    """A `Scheme` that anneals what the `makers` give. `field` holds the true costs and caps."""
+    """A `Heuristic` that anneals what the `makers` give. `field` holds the true costs and caps."""
 
     impossible = False
 

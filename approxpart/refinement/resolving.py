@@ -9,8 +9,8 @@ from approxpart.graph.adjacency import Adjacency, arc_tails
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import kernel, subroutine, wide
 from approxpart.primitives.union_find import unite
-from approxpart.refinement.moves import Limits
 from approxpart.refinement.subgraphs import Subgraphs
+from approxpart.rules.constraint import Limits
 
 MOST_NODES = 64  # in a group
 GROUP_STEPS = 100_000  # of one search: a few milliseconds

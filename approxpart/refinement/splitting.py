@@ -9,8 +9,8 @@ from approxpart.graph.sweep import random_order, split_order
 from approxpart.primitives.arrays import Array, groups
 from approxpart.primitives.union_find import components
 from approxpart.refinement.bisector import Bisector
-from approxpart.refinement.moves import Limits
 from approxpart.refinement.subgraphs import Subgraphs
+from approxpart.rules.constraint import Limits
 from approxpart.run import Run
 
 

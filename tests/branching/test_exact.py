@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import approxpart as ap
-from approxpart.problems import squeeze
 from approxpart.refinement.population import Population
+from approxpart.solve.search import Search
 
 KINDS = st.sampled_from([ref.INTEGERS, ref.FLOATS, ref.WIDE, st.integers(2**70, 2**70 + 3)])
 GRAPHS = KINDS.flatmap(lambda c: ref.graphs(least=4, capacities=c, node_weights=st.integers(0, 4)))
@@ -103,7 +103,7 @@ def test_branching_finds_the_optimum_when_the_search_does_not(monkeypatch):
     monkeypatch.setattr(
         Population, "step", lambda self: self.offer(np.arange(9, dtype=np.int32) % 3)
     )
-    monkeypatch.setattr(squeeze.Squeeze, "_may_search", lambda self: False)
+    monkeypatch.setattr(Search, "budget", lambda self: 0)
     assert ap.partition(G, 3, method="exact").value == ref.best_within(G, 3, 3)
 
 
@@ -116,7 +116,7 @@ def proven():
 
 
 def test_it_closes_a_gap_that_the_lp_leaves_and_saves_the_proof(proven, tmp_path):
-    assert ap.bisection(HARD).lower_bound < proven.value == proven.lower_bound
+    assert ap.bisection(HARD, bound="lp").lower_bound < proven.value == proven.lower_bound
     assert ap.bisection(HARD, time_limit=600).optimal
     ap.save(proven, tmp_path / "proof")
     assert ap.verify(HARD, ap.load(tmp_path / "proof")) == proven.value
@@ -162,7 +162,7 @@ def test_a_proof_that_outgrows_its_memory_says_what_can_be_checked(proven):
     )
     assert result.certificate.nbytes <= 2**16
     assert "checkable_bound" in repr(result)
-    with pytest.raises(ap.VerificationError, match="between"):
+    with pytest.raises(ap.VerificationError, match="above the value"):
         ap.verify(HARD, replace(result, lower_bound=result.value + 1))
     auto = ap.bisection(HARD, time_limit=600, memory_limit=2**16)
     assert (auto.status, auto.checkable_bound) == ("memory_limit", None)

@@ -14,13 +14,16 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.spatial import Delaunay
 
 import approxpart as ap
+from approxpart import effort
 from approxpart.branching import brancher, two_way
 from approxpart.branching.cases import Cases
 from approxpart.branching.pricing import summit
 from approxpart.branching.routing import Router
-from approxpart.certificates.flows import FlowChecker
+from approxpart.checker.constraints import RuleChecker
+from approxpart.checker.flows import FlowChecker
 from approxpart.graph.gate import admit
 from approxpart.rules import SizeRule
+from approxpart.rules.constraints import Constraints
 
 KINDS = st.sampled_from([ref.INTEGERS, ref.FLOATS, ref.WIDE])
 GRAPHS = KINDS.flatmap(lambda c: ref.graphs(least=3, capacities=c, node_weights=st.integers(0, 4)))
@@ -58,7 +61,7 @@ def test_no_flow_at_all_proves_more_than_the_best_side(G, seed, price, share):
         for side in sides
         if low <= weights[side == 0].sum() <= high
     ]
-    checker = FlowChecker(instance, two_parts(low, high, int(weights.sum())))
+    checker = FlowChecker(RuleChecker(instance, two_parts(low, high, int(weights.sum()))))
     flow = ap.CaseFlow(0, 0, share, price, 1.0, rng.normal(size=len(instance.prices)) * 20)
     bound = checker.bound(flow, labels, Fraction(0), instance.capacities.astype(float))
     assert bound <= min(cuts, default=math.inf)
@@ -70,12 +73,14 @@ def test_flows_alone_reach_the_compact_lp(seed):
     instance, fixed = admit(G, "weight", None), [(node, node % 2) for node in range(2 + seed)]
     rule = two_parts(len(G) // 2, (len(G) + 1) // 2, len(G))
     labels = np.array([dict(fixed).get(node, -1) for node in G], np.int32)
-    flows = Router(Cases(instance, rule)).raise_bound(labels, 0, instance.prices, (0, 10**4), None)
+    flows = Router(Cases(Constraints(instance, rule))).raise_bound(
+        labels, 0, instance.prices, (0, 10**4), None
+    )
     with pytest.raises(StopIteration) as stop:
         next(flows)  # so small a case needs no pause
     routing, optimum = stop.value.value.routing, halves_by_milp(G, fixed, integral=False)
     flow, unused = ap.CaseFlow(0, 0, *routing[1:]), instance.capacities.astype(float)
-    checked = FlowChecker(instance, rule).bound(flow, labels, Fraction(0), unused)
+    checked = FlowChecker(RuleChecker(instance, rule)).bound(flow, labels, Fraction(0), unused)
     assert optimum - 1 < routing.bound <= math.ceil(checked) <= math.ceil(optimum)
 
 
@@ -93,7 +98,7 @@ def test_the_summit_is_the_optimum_of_its_small_lp(seed, count):
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("scale", [1, 0.1 * 2**-40])
 def test_lps_below_the_root_keep_the_proof_whole(monkeypatch, seed, scale):
-    monkeypatch.setattr(two_way, "PATIENCE", 0.01)
+    monkeypatch.setattr(effort, "FLOW_PATIENCE", 0.01)
     G = ref.weighted(nx.barabasi_albert_graph(25 + seed, 4, seed=seed), seed)
     best = halves_by_milp(G, [(0, 0)])
     for *_, data in G.edges(data=True):
@@ -108,22 +113,22 @@ def test_lps_below_the_root_keep_the_proof_whole(monkeypatch, seed, scale):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_better_partition_may_arrive_just_after_an_lp_that_closes_it(monkeypatch, seed):
     G = ref.weighted(nx.gnp_random_graph(18, 0.5, seed=seed), seed)
-    best, rebase = ap.bisection(G, method="exact"), two_way.TwoWayExplorer._rebase
+    best, rebase = ap.bisection(G, method="exact"), two_way.TwoWaySearch._rebase
 
     def rebase_and_learn(self, choice, old):
         yield from rebase(self, choice, old)
         if best.value <= choice.base.bound * self.cases.step:
-            self.aim(best.labels)
+            self.set_incumbent(best.labels)
 
-    monkeypatch.setattr(two_way, "PATIENCE", 0.01)
-    monkeypatch.setattr(two_way.TwoWayExplorer, "_rebase", rebase_and_learn)
-    monkeypatch.setattr(brancher.Brancher, "aim", lambda self, labels: None)
+    monkeypatch.setattr(effort, "FLOW_PATIENCE", 0.01)
+    monkeypatch.setattr(two_way.TwoWaySearch, "_rebase", rebase_and_learn)
+    learn, poor = brancher.Brancher.set_incumbent, np.arange(18) % 2
+    monkeypatch.setattr(brancher.Brancher, "set_incumbent", lambda self, _: learn(self, poor))
     begin = brancher.Brancher._begin
 
     def begin_with_a_poor_partition(self, allowance):
         self.root.solve(10**6)
         begin(self, allowance)
-        self.explorer.aim(np.arange(18) % 2)
 
     monkeypatch.setattr(brancher.Brancher, "_begin", begin_with_a_poor_partition)
     result = ap.bisection(G, method="exact", solver="young", tolerance=0.3)
@@ -142,8 +147,8 @@ def test_the_bound_of_a_trial_that_has_ended_is_kept(monkeypatch):
     def stop_after_a_trial(self):
         return "tolerance" if self._tried or self.work > 10**9 else None
 
-    monkeypatch.setattr(brancher, "CONVERGED_ENOUGH", 0)
-    monkeypatch.setattr(brancher, "TRIAL_WINS", 1e9)
+    monkeypatch.setattr(effort, "CONVERGED_ENOUGH", 0)
+    monkeypatch.setattr(effort, "TRIAL_WINS", 1e9)
     monkeypatch.setattr(brancher.Brancher, "status", property(stop_after_a_trial))
     G = nx.random_regular_graph(6, 120, seed=0)
     result = ap.bisection(G, method="exact", solver="young")

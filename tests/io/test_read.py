@@ -129,7 +129,7 @@ def test_damage_ends_only_in_invalid_graph_error(
 
 def test_importing_is_light() -> None:
     script = (
-        "import sys, approxpart.io.scanner as scanner\n"
+        "import sys, approxpart.io.text.scanner as scanner\n"
         "assert not {'networkx', 'scipy.sparse', 'scipy.io'} & set(sys.modules)\n"
         "assert not scanner.scan.signatures"
     )

@@ -1,6 +1,7 @@
 import dataclasses
 import json
 import os
+import pickle
 import random
 import zipfile
 from fractions import Fraction
@@ -75,10 +76,18 @@ def test_round_trip(name, tmp_path):
     assert os.listdir(tmp_path) == ["result"]
 
 
+def unpickled(name):
+    """Made by release 0.1.0."""
+    with zipfile.ZipFile(KEPT / "pickles-0.1.0.zip") as archive:
+        return pickle.loads(archive.read(name))
+
+
 @pytest.mark.parametrize("name", MAKERS)
-def test_files_of_format_version_1_still_open(name):
+@pytest.mark.parametrize("form", ["version1", "version2", "pickle"])
+def test_what_earlier_releases_stored_still_opens(name, form):
     """These files are never regenerated."""
-    kept, fresh = ap.load(KEPT / f"version1-{name}.zip"), MAKERS[name]()
+    kept = unpickled(name) if form == "pickle" else ap.load(KEPT / f"{form}-{name}.zip")
+    fresh = MAKERS[name]()
     assert type(kept) is type(fresh)
     if hasattr(kept, "certificate"):
         assert list(kept.nodes) == NAMES
@@ -86,6 +95,19 @@ def test_files_of_format_version_1_still_open(name):
         assert ap.verify(D if name == "directed" else G, kept) == pytest.approx(kept.lower_bound)
     else:
         assert repr(kept) == repr(fresh)
+
+
+def test_other_pickles_of_release_0_1_0_still_open():
+    cases = unpickled("cases")
+    assert ap.verify(nx.lollipop_graph(8, 4), cases) == cases.value
+    assert ap.bisection(unpickled("graph")).value == ap.bisection(G).value
+    assert ap.bisection(G, method="feige_krauthgamer", tree=unpickled("tree")).optimal
+    assert unpickled("maximum").value == ap.maximize_min_cut(G, ["weight", "gain"]).value
+
+
+def test_a_stored_exact_result_that_kept_no_case_still_verifies():
+    for kept in unpickled("outgrown"), ap.load(KEPT / "version2-outgrown.zip"):
+        assert ap.verify(unpickled("outgrown graph"), kept) == kept.checkable_bound == 39
 
 
 def test_a_result_verifies_on_the_same_graph_in_another_order():

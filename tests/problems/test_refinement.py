@@ -5,9 +5,9 @@ import pytest
 import approxpart as ap
 from approxpart.graph.gate import admit
 from approxpart.primitives.random import new_state
-from approxpart.problems import search
 from approxpart.refinement.flows import refine_by_flow
 from approxpart.refinement.two_way import FREE, Window, new_mover, refine
+from approxpart.solve import heuristics
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -27,7 +27,7 @@ def test_a_flow_finds_the_minimum_cut_that_networkx_finds(seed):
 
 
 def test_renumbering_keeps_weights_pins_and_a_start_with_their_nodes(monkeypatch):
-    monkeypatch.setattr(search, "CACHED", 0)
+    monkeypatch.setattr(heuristics, "CACHED", 0)
     G = nx.empty_graph(np.random.default_rng(0).permutation(200).tolist())
     nx.add_path(G, range(200))
     weights = {node: 3 if node < 50 else 1 for node in G}

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from approxpart.graph.gate import admit
-from approxpart.refinement.moves import Limits
 from approxpart.refinement.resolving import has_coarse_weights, resolve_neighbours, search_below
+from approxpart.rules.constraint import Limits
 
 GRAPHS = ref.graphs(least=3, most=6, node_weights=st.sampled_from([1, 2, 5]))
 SPANS = st.lists(st.sampled_from([(0, 5), (2, 7), (4, 12)]), min_size=2, max_size=3)

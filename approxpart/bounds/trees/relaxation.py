@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import lp
-from approxpart import options
+from approxpart import effort, options
 from approxpart.bounds.trees.lanes import TreeOracle
 from approxpart.bounds.trees.layout import Layout, Measure, lay_out
 from approxpart.bounds.trees.network import parent_table
@@ -142,22 +142,18 @@ class Relaxation:
         ):
             self.step()
             run.report(self.work / work, bound=self.lower)
-        self.finish(primal=primal)
+        self.update(primal=primal)
 
     def allow(self, share: float) -> None:
         """Let searches of all roots run until that share of the time limit."""
         if self._engines:
             self._oracle.deadline = share
 
-    def finish(self, *, primal: bool = False) -> None:
+    def update(self, *, primal: bool = False) -> None:
         """Bring `lower` up to date and, with `primal`, `upper` too."""
         if self.status is None:
             self._engines[0].finish(primal=primal)
             self._note()
-
-    def settle(self) -> None:
-        """Declare the LP solved as accurately as the caller needs."""
-        self._status = "tolerance"
 
     @property
     def status(self) -> str | None:
@@ -181,12 +177,12 @@ class Relaxation:
     def oracle_work(self) -> int:
         return self._oracle.work if self._engines else 0
 
-    def fair_work(self, most: int) -> int:
+    def useful_work(self, most: int) -> int:
         """`most`, or less where packing alone runs on a small graph and would only polish."""
         exact = any(engine.name == "highs" and not engine.status for engine in self._engines)
         if not self._engines or exact or self.settings.tolerance:
             return most
-        return min(most, 20_000_000 + 300 * self._oracle.sweep_work)
+        return min(most, effort.SMALL_LP[0] + effort.SMALL_LP[1] * self._oracle.sweep_work)
 
     @property
     def lower(self) -> float:

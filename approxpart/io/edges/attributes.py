@@ -30,7 +30,7 @@ _SPARSEST = 100  # cells of the columns per value in the file
 def warn(message: str) -> None:
     """Warn from the line of the caller's code that entered this package."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("approxpart.io."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, stacklevel=level)
 

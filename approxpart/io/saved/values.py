@@ -17,7 +17,6 @@ from approxpart.certificates.coding import ParentTable
 from approxpart.certificates.packing import Chunk, TreePacking
 from approxpart.parametric import results as parametric
 from approxpart.primitives.arrays import Array, groups
-from approxpart.problems.feige_krauthgamer import ChargedPartition
 from approxpart.results import (
     Cut,
     EdgeLengths,
@@ -27,8 +26,10 @@ from approxpart.results import (
     Result,
     SpreadingMetric,
     VertexSeparator,
+    migrated,
 )
 from approxpart.rules import PieceRule, RatioRule, SizeRule, Subset
+from approxpart.solve.charges import ChargedPartition
 from lp import Progress
 
 RECORDS: dict[str, Any] = {
@@ -176,7 +177,7 @@ class Reader:
             members = groups(labels + 1, int(labels.max()) + 2)
             removed, *parts = (frozenset(self._nodes[i] for i in own.tolist()) for own in members)
             fields |= {"parts": tuple(parts)} | ({"removed": removed} if "removed" in hints else {})
-        return kind(**fields)
+        return kind(**migrated(fields))
 
     def _positions(self, array: Array, least: int = 0) -> Array:
         if (

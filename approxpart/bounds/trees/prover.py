@@ -1,0 +1,48 @@
+"""The spreading-metric LP as a prover."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from approxpart import effort
+from approxpart.bounds.prover import Proof, Prover, Start
+from approxpart.bounds.trees.layout import Measure
+from approxpart.bounds.trees.relaxation import Relaxation, Settings
+from approxpart.graph.instance import Instance
+from approxpart.graph.sweep import metric_graph, random_order, split_order
+from approxpart.run import Run
+
+
+class TreeProver(Relaxation, Prover):
+    """With `half`, the `units` that the first of two parts should weigh, it suggests sweeps."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        measures: Sequence[Measure],
+        settings: Settings,
+        run: Run,
+        half: int | None = None,
+    ) -> None:
+        super().__init__(instance, measures, settings, run, effort.BOUND_TOLERANCES)
+        self._half, self._next_sweep = half, 0
+
+    def _note(self) -> None:
+        super()._note()
+        round_up = self.instance.round_up
+        if self.upper < np.inf and round_up(self.upper) <= round_up(self.lower):
+            self._status = "tolerance"  # the rounded bound cannot rise
+
+    def budget(self) -> float:
+        return self.useful_work(self.run.effort.bound)
+
+    def finish(self) -> Proof:
+        self.update()
+        return Proof(self.lower, self.lower, self.certificate(), self.history, self.status)
+
+    def suggestion(self, work: int) -> Start | None:
+        if (half := self._half) is None or self.work <= self._next_sweep:
+            return None
+        self._next_sweep = 2 * self.work + work
+        metric = metric_graph(self.instance.edges, self.guide(), self.instance.weights.units)
+        return lambda rng: split_order(random_order(metric, rng), metric.weight, half)

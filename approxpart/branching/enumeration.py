@@ -1,0 +1,69 @@
+"""Looking through the cases for any partition at all, where the search has found none."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from approxpart import effort
+from approxpart.bounds.prover import INFEASIBLE, Proof, Prover
+from approxpart.branching.cases import Cases
+from approxpart.rules.constraint import FREE
+from approxpart.rules.constraints import Constraints
+from approxpart.run import Run
+
+
+class Enumeration(Prover):
+    """Depth first, the most constrained node first. It sets `found`, or proves `INFEASIBLE`."""
+
+    share = effort.TRAILING_SHARE
+
+    def __init__(self, constraints: Constraints, run: Run, exact: bool) -> None:
+        self._constraints, self._budget = constraints, np.inf if exact else run.effort.search
+        self._work, self._over, self._steps = 0, False, self._visit_all()
+
+    def _visit_all(self) -> Iterator[None]:
+        constraints, instance = self._constraints, self._constraints.instance
+        cases, labels = Cases(constraints), np.full(instance.size, FREE, np.int32)
+        tails, heads = instance.edges[1:3]
+        heft = instance.weights.floats / (1 + instance.weights.floats.max())
+        path = list[tuple[int, list[int]]]()  # the fixed nodes, each with its untried parts
+        while FREE in labels or not constraints.admits(labels):
+            if constraints.admits(labels):
+                parts = np.array(constraints.parts_to_try(labels))
+                costs = cases.penalties(labels, instance.prices)[:, parts]
+                across = (labels[tails] == FREE) != (labels[heads] == FREE)
+                urgency = heft - 2 * (costs < np.inf).sum(axis=1)
+                urgency[np.append(tails[across], heads[across])] += (
+                    instance.size * constraints.rule.connected
+                )
+                node = int(np.argmax(np.where(labels == FREE, urgency, -np.inf)))
+                path.append((node, parts[np.argsort(-costs[node], kind="stable")].tolist()))
+            while path and not path[-1][1]:
+                labels[path.pop()[0]] = FREE
+            if not path:
+                return
+            labels[path[-1][0]] = path[-1][1].pop()
+            self._work += 15_000 + 4 * (len(tails) + instance.size * constraints.count)
+            yield
+        self.found = labels
+
+    def step(self) -> None:
+        self._over = next(self._steps, True) is not None
+
+    @property
+    def lower(self) -> float:
+        return INFEASIBLE if self._over and self.found is None else 0.0
+
+    @property
+    def work(self) -> int:
+        return self._work
+
+    @property
+    def status(self) -> str | None:
+        return "done" if self._over else None
+
+    def budget(self) -> float:
+        return self._budget
+
+    def finish(self) -> Proof:
+        return Proof(self.lower, 0.0, None, (), self.status)

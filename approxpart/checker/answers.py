@@ -1,0 +1,105 @@
+"""The checker's look at the answer itself: its parts, its rule and its value."""
+
+import math
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+
+from approxpart.checker.claim import Answer, Metric
+from approxpart.checker.constraints import part_counts, pieces
+from approxpart.checker.fields import require
+from approxpart.checker.problem import Problem
+from approxpart.graph.instance import Instance
+from approxpart.graph.numbers import Number, is_whole, show, total
+from approxpart.graph.weights import NodeWeights
+from approxpart.primitives.arrays import Array, groups
+from approxpart.results import CLOSED, relative_gap
+from approxpart.rules import PieceRule, RatioRule
+
+HINT = "; pass the weight and node_weight that the result was computed with"
+
+
+def check_answer(problem: Problem, answer: Answer, lower_bound: Fraction) -> None:
+    """Raise unless everything that `answer` says is true of the graph, given `lower_bound`."""
+    instance, rule, labels, count = problem.instance, problem.rule, answer.labels, len(answer.parts)
+    members = _check_parts(instance, answer)
+    tails, heads = labels[instance.tails], labels[instance.heads]
+    cut = tails > heads if instance.directed else tails != heads
+    weights = _part_weights(instance.weights, labels, count)
+    if isinstance(rule, RatioRule):
+        value: Number = _ratio(instance.capacities[cut], weights, rule)
+    elif instance.node_costs is None:
+        value = total(instance.capacities[cut])
+    else:
+        gone = (tails < 0) | (heads < 0)
+        require(not (cut & ~gone).any(), "an edge that was not removed joins two pieces")
+        cut, value = gone, total(instance.node_costs[labels < 0])
+    require(value == answer.value, f"the parts cost {show(value)}, not {show(answer.value)}{HINT}")
+    require(lower_bound <= value, "lower_bound is above the value")
+    whole = is_whole(instance.costs) and not isinstance(rule, RatioRule)
+    closed = lower_bound == value or (not whole and relative_gap(value, lower_bound) <= CLOSED)
+    require(closed or not answer.optimal, "the result is not optimal, although it says so")
+    below = answer.ceiling is None or value <= answer.ceiling
+    require(below, "the value is above the guarantee's ceiling")
+    ends = tuple if instance.directed else frozenset
+    listed = Counter(map(ends, answer.cut_edges.elements()))
+    require(listed == Counter(map(ends, instance.name_edges(cut))), "cut_edges is not the cut")
+    true = len(answer.part_weights) == count and all(
+        _is_reported(instance.weights, *part) for part in zip(members, weights, answer.part_weights)
+    )
+    require(true, f"part_weights is not what they weigh{HINT}")
+    piece_labels = labels[np.unique(pieces(instance, tails == heads), return_index=True)[1]]
+    connected = tuple((np.bincount(piece_labels + 1, minlength=count + 1)[1:] == 1).tolist())
+    require(connected == answer.connected, "`connected` is wrong about a part")
+    if (sizes := problem.sizes) is not None:
+        require(count <= sizes.count, f"there are {count} parts, and the rule has {sizes.count}")
+        fault = sizes.fault(labels)
+        require(fault is None, str(fault))
+    if isinstance(rule, PieceRule):
+        require(all(connected), "a part is not connected")
+        for measure, cap in zip(problem.measures, problem.caps):
+            heaviest = max(_part_weights(measure, labels, count), default=0)
+            require(heaviest <= cap, f"a piece weighs {show(heaviest)}, more than the rule allows")
+
+
+def _check_parts(instance: Instance, answer: Answer) -> list[Array]:
+    """The positions in each part."""
+    require(len(answer.labels) == instance.size, "the labels and the nodes differ in number")
+    gone, *members = groups(answer.labels + 1, len(answer.parts) + 1)
+    require(instance.node_costs is not None or not len(gone), "a node is in no part")
+    require(all(map(len, members)), "a part is empty")
+    for stated, own in zip((answer.removed, *answer.parts), (gone, *members)):
+        same = len(stated) == len(own) and stated.issuperset(instance.name_nodes(own))
+        require(same, "the labels disagree with the parts, or with the nodes that are removed")
+    return members
+
+
+def _part_weights(weights: NodeWeights, labels: Array, count: int) -> list[Fraction]:
+    return [multiple * weights.unit for multiple in part_counts(weights, labels, count)[:count]]
+
+
+def _is_reported(weights: NodeWeights, members: Array, exact: Fraction, stated: Fraction) -> bool:
+    """Floats may have been added up as decimals or as binary numbers."""
+    return stated in (exact, weights.report(exact)) or stated == total(weights.values[members])
+
+
+def _ratio(cut: Array, weights: list[Fraction], rule: RatioRule) -> float:
+    require(len(weights) == 2 and all(weights), "a ratio cut needs two parts that have weight")
+    scale = math.prod(weights) if rule.objective == "sparsity" else min(weights)
+    return float(sum(map(Fraction, cut.tolist())) / scale)
+
+
+def check_metric(problem: Problem, metric: Metric, lower_bound: Fraction) -> None:
+    instance = problem.instance
+    for measure, cap in zip(problem.measures, problem.caps):
+        require(measure.of(measure.heaviest()) <= cap, "a node weighs more than the rule allows")
+    ends = tuple if instance.directed else frozenset
+    table = dict(zip(map(ends, metric.edges), metric.lengths.tolist()))
+    edges = list(map(ends, instance.name_edges(slice(None))))
+    same = len(table) == len(metric.edges) and table.keys() == set(edges)
+    require(same, "an edge has no length, or a length has no edge")
+    volume = sum(table[edge] * float(c) for edge, c in zip(edges, instance.capacities.tolist()))
+    close = math.isclose(volume, metric.volume, rel_tol=1e-9)
+    require(close, f"the lengths cost {volume}, not {show(metric.volume)}{HINT}")
+    require(volume >= lower_bound * (1 - 1e-9), "lengths that cheap cannot be feasible")

@@ -1,0 +1,147 @@
+"""What a result says, read once. Nothing else in the checker looks at the result itself."""
+
+import math
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from approxpart.checker.fields import flag, floats, integers, items, number, require
+from approxpart.errors import VerificationError
+from approxpart.graph.gate import LARGEST, SMALLEST
+from approxpart.graph.numbers import Number, plain
+from approxpart.primitives.arrays import Array
+from approxpart.results import STATUSES, Partition, SpreadingMetric, VertexSeparator
+from approxpart.rules import PieceRule, RatioRule, Rule, SizeRule, Subset
+
+
+class Answer(NamedTuple):
+    parts: tuple[frozenset[Hashable], ...]
+    removed: frozenset[Hashable]
+    labels: Array
+    value: Fraction
+    cut_edges: Counter[tuple[Hashable, Hashable]]
+    part_weights: tuple[Fraction, ...]
+    connected: tuple[bool, ...]
+    ceiling: Fraction | None
+    optimal: bool  # whether the result calls itself so, in any way
+
+
+class Metric(NamedTuple):
+    edges: list[tuple[Hashable, Hashable]]
+    lengths: Array
+    volume: Fraction
+
+
+class Claim(NamedTuple):
+    nodes: Sequence[Hashable]
+    rule: Rule
+    answer: Answer | Metric
+    lower_bound: Fraction
+    checkable_bound: Fraction | None
+    certificate: Any  # read by the checker of its kind
+
+
+def read_claim(result: Any) -> Claim:
+    if not isinstance(result, Partition | SpreadingMetric):
+        raise VerificationError(f"a {type(result).__name__} carries no certificate to verify")
+    try:
+        return _claim(result)
+    except (VerificationError, MemoryError):
+        raise
+    except Exception as error:  # iterating or hashing a stranger's object can raise anything
+        raise VerificationError(f"a field of the result is damaged: {error!r}") from error
+
+
+def _claim(result: Partition | SpreadingMetric) -> Claim:
+    nodes = result.nodes
+    if type(nodes) is not range:
+        nodes = items(nodes, "nodes")
+        require(len(set(nodes)) == len(nodes), "a node is listed twice")
+    rule, lower = _rule(result.rule, len(nodes)), number(result.lower_bound, "lower_bound")
+    require(isinstance(result.status, str) and result.status in STATUSES, "the status is unknown")
+    require(isinstance(result.method, str), "the method is not a name")
+    number(result.seconds, "seconds", -math.inf)
+    items(result.history, "history")
+    on_nodes = isinstance(rule, PieceRule) and rule.node_costs is not None
+    require(on_nodes == isinstance(result, VertexSeparator), "the rule is for another problem")
+    if isinstance(result, SpreadingMetric):
+        require(isinstance(rule, PieceRule), "the rule is for another problem")
+        table = dict(result.lengths.items())
+        lengths = floats(list(table.values()), "lengths", 0)
+        metric = Metric([(u, v) for u, v in table], lengths, number(result.volume, "volume"))
+        return Claim(nodes, rule, metric, lower, None, result.certificate)
+    partly = result.checkable_bound
+    checkable = None if partly is None else number(partly, "checkable_bound")
+    return Claim(nodes, rule, _answer(result, len(nodes)), lower, checkable, result.certificate)
+
+
+def _answer(result: Partition, size: int) -> Answer:
+    parts = tuple(_members(part) for part in items(result.parts, "parts"))
+    ceiling = None if result.guarantee is None else result.guarantee.ceiling
+    endless = ceiling is None or (isinstance(ceiling, float) and ceiling == math.inf)
+    return Answer(
+        parts,
+        _members(result.removed) if isinstance(result, VertexSeparator) else frozenset(),
+        integers(result.labels, "labels", -1, min(size, len(parts))),
+        number(result.value, "value"),
+        Counter((u, v) for u, v in items(result.cut_edges, "cut_edges")),
+        tuple(number(own, "a part's weight") for own in items(result.part_weights, "part_weights")),
+        tuple(flag(own, "`connected`") for own in items(result.connected, "`connected`")),
+        None if endless else number(ceiling, "the guarantee's ceiling"),
+        result.status == "optimal" or bool(result.optimal),
+    )
+
+
+def _members(part: Any) -> frozenset[Hashable]:
+    members = frozenset(part)
+    require(len(members) == len(part), "a part lists a node twice")
+    return members
+
+
+def _rule(rule: Any, size: int) -> Rule:
+    if isinstance(rule, RatioRule):
+        known = [own for own in ("expansion", "sparsity", "conductance") if own == rule.objective]
+        require(known and isinstance(rule.objective, str), "the objective is unknown")
+        return RatioRule(known[0])
+    require(isinstance(rule, SizeRule | PieceRule), "the rule is of no known kind")
+    most = _limits(rule.max_weights)
+    if isinstance(rule, PieceRule):
+        subsets = tuple(_subset(subset, size) for subset in items(rule.subsets, "subsets"))
+        require(len(most) == max(1, len(subsets)), "the rule lacks a limit")
+        costs = None if rule.node_costs is None else _weights(rule.node_costs, "node cost", size)
+        return PieceRule(most, subsets, costs)
+    least = _limits(rule.min_weights)
+    require(len(least) == len(most), "the rule's limits differ in number")
+    ends = None if rule.separate is None else items(rule.separate, "separate")
+    require(ends is None or len(ends) == len(set(ends)) == 2, "separate is not a pair of nodes")
+    connected, at_most = flag(rule.connected, "connected"), flag(rule.at_most, "at_most")
+    return SizeRule(least, most, connected, ends, at_most)
+
+
+def _limits(limits: Any) -> tuple[Fraction, ...]:
+    read = tuple(number(own, "a limit", most=math.inf) for own in items(limits, "a rule's limits"))
+    require(read, "the rule lacks a limit")
+    return read
+
+
+def _subset(subset: Any, size: int) -> Subset:
+    require(isinstance(subset, Subset), "a subset of the rule is damaged")
+    positions = tuple(integers(subset.positions, "a subset", 0, size).tolist())
+    require(len(set(positions)) == len(positions), "a subset lists a node twice")
+    if subset.weights is None:
+        return Subset(positions)
+    return Subset(positions, _weights(subset.weights, "subset weight", len(positions)))
+
+
+def _weights(values: Any, noun: str, count: int) -> tuple[Number, ...]:
+    """In the range of input. A float stays one, to be read as the node weights are."""
+    read = list[Number]()
+    for value in items(values, f"the list of {noun}s"):
+        if type(value) not in (int, float):
+            exact = number(value, f"a {noun}")
+            value = float(exact) if isinstance(value, float) else plain(exact)
+        require(value == 0 or SMALLEST <= value <= LARGEST, f"a {noun} is out of range")
+        read.append(value)
+    require(len(read) == count, f"there are {len(read)} {noun}s for {count} nodes")
+    return tuple(read)

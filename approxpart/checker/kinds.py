@@ -1,0 +1,27 @@
+"""The table of the kinds of certificate, and their checkers."""
+
+from collections.abc import Callable
+from typing import Any
+
+from approxpart.certificates.branching import BranchingProof
+from approxpart.certificates.packing import TreePacking
+from approxpart.checker.cases import check_cases
+from approxpart.checker.listed import check_listed
+from approxpart.checker.problem import Check, Checked, Problem
+from approxpart.checker.trees import check_packing
+from approxpart.errors import VerificationError
+
+# A checker's third argument checks the certificates that its own one contains.
+CHECKERS: dict[type, Callable[[Problem, Any, Check], Checked]] = {
+    TreePacking: check_packing,
+    BranchingProof: check_cases,
+}
+
+
+def check_certificate(problem: Problem, certificate: Any) -> Checked:
+    for kind, checker in CHECKERS.items():
+        if isinstance(certificate, kind):
+            return checker(problem, certificate, check_certificate)
+    if problem.labels is None and callable(getattr(certificate, "trees", None)):
+        return check_listed(problem, certificate, check_certificate)
+    raise VerificationError(f"the certificate is of an unknown kind: {type(certificate).__name__}")

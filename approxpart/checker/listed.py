@@ -1,0 +1,35 @@
+"""Trees that any object lists by a method `trees()`, as a `TreePacking` does."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from approxpart.certificates.packing import TreePacking
+from approxpart.checker.fields import integers, number, require
+from approxpart.checker.problem import Check, Checked, Problem
+from approxpart.errors import VerificationError
+
+
+def check_listed(problem: Problem, certificate: Any, check: Check) -> Checked:
+    try:
+        listed = list(certificate.trees())
+        for multiplier, _, _ in listed:
+            require(
+                number(multiplier, "a multiplier", -np.inf, np.inf) >= 0, "a multiplier is negative"
+            )
+        packing = TreePacking.from_trees(problem.instance.size, listed)
+    except (VerificationError, MemoryError):
+        raise
+    except Exception as error:  # a stranger's method can raise anything
+        raise VerificationError(f"the certificate's trees are damaged: {error}") from error
+    for _, nodes, parents in listed:
+        place = np.full(problem.instance.size, len(nodes))
+        place[np.asarray(nodes)] = np.arange(len(nodes))
+        in_order = (place[np.asarray(parents)[1:]] < np.arange(1, len(nodes))).all()
+        require(in_order, "a tree lists a child before its parent")
+    if (count := len(problem.measures)) > 1:
+        which = integers(getattr(certificate, "measures", None), "the list of subsets", 0, count)
+        chunk = packing.chunks[0]._replace(measures=which.astype(np.int32))
+        packing = replace(packing, chunks=(chunk,))
+    return check(problem, packing)

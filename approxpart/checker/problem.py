@@ -1,0 +1,54 @@
+"""What a checker is asked, and what it answers."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from approxpart.checker.constraints import RuleChecker
+from approxpart.checker.fields import require
+from approxpart.graph.instance import Instance
+from approxpart.graph.weights import NodeWeights
+from approxpart.primitives.arrays import Array
+from approxpart.rules import PieceRule, Rule, SizeRule
+
+ROUNDING = Fraction(1, 2**52)  # twice the relative error of one operation on floats
+
+
+class Problem(NamedTuple):
+    """The answers that obey `rule` and, in a case, agree with `labels` where that is not -1."""
+
+    instance: Instance
+    rule: Rule
+    measures: list[NodeWeights]  # the weights that the rule limits: the graph's, or its subsets'
+    caps: list[Fraction]  # the most that a part can weigh under each; none for a ratio
+    sizes: RuleChecker | None  # of a `SizeRule`
+    labels: Array | None = None
+
+    def exact_parts(self, kind: str) -> RuleChecker:
+        """`sizes`, for a kind of certificate that needs a fixed number of parts."""
+        fixed = self.sizes is not None and not self.sizes.rule.at_most
+        require(fixed, f"{kind} needs a rule with an exact number of parts")
+        assert self.sizes is not None
+        return self.sizes
+
+
+class Checked(NamedTuple):
+    """Each answer costs at least `bound` plus `unused`, summed over the edges that it cuts.
+
+    So another certificate may go on from there with `unused` as its capacities.
+    """
+
+    bound: Fraction
+    unused: Array  # per edge of the caller's: from 0 to its capacity
+
+
+Check = Callable[[Problem, Any], Checked]  # for a certificate of any kind
+
+
+def pose(instance: Instance, rule: Rule) -> Problem:
+    if isinstance(rule, PieceRule):
+        own = [instance.subset_weights(subset.positions, subset.weights) for subset in rule.subsets]
+        return Problem(instance, rule, own or [instance.weights], list(rule.max_weights), None)
+    require(not instance.directed, "the result is for an undirected graph")
+    sizes = RuleChecker(instance, rule) if isinstance(rule, SizeRule) else None
+    return Problem(instance, rule, [instance.weights], [sizes.cap()] if sizes else [], sizes)

@@ -1,0 +1,74 @@
+"""How much work a call does, and how it is shared out. No bound's truth depends on any of this.
+
+Work is counted in about one unit per arc scanned. Without a time limit every decision rests on that
+count, so a result is repeatable. Constants that shape one algorithm, such as the size of a coarsest
+graph, stay beside that algorithm.
+"""
+
+from typing import NamedTuple
+
+WORK_PER_SECOND = 2e8  # roughly
+
+
+class Effort(NamedTuple):
+    """The work of a call that has no time limit."""
+
+    bound: int  # for each prover that is closing the gap
+    search: int  # for the search, within the three limits below
+    least_offspring: int
+    most_offspring: int
+    most_offspring_alone: int  # where no bound is sought
+
+
+PRESETS = {
+    "fast": Effort(100_000_000, 30_000_000, 2, 16, 4),
+    "normal": Effort(1_200_000_000, 400_000_000, 4, 160, 40),
+    "high": Effort(12_000_000_000, 4_000_000_000, 32, 1600, 400),
+}
+
+# The scheduler. A task's share is its recent gain over the greatest such gain, or at least:
+SEARCH_SHARE = 1 / 4  # for a search that has lately improved the cut
+IDLE_SEARCH_SHARE = 1 / 10  # for one that has not
+TRAILING_SHARE = 1 / 16  # for a prover that is not on course to overtake the best one
+HOPE = 2.0  # a bound may yet rise by this multiple of its gain over the last doubling of work
+HEAD_START = 0.2  # of a time limit, for the provers, where a first partition may take all of it
+
+# The search.
+UNLUCKY = 8  # times more work while it has no partition that obeys the rule
+SEARCH_BESIDE_PROVERS = 1 / 10  # of their work, which it may always spend
+PATIENCE = 20  # fruitless offspring per node, after which it gives up the rest of a time limit
+SWEEPS = 16  # that `refine=False` tries
+
+# The tree LPs. Tolerances are for cutting planes and for packing.
+BOUND_TOLERANCES = (1e-9, 1e-4)
+SMALL_LP = (20_000_000, 300)  # work, and searches of all roots, after which packing only polishes
+
+# When branching takes over from a relaxation. A gain is the share added by a doubling of work.
+FIRST_LOOK = 75_000_000  # its work before its gain is judged; less on a small graph
+CONVERGED = 1e-3  # the gain below which branching takes over
+CONVERGED_ENOUGH = 2e-2  # the same where branching looks the better use of the time
+WORTH_A_TRIAL = 0.08  # the same for a trial, where cases are cheap
+TRIAL_WORK = 1 / 8  # of the relaxation's so far
+TRIAL_WINS = 4.0  # times the last gain: a trial that adds so much goes on even before that
+LAST_TRIAL = 0.88  # the share of a time limit at which it begins
+LEAST_BRANCHING = 1 / 24  # of `Effort.bound`, which is spent even if the gap looks too wide
+
+# The LP of one case.
+CASE_FIRST_LOOK = 100  # trees, after which and after each doubling its prospects are judged
+CASE_TREES = (2000, 25)  # at most: a base, and more for each edge of the cut
+NEARLY_SOLVED = 0.95  # of the root's bound: with two parts, a case may take the work that this took
+FLOW_PATIENCE = 0.5  # the flows that build on one LP may cost this multiple of another
+MOST_FLOWS = 24  # for one case
+
+# The papers' algorithms.
+METRIC_WORK = 1 / 4  # of `Effort.bound`, for a metric that region growing rounds
+METRIC_TOLERANCES = (1e-3, 5e-2)  # its ceiling grows only in proportion
+ROUNDING_WORK = 500_000  # nodes and edges, over all the random orders of roots that are tried
+MOST_ORDERS = 16
+RATIO_WORK = 2 / 3  # of `Effort.bound`, for the LP of a ratio cut
+RATIO_LOOKS = (1 / 256, 1 / 64, 1 / 16, 1 / 4, 1)  # shares of that after which it is rounded
+COLD_TREES = 800  # that LP's work in a divide step, in trees, when it starts from nothing
+WARM_TREES = 30  # and when it starts from a part that has hardly changed
+DIVIDE_WORK = 600_000_000  # at most
+RANDOM_RANGE_NODES = 100_000  # of all the trials of `method="random_range"` together
+RANDOM_RANGE_TRIALS = 200  # at most

@@ -1,0 +1,71 @@
+"""The rules that answers obey. A result carries its rule, and its bound holds for that rule."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from approxpart.graph.numbers import Number, show
+
+
+@dataclass(frozen=True)
+class SizeRule:
+    """Part i is not empty and weighs between `min_weights[i]` and `max_weights[i]`.
+
+    With `at_most`, there may be fewer parts. `separate` names two nodes in different parts.
+    """
+
+    min_weights: tuple[Fraction, ...]
+    max_weights: tuple[Fraction, ...]
+    connected: bool = False
+    separate: tuple[Hashable, Hashable] | None = None
+    at_most: bool = False
+
+    def describe(self) -> str:
+        spans = dict.fromkeys(zip(self.min_weights, self.max_weights))
+        weights = ", ".join(f"{show(least)} to {show(most)}" for least, most in spans)
+        count = f"{'at most ' * self.at_most}{len(self.max_weights)}"
+        apart = ", with {} and {} apart".format(*self.separate) if self.separate else ""
+        return f"{count} {'connected ' * self.connected}parts of weight {weights}{apart}"
+
+
+@dataclass(frozen=True)
+class Subset:
+    """Nodes, by position in node order, with weights of their own or else the graph's."""
+
+    positions: tuple[int, ...] = field(repr=False)
+    weights: tuple[Number, ...] | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class PieceRule:
+    """Any number of (strongly) connected pieces, none heavier than `max_weights[0]`.
+
+    With `subsets`, no piece holds more than `max_weights[i]` of `subsets[i]`. With `node_costs`,
+    one per node in node order, it is nodes that are removed and paid for, not edges.
+    """
+
+    max_weights: tuple[Fraction, ...]
+    subsets: tuple[Subset, ...] = ()
+    node_costs: tuple[Number, ...] | None = field(default=None, repr=False)
+
+    def describe(self) -> str:
+        kind = "pieces" if self.node_costs is None else "pieces, by removing nodes,"
+        limits = [
+            f"{show(most)} of a subset of {len(subset.positions)} nodes"
+            + (" with weights of its own" if subset.weights is not None else "")
+            for most, subset in zip(self.max_weights, self.subsets)
+        ]
+        return f"{kind} of weight at most {', '.join(limits) or show(self.max_weights[0])}"
+
+
+@dataclass(frozen=True)
+class RatioRule:
+    """Two parts that both have weight, valued by "expansion", "sparsity" or "conductance"."""
+
+    objective: str
+
+    def describe(self) -> str:
+        return f"least {self.objective}"
+
+
+Rule = SizeRule | PieceRule | RatioRule

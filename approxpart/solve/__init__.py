@@ -1,0 +1,1 @@
+"""From a checked request to a result: choose heuristics and provers, run them, assemble."""

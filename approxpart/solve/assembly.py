@@ -1,0 +1,77 @@
+"""From arrays back to the caller's nodes: the way out, which every problem takes."""
+
+from typing import Any
+
+import numpy as np
+
+from approxpart.bounds.prover import Proof
+from approxpart.bounds.trees.relaxation import Relaxation
+from approxpart.certificates.packing import no_proof
+from approxpart.graph.instance import Instance
+from approxpart.primitives.arrays import Array, groups
+from approxpart.results import Guarantee, Partition, VertexSeparator, is_closed
+from approxpart.rules import Rule
+from approxpart.run import Run
+
+
+def cut_fields(instance: Instance, labels: Array) -> dict[str, Any]:
+    """The fields of a `Cut` that follow from its labels."""
+    labels = labels.astype(np.int64)
+    parts = groups(labels, int(labels.max()) + 1)
+    return {
+        "parts": tuple(frozenset(instance.name_nodes(part)) for part in parts),
+        "labels": labels,
+        "nodes": instance.nodes,
+        "cut_edges": instance.name_edges(instance.crossing(labels)),
+    }
+
+
+def part_fields(instance: Instance, labels: Array) -> dict[str, Any]:
+    """The fields of a `Partition` that follow from its labels, all but its value."""
+    count, weights = int(labels.max()) + 1, instance.weights
+    piece_labels = labels[np.unique(instance.pieces(labels), return_index=True)[1]]
+    return {
+        **cut_fields(instance, labels),
+        "part_weights": tuple(map(weights.report, weights.sums(labels, count))),
+        "connected": tuple((np.bincount(piece_labels + 1)[1:] == 1).tolist()),
+    }
+
+
+def why_stopped(run: Run, prover: Proof | Relaxation | None, closed: bool) -> str:
+    if closed:
+        return "optimal"
+    if prover is None:
+        return "done"
+    return prover.status or ("time_limit" if run.timed else "work_limit")
+
+
+def assemble(
+    instance: Instance,
+    labels: Array,
+    rule: Rule,
+    proof: Proof | None,
+    run: Run,
+    method: str,
+    guarantee: Guarantee | None = None,
+) -> Partition:
+    """The result for `labels`, with the bound that `proof` gives for `rule`."""
+    value, bound = instance.cost(labels), instance.round_up(proof.lower if proof else 0)
+    fields = part_fields(instance, labels)
+    if proof and (checkable := instance.round_up(proof.checkable)) < bound:
+        fields["checkable_bound"] = checkable
+    kind: type[Partition] = Partition
+    if instance.node_costs is not None:
+        fields["removed"] = frozenset(instance.name_nodes(np.flatnonzero(labels < 0)))
+        kind = VertexSeparator
+    return kind(
+        **fields,
+        value=value,
+        lower_bound=bound,
+        rule=rule,
+        certificate=proof.certificate if proof else no_proof(instance.size, instance.directed),
+        guarantee=guarantee,
+        history=proof.history if proof else (),
+        method=method,
+        status=why_stopped(run, proof, is_closed(value, bound)),
+        seconds=run.seconds,
+    )

@@ -1,0 +1,72 @@
+"""The one place that chooses a heuristic for a size rule."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from approxpart.graph.adjacency import Adjacency
+from approxpart.primitives.arrays import Array
+from approxpart.refinement.bisector import Bisector
+from approxpart.refinement.partitioner import Partitioner
+from approxpart.refinement.population import Heuristic
+from approxpart.refinement.renumbering import CACHED, Renumbered
+from approxpart.rules.constraint import FREE, Limits
+from approxpart.rules.constraints import Constraints
+from approxpart.run import Run
+
+
+def choose_heuristic(constraints: Constraints, run: Run) -> Heuristic:
+    graph, limits, make = (
+        constraints.instance.adjacency,
+        constraints.limits(),
+        partial(multilevel, run=run),
+    )
+    inner = Renumbered(graph, limits, make) if len(graph.weight) > CACHED else make(graph, limits)
+    return inner if constraints.instance.weights.lossless else Mending(inner, constraints, run)
+
+
+def multilevel(graph: Adjacency, limits: Limits, run: Run) -> Bisector | Partitioner:
+    if len(limits.high) != 2 or limits.connected or not limits.least_nodes:
+        return Partitioner(graph, limits, run)
+    total, low, high = int(graph.weight.sum()), limits.low.tolist(), limits.high.tolist()
+    window = max(low[0], total - high[1]), min(high[0], total - low[1])
+    return Bisector(graph, *window, run, apart=None if FREE in limits.apart else limits.apart)
+
+
+class Mending:
+    """Holds a heuristic that sees rounded node weights to the exact ones."""
+
+    def __init__(self, inner: Heuristic, constraints: Constraints, run: Run) -> None:
+        self._inner, self._constraints = inner, constraints
+        self._strict = multilevel(
+            constraints.instance.adjacency, constraints.limits(strict=True), run
+        )
+
+    @property
+    def impossible(self) -> bool:
+        return self._inner.impossible
+
+    @property
+    def work(self) -> int:
+        return self._inner.work + self._strict.work
+
+    def violation(self, labels: Array) -> float:
+        return self._inner.violation(labels) or 0.5 * (not self._constraints.admits(labels))
+
+    def fresh(self, rng: np.random.Generator) -> Array:
+        return self.mend(self._inner.fresh(rng), rng)
+
+    def improve(self, labels: Array, other: Array | None, rng: np.random.Generator) -> Array:
+        return self.mend(self._inner.improve(labels, other, rng), rng)
+
+    def mend(self, labels: Array, rng: np.random.Generator) -> Array:
+        """By a subset sum in the exact weights, or else within limits that leave room to spare."""
+        strict, sizes = self._strict, self._constraints.sizes
+        repairs: list[Callable[[], Array]] = [lambda: strict.improve(labels.copy(), None, rng)]
+        if isinstance(strict, Bisector):
+            repairs.insert(0, lambda: strict.fit_exactly(labels, sizes.weight, *sizes.window()))
+        if self._inner.violation(labels) or self._constraints.admits(labels):
+            return labels
+        mended = (repair() for repair in repairs)
+        return next(filter(self._constraints.admits, mended), labels)

@@ -1,0 +1,62 @@
+"""The one place that chooses provers."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from approxpart.bounds.prover import Prover
+from approxpart.bounds.trees.layout import Measure
+from approxpart.bounds.trees.prover import TreeProver
+from approxpart.branching.brancher import Brancher
+from approxpart.branching.search import CaseSearch
+from approxpart.branching.two_way import TwoWaySearch
+from approxpart.graph.instance import Instance
+from approxpart.rules.constraints import Constraints
+from approxpart.solve.request import Request
+
+
+def choose_provers(
+    constraints: Constraints, request: Request, trees: TreeProver | None = None
+) -> list[Prover]:
+    """Those for a size rule. `trees` is a `tree_prover` that has already done some work."""
+    if not request.bound:
+        return []
+    names = [request.relaxation] if request.relaxation else list(PROVERS)
+    made = (PROVERS[name](constraints, request, trees) for name in names)
+    return [prover for prover in made if prover is not None]
+
+
+def piece_provers(
+    instance: Instance, measures: Sequence[Measure], request: Request
+) -> list[Prover]:
+    """Those for any number of pieces that are light under each measure."""
+    return [TreeProver(instance, measures, request.settings, request.run)] if request.bound else []
+
+
+def branches(constraints: Constraints, request: Request) -> bool:
+    wanted = request.exact or (request.bound and request.relaxation is None)
+    return wanted and not constraints.rule.at_most
+
+
+def tree_prover(constraints: Constraints, request: Request) -> TreeProver:
+    instance, settings, half = constraints.instance, request.settings, None
+    if request.exact:  # the cases need room too
+        settings = replace(settings, memory_limit=max(2**16, settings.memory_limit // 2))
+    if constraints.count == 2 and not constraints.rule.at_most:
+        share = sum(constraints.sizes.window()) / max(1, 2 * constraints.sizes.whole)
+        half = int(share * int(instance.weights.units.sum()))
+    measure = Measure(instance.weights, constraints.sizes.cap())
+    return TreeProver(instance, [measure], settings, request.run, half)
+
+
+def _trees(constraints: Constraints, request: Request, trees: TreeProver | None) -> Prover:
+    root = trees or tree_prover(constraints, request)
+    if not branches(constraints, request):
+        return root
+    kind = TwoWaySearch if constraints.count == 2 else CaseSearch
+    return Brancher(constraints, root, kind, request.settings, request.run, request.exact)
+
+
+# By the name that `bound` gives each. A maker returns None where its prover does not suit.
+PROVERS: dict[str, Callable[[Constraints, Request, TreeProver | None], Prover | None]] = {
+    "lp": _trees,
+}

@@ -1,0 +1,39 @@
+"""The options of a call that say how to solve its problem, and not what the problem is."""
+
+from typing import Any, NamedTuple
+
+from approxpart import options
+from approxpart.bounds.trees.relaxation import Settings
+from approxpart.run import Run
+
+BOUNDS = ("lp",)  # the relaxations that `bound` may name
+
+
+class Request(NamedTuple):
+    run: Run
+    settings: Settings
+    refine: bool
+    bound: bool
+    relaxation: str | None  # the only one to use, if the caller named one
+    exact: bool
+    growth: str
+
+
+def read_request(
+    run: Run,
+    settings: Settings,
+    refine: Any,
+    bound: Any,
+    method: str = "auto",
+    growth: str = "auto",
+) -> Request:
+    named = bound if isinstance(bound, str) and bound in BOUNDS else None
+    if named is None and bound not in (True, False):
+        names = ", ".join(map(repr, BOUNDS))
+        raise ValueError(f"bound must be True, False or one of {names}, not {bound!r}")
+    refine, exact = options.flag("refine", refine), method == "exact"
+    off = {"refine=False": not refine, "bound=False": not bound}
+    options.refuse('with method="exact"', **(off if exact else {}))
+    idle = run.effort_given and all(off.values())
+    options.refuse("with bound=False where nothing is refined", effort=idle)
+    return Request(run, settings, refine, bool(bound), named, exact, growth)

@@ -1,0 +1,126 @@
+"""Closing the gap from both sides: the search and any number of provers take turns."""
+
+import bisect
+import math
+from collections.abc import Callable, Sequence
+
+from approxpart import effort
+from approxpart.bounds.prover import INFEASIBLE, Proof, Prover
+from approxpart.graph.instance import Instance
+from approxpart.graph.numbers import Number
+from approxpart.primitives.arrays import Array
+from approxpart.results import is_closed
+from approxpart.run import Run
+from approxpart.solve.search import Search
+
+
+class _Account:
+    """What a task has spent, in work or under a time limit in seconds, and what that has gained."""
+
+    def __init__(self, task: Search | Prover) -> None:
+        self.task, self.spent, self.level = task, 0.0, task.estimate
+        self.pace = 0.0  # the seconds that a step takes
+        self.seen: Array | None = None  # the task's `found`
+        self._rises = [(0.0, self.level)]
+
+    def step(self, run: Run) -> None:
+        work, started = self.task.work, run.seconds
+        self.task.step()
+        seconds = run.seconds - started
+        self.pace += (seconds - self.pace) * (0.3 if self.spent else 1)
+        self.spent += seconds if run.timed else max(1, self.task.work - work)
+        if (level := self.task.estimate) != self.level:
+            self.level = level
+            self._rises.append((self.spent, level))
+
+    def gain(self) -> float:
+        """Over the last half of what it has spent."""
+        earlier = self._rises[bisect.bisect(self._rises, (self.spent / 2, math.inf)) - 1][1]
+        return max(0.0, self.level - earlier) if earlier > -math.inf else 0.0
+
+
+class Scheduler:
+    """Gives each step to the task that has lately closed most of the gap per unit of work.
+
+    Every task keeps a least share (see `effort`), so one that was slow to start can still show its
+    worth. `best` is the cheapest partition that any task has found, or that `consider` was given.
+    """
+
+    def __init__(
+        self, instance: Instance, run: Run, search: Search | None, provers: Sequence[Prover]
+    ) -> None:
+        self._instance, self._run, self._search, self._provers = instance, run, search, provers
+        self._accounts = [_Account(task) for task in (search, *provers) if task is not None]
+        self.best: Array | None = None
+        self._value: Number | None = None
+        self._bound: tuple[Number, Number] = 0.0, 0  # as proven, and rounded up
+        self._reserve = 2e-7 * (4 * instance.size + len(instance.tails))  # seconds for assembly
+
+    def consider(self, labels: Array) -> None:
+        """`labels` must obey the rule."""
+        value = self._instance.cost(labels)
+        if self._value is None or value < self._value:
+            self.best, self._value = labels, value
+            for prover in self._provers:
+                prover.set_incumbent(labels)
+
+    def run(self, until: Callable[[], bool] = lambda: False) -> None:
+        """Go on until cut and bound meet, `until` holds, or no task deserves more."""
+        while not (self._is_closed() or until()) and (account := self._choose()):
+            account.step(self._run)
+            done = min(own.task.work / max(1, own.task.budget()) for own in self._accounts)
+            figures = {} if self._value is None else {"cut": self._value}
+            self._run.report(done, **figures, bound=self._bound[1])
+
+    def finish(self) -> Proof | None:
+        """The strongest proof, and among equals that of the earliest prover."""
+        proofs, round_up = [prover.finish() for prover in self._provers], self._instance.round_up
+        best = max(proofs, key=lambda p: (round_up(p.lower), round_up(p.checkable)), default=None)
+        return best._replace(status="tolerance") if best and self._is_closed() else best
+
+    def _is_closed(self) -> bool:
+        for account in self._accounts:
+            if (found := account.task.found) is not account.seen and found is not None:
+                self.consider(found)
+                account.seen = found
+        lower = max((prover.lower for prover in self._provers), default=0.0)
+        if lower == INFEASIBLE:
+            return True
+        if lower != self._bound[0]:
+            self._bound = lower, self._instance.round_up(lower)
+        return self._value is not None and is_closed(self._value, self._bound[1])
+
+    def _choose(self) -> _Account | None:
+        able = [account for account in self._accounts if self._may_step(account)]
+        if len(self._accounts) <= 1:
+            return able[0] if able else None
+        lead = max(own.level for own in self._accounts if own.task is not self._search)
+        gains, shares = {}, {}
+        for account in able:
+            gain, task = account.gain(), account.task
+            if isinstance(task, Search):
+                share = effort.SEARCH_SHARE if gain else effort.IDLE_SEARCH_SHARE
+            elif account.spent and (margin := account.level + effort.HOPE * gain - lead) < 0:
+                gain, share = 0.0, 0.0
+            else:
+                gain, share = min(gain, margin) if account.spent else 0.0, task.share
+            gains[account], shares[account] = gain, share
+        # A trailing prover runs only beside one that is worth running.
+        if not any(shares[own] for own in able if own.task is not self._search):
+            able = [own for own in able if shares[own]]
+        most = max(gains.values(), default=0) or 1.0
+
+        def cost_of_gain(own: _Account) -> float:
+            return own.spent / max(gains[own] / most, shares[own] or effort.TRAILING_SHARE)
+
+        return min(able, key=cost_of_gain, default=None)
+
+    def _may_step(self, account: _Account) -> bool:
+        task, run = account.task, self._run
+        if task.status is not None:
+            return False
+        if not run.timed:
+            return task.work < task.budget()
+        if task is self._search:
+            return run.remaining > account.pace + self._reserve and task.work < task.budget()
+        return run.remaining > 2 * account.pace + self._reserve
