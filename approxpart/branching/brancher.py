@@ -48,6 +48,7 @@ class Brancher(Prover):
         self._allowance = math.inf  # the search's work, if it is on trial
         self._tried: tuple[BranchingProof, Fraction] | None = None  # the best trial that has ended
         self._tried_work = 0
+        self._lift = math.inf  # what the last trial added to the root's bound
 
     @cached_property
     def _cases(self) -> Cases:
@@ -76,9 +77,14 @@ class Brancher(Prover):
         return self.run.expired(effort.LAST_TRIAL)
 
     def _next_look(self) -> float:
+        """In the root's work. Under a fixed effort, a last look comes when that is used up."""
         due = max(2 * self._looked[0], min(effort.FIRST_LOOK, self.root.budget() / 16))
-        has_end = not (self.exact or self.run.timed) and self._looked[0] < self.root.budget()
-        return min(due, self.root.budget()) if has_end else due
+        has_end = not (self.exact or self.run.timed) and self._looked[0] < self._root_budget()
+        return min(due, self._root_budget()) if has_end else due
+
+    def _root_budget(self) -> float:
+        """Trials take work from the root only where that would add little."""
+        return self.root.budget() - self._tried_work * self._is_converging()
 
     def _look(self) -> None:
         root, (work, before) = self.root, self._looked
@@ -90,7 +96,16 @@ class Brancher(Prover):
         if self._gain <= (effort.CONVERGED_ENOUGH if hasty else effort.CONVERGED) * root.lower:
             self._begin(math.inf)
         elif self.kind.cheap_cases and self._gain <= effort.WORTH_A_TRIAL * root.lower:
-            self._begin(effort.TRIAL_WORK * root.work)
+            gap = self._value - float(self._root_bound() + self._cases.step)
+            in_reach = gap <= effort.TRIAL_REACH * (self._gain + self._lift)
+            is_last = not self.run.timed and root.work >= self._root_budget()
+            if self._is_converging() and not is_last:
+                self._begin(2 * effort.TRIAL_WORK * root.work)
+            elif in_reach or is_last or self.exact or self.run.timed:
+                self._begin(effort.TRIAL_WORK * root.work)
+
+    def _is_converging(self) -> bool:
+        return self._gain <= effort.CONVERGED_ENOUGH * self.root.lower
 
     def _begin(self, allowance: float) -> None:
         assert self._incumbent is not None
@@ -106,9 +121,9 @@ class Brancher(Prover):
         full = search.kept is not None
         if self._allowance == math.inf or (search.work < self._allowance and not full):
             return
-        converging = self._gain <= effort.CONVERGED_ENOUGH * self.root.lower
-        needed = self._gain * (1.0 if converging else effort.TRIAL_WINS)
-        winning = search.lower - self._root_bound() >= needed or self._is_late()
+        needed = self._gain * (1.0 if self._is_converging() else effort.TRIAL_WINS)
+        self._lift = float(search.lower - self._root_bound())
+        winning = self._lift >= needed or self._is_late()
         if search.over or (winning and not full):
             self._allowance = math.inf
             return
@@ -117,20 +132,20 @@ class Brancher(Prover):
         self._search, self._tried_work = None, self._tried_work + search.work
 
     def budget(self) -> float:
-        """Trials are on top of the root's own budget. Branching itself gets what is left of the
-        effort while it is on course to close the gap, and otherwise as much as the root had."""
+        """Branching gets what is left of the effort while it is on course to close the gap, and
+        otherwise only what the root would have had."""
         root, search, most = self.root, self._search, self.run.effort.bound
         if self.exact:
             return math.inf
         if search is None:
-            waiting = root.status or root.work < root.budget() or root.work >= self._next_look()
-            return self.work + bool(waiting) * max(1, root.budget() - root.work)
+            waiting = root.status or not self._root_budget() <= root.work < self._next_look()
+            return self.work + bool(waiting) * max(1, self._root_budget() - root.work)
         before = self.work - search.work
         if self._allowance < math.inf:
             return before + self._allowance + most
-        left = max(most - root.work, effort.TRIAL_WORK * root.work)
+        left = max(most - before, effort.TRIAL_WORK * root.work)
         if not self._may_close(search, left):
-            unspent = root.work if root.status else root.budget() - root.work
+            unspent = root.work if root.status else root.budget() - before
             left = min(left, max(unspent, effort.LEAST_BRANCHING * most))
         return before + left
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from approxpart.graph.numbers import as_multiples, total
 from approxpart.primitives.arrays import Array
+from approxpart.primitives.jit import kernel
 from approxpart.rules.constraint import FREE
 from approxpart.rules.constraints import Constraints
 
@@ -18,6 +19,7 @@ class Cases:
         self.constraints, self.sizes, self.count = constraints, constraints.sizes, constraints.count
         self.instance = instance = constraints.instance
         self._counts, self.step = as_multiples(instance.capacities)
+        self._ends = instance.tails.astype(np.int32), instance.heads.astype(np.int32)
         edges = instance.edges
         ends = np.append(edges.tails, edges.heads)
         self.degrees = np.bincount(ends, np.tile(edges.capacities, 2), edges.size)
@@ -25,20 +27,16 @@ class Cases:
 
     def cut(self, labels: Array) -> int:
         """The exact cost of the edges between fixed nodes of different parts."""
-        return int(
-            total(self._counts[_known(labels[self.instance.tails], labels[self.instance.heads])])
-        )
+        return int(total(self._counts[_crossing(*self._ends, labels)]))
 
     def extra(self, labels: Array, unused: Array) -> float:
         """What a packing leaves `unused` of the edges that are cut for sure."""
-        edges = self.instance.edges
-        return float(unused[_known(labels[edges.tails], labels[edges.heads])].sum())
+        return float(unused[_crossing(*self.instance.edges[1:3], labels)].sum())
 
     def bound(self, labels: Array, value: float, unused: Array) -> int:
         """From a packing of this case or of one above it, which is worth `value`."""
-        return max(
-            self.steps((value + self.extra(labels, unused)) * self._safety), self.cut(labels)
-        )
+        packed = self.steps((value + self.extra(labels, unused)) * self._safety)
+        return max(packed, self.cut(labels))
 
     def steps(self, value: float) -> int:
         return math.ceil(Fraction(value) / self.step)
@@ -46,15 +44,24 @@ class Cases:
     def penalties(self, labels: Array, unused: Array) -> Array:
         """Per node and part: the unused capacity that fixing it there would cut, or infinity if
         the rule bars it."""
-        edges, size = self.instance.edges, len(labels)
-        pull = np.zeros((size, self.count + 1))
-        for one, other in ((edges.tails, edges.heads), (edges.heads, edges.tails)):
-            keys = one.astype(np.int64) * (self.count + 1) + (labels[other] + 1)
-            pull += np.bincount(keys, unused, pull.size).reshape(pull.shape)
-        penalties = pull[:, 1:].sum(axis=1, keepdims=True) - pull[:, 1:]
-        penalties[self.constraints.barred(labels)] = np.inf
+        penalties = np.where(self.constraints.barred(labels), np.inf, 0.0)
+        _add_penalties(*self.instance.edges[1:3], labels, unused, penalties)
         return penalties
 
 
-def _known(tails: Array, heads: Array) -> Array:
-    return (tails != heads) & (np.minimum(tails, heads) != FREE)
+@kernel
+def _crossing(tails: Array, heads: Array, labels: Array) -> Array:
+    found, count = np.empty(len(tails) + 1, np.int64), 0
+    for edge in range(len(tails)):
+        one, other = labels[tails[edge]], labels[heads[edge]]
+        found[count] = edge
+        count += (one != other) & (one != FREE) & (other != FREE)
+    return found[:count]
+
+
+@kernel
+def _add_penalties(tails: Array, heads: Array, labels: Array, unused: Array, sums: Array) -> None:
+    for edge in range(len(tails)):
+        for node, other in ((tails[edge], heads[edge]), (heads[edge], tails[edge])):
+            for part in range(sums.shape[1] if labels[other] != FREE else 0):
+                sums[node, part] += unused[edge] * (part != labels[other])

@@ -14,6 +14,7 @@ from approxpart.branching.record import Evidence, Routed
 from approxpart.branching.routing import FlowResult, Router
 from approxpart.branching.search import FORCED_NODES, CaseSearch
 from approxpart.primitives.arrays import Array
+from approxpart.run import LANES
 
 BULK = 0.25  # of the work of an LP's flows, which must lie below the case that gets the next LP
 MORE_WORK = 1.3  # for later LPs, after one that proved no more than the flows before it
@@ -39,7 +40,7 @@ class TwoWaySearch(CaseSearch):
 
     @property
     def work(self) -> int:
-        return self._work + self._router.work
+        return self._work + LANES * self._router.work  # an LP's work is spread over the lanes
 
     def _lp_work(self) -> float:
         return self._allowed
@@ -62,12 +63,12 @@ class TwoWaySearch(CaseSearch):
                     choice.spent -= served[place].spent
                 self._queue(opened)
                 return None
-        before = self.work
+        before = self._router.work
         outcome, evidence = yield from self._route(
             opened.choice, labels, base.inherited, opened.bound, opened.sides
         )
         for choice in served:
-            choice.spent += self.work - before
+            choice.spent += self._router.work - before
         self._leaning = outcome.leaning
         if outcome.routing is not None:
             opened.choice.case.relies_on = evidence

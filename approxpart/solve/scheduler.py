@@ -4,6 +4,8 @@ import bisect
 import math
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from approxpart import effort
 from approxpart.bounds.prover import INFEASIBLE, Proof, Prover
 from approxpart.graph.instance import Instance
@@ -62,7 +64,7 @@ class Scheduler:
         if self._value is None or value < self._value:
             self.best, self._value = labels, value
             for prover in self._provers:
-                prover.set_incumbent(labels)
+                prover.set_incumbent(labels.astype(np.int32))
 
     def run(self, until: Callable[[], bool] = lambda: False) -> None:
         """Go on until cut and bound meet, `until` holds, or no task deserves more."""
