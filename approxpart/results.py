@@ -72,9 +72,9 @@ class Cut(Result):
     """Parts of a graph, their objective `value`, and a `lower_bound` for the same rule.
 
     `labels[i]` is the part of `nodes[i]`. `cut_edges` lists parallel edges once each. `status` says
-    why the work stopped: "optimal", "tolerance" (the LP is solved and a gap remains), "time_limit",
-    "work_limit", "memory_limit", "stalled" (the LP engine could do no more) or "done" (no bound
-    was sought).
+    why the work stopped: "optimal", "tolerance" (the bound can rise no further, and a gap remains),
+    "time_limit", "work_limit", "memory_limit", "stalled" (the LP engine could do no more) or
+    "done" (no bound was sought).
     """
 
     parts: tuple[frozenset[Hashable], ...]

@@ -9,7 +9,7 @@ import approxpart
 from approxpart.cli import commands
 from approxpart.effort import PRESETS
 from approxpart.problems import bisection, partition
-from approxpart.solve.request import BOUNDS
+from approxpart.solve.provers import PROVERS
 
 
 class _Parser(argparse.ArgumentParser):
@@ -119,7 +119,7 @@ def _search_flags(group: Any, methods: Collection[str]) -> None:
 def _effort_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("effort")
     proof = group.add_mutually_exclusive_group()
-    proof.add_argument("--bound", choices=BOUNDS, help="use this relaxation alone")
+    proof.add_argument("--bound", choices=PROVERS, help="use this relaxation alone")
     proof.add_argument("--no-bound", dest="bound", action="store_false", help="skip the proof")
     group.add_argument("--effort", choices=PRESETS, help="a fixed amount of work (default normal)")
     group.add_argument("--time-limit", type=float, metavar="SECONDS", help="in place of --effort")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from approxpart import options
 from approxpart.bounds.prover import Prover
 from approxpart.bounds.trees.layout import Measure
 from approxpart.bounds.trees.prover import TreeProver
@@ -20,7 +21,8 @@ def choose_provers(
     """Those for a size rule. `trees` is a `tree_prover` that has already done some work."""
     if not request.bound:
         return []
-    names = [request.relaxation] if request.relaxation else list(PROVERS)
+    named = request.relaxation
+    names = list(PROVERS) if named is None else [options.choice("bound", named, PROVERS)]
     made = (PROVERS[name](constraints, request, trees) for name in names)
     return [prover for prover in made if prover is not None]
 

@@ -6,8 +6,6 @@ from approxpart import options
 from approxpart.bounds.trees.relaxation import Settings
 from approxpart.run import Run
 
-BOUNDS = ("lp",)  # the relaxations that `bound` may name
-
 
 class Request(NamedTuple):
     run: Run
@@ -27,10 +25,8 @@ def read_request(
     method: str = "auto",
     growth: str = "auto",
 ) -> Request:
-    named = bound if isinstance(bound, str) and bound in BOUNDS else None
-    if named is None and bound not in (True, False):
-        names = ", ".join(map(repr, BOUNDS))
-        raise ValueError(f"bound must be True, False or one of {names}, not {bound!r}")
+    named = bound if isinstance(bound, str) else None  # `solve.provers` knows the names
+    bound = named is not None or options.flag("bound", bound)
     refine, exact = options.flag("refine", refine), method == "exact"
     off = {"refine=False": not refine, "bound=False": not bound}
     options.refuse('with method="exact"', **(off if exact else {}))

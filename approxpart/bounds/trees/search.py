@@ -25,6 +25,7 @@ class Search(NamedTuple):
     heap: Heap
     top: Array  # per bucket: the arc filed last
     link: Array  # per arc: the one filed before it in the same bucket
+    shorter: Array  # the arcs of one node that shorten a path
 
 
 def new_search(network: Network) -> Search:
@@ -38,6 +39,7 @@ def new_search(network: Network) -> Search:
         new_heap(size),
         np.full(size + size // 8 + 260, NONE),
         np.zeros(len(network.head), np.uint32),
+        np.zeros(size + 1, np.uint32),
     )
 
 
@@ -101,7 +103,7 @@ def bucket_search(
     """
     key, top, link, count = search.key, search.top, search.link, search.settled[0]
     _start(network, lengths, root, search)
-    scale, spare = (len(key) // 8 + 256) / horizon, np.uint64(len(top) - 1)
+    scale = (len(key) // 8 + 256) / horizon
     mass = moment = 0.0
     node, bucket, last = np.uint32(root), np.uint64(0), np.uint64(0)
     while True:
@@ -115,20 +117,20 @@ def bucket_search(
             count += 1
             mass += weight[node]
             moment += weight[node] * distance
-            following = bucket + np.uint64(1)
+            following, shorter = bucket + np.uint64(1), np.uint64(0)
             for arc in range(network.first[node], network.first[node + np.uint32(1)]):
-                # No branch to mispredict: an arc that shortens nothing goes to a spare bucket.
-                other, further = network.head[arc], distance + lengths[network.column[arc]]
-                known, via = key[other], search.via[other]
-                better = further < min(known, horizon)
-                key[other] = further if better else known
-                search.via[other] = np.uint32(arc) if better else via
-                wanted = max(following, np.uint64(wide(min(further, horizon) * scale)))
-                mask = np.uint64(0) - np.uint64(better)
-                last = max(last, wanted & mask)
-                target = (wanted & mask) | (spare & ~mask)
-                link[arc] = top[target]
-                top[target] = arc
+                # Few arcs shorten a path, and listing those has no branch to mispredict.
+                further = distance + lengths[network.column[arc]]
+                search.shorter[shorter] = arc
+                shorter += np.uint64(further < min(key[network.head[arc]], horizon))
+            for place in range(shorter):
+                own = search.shorter[place]
+                other, further = network.head[own], distance + lengths[network.column[own]]
+                key[other], search.via[other] = further, own
+                target = max(following, np.uint64(wide(further * scale)))
+                last = max(last, target)
+                link[own] = top[target]
+                top[target] = own
         while top[bucket] == NONE and bucket < last:
             bucket += np.uint64(1)
         filed = top[bucket]
