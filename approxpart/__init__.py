@@ -7,6 +7,7 @@ from approxpart import (
 from approxpart.amortized.tree import DecompositionTree
 from approxpart.certificates.branching import BranchingProof, CaseFlow
 from approxpart.certificates.packing import TreePacking
+from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.checker.verify import verify
 from approxpart.errors import InfeasibleError, InvalidGraphError, NotFoundError, VerificationError
 from approxpart.experiments import compare
@@ -61,6 +62,7 @@ __all__ = [
     "RatioRule",
     "Reinforcement",
     "SemiOnlineSubsetSum",
+    "SemidefiniteProof",
     "SizeRule",
     "SpreadingMetric",
     "Subset",

@@ -12,6 +12,7 @@ import numpy as np
 from approxpart import display
 from approxpart.certificates.branching import LEAF, BranchingProof
 from approxpart.certificates.packing import TreePacking
+from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.graph.numbers import Number
 from approxpart.primitives.arrays import Array, frozen
 from approxpart.rules import PieceRule, Rule
@@ -137,15 +138,15 @@ class RangeCut(Cut):
 class Partition(Cut):
     """A `Cut` that obeys `rule`, with the `certificate` that `verify` checks.
 
-    `connected[i]` says whether part i is connected. `history` is the LP's convergence.
-    `checkable_bound` is None unless a proof by cases outgrew `memory_limit`. Then it is the part of
-    `lower_bound` that the certificate still proves; the trees behind the rest were not kept.
+    `connected[i]` says whether part i is connected. `history` is the convergence of the
+    relaxation behind the bound. `checkable_bound` is None unless a proof by cases outgrew
+    `memory_limit`. Then it is the part of `lower_bound` that the certificate still proves.
     """
 
     part_weights: tuple[Number, ...]
     connected: tuple[bool, ...]
     rule: Rule
-    certificate: TreePacking | BranchingProof
+    certificate: TreePacking | SemidefiniteProof | BranchingProof
     guarantee: Guarantee | None = None
     history: tuple[Progress, ...] = ()
     checkable_bound: Number | None = None

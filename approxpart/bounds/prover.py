@@ -58,7 +58,7 @@ class Prover(ABC):
 
     @property
     def estimate(self) -> float:
-        """What its work so far is worth. This steers the scheduler, and need not be proven."""
+        """What its work so far is worth. This only steers; minus infinity is too early to say."""
         return float(self.lower)
 
     def set_incumbent(self, labels: Array) -> None:  # noqa: B027

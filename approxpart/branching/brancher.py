@@ -20,7 +20,7 @@ from approxpart.run import Run
 
 
 class Brancher(Prover):
-    """Steps `root`, and once that has converged hands over to a search of the class `kind`.
+    """Steps `root`, and once that has converged hands over to a `CaseSearch` of the class `kind`.
 
     Cheap cases often close the gap long before that. So whenever the root's work has doubled and it
     is nearly converged, such a search gets a short trial.
@@ -32,7 +32,7 @@ class Brancher(Prover):
         self,
         constraints: Constraints,
         root: Any,
-        kind: type[CaseSearch],
+        kind: Any,
         settings: Settings,
         run: Run,
         exact: bool,
@@ -68,7 +68,7 @@ class Brancher(Prover):
             root.step()
         elif root.status or (self._tried and self._is_late()):
             self._begin(math.inf)
-        elif root.work >= self._next_look():
+        elif root.work >= self._next_look() and root.estimate >= 0:
             self._look()
         else:
             root.step()
@@ -89,13 +89,13 @@ class Brancher(Prover):
     def _look(self) -> None:
         root, (work, before) = self.root, self._looked
         doublings = math.log2(root.work / work) if work else 1.0
-        self._gain = (root.lower - before) / max(doublings, 0.25)
-        self._looked = root.work, root.lower
-        short = root.lower + 2 * effort.HOPE * self._gain < self._value - float(self._cases.step)
+        self._gain = (root.estimate - before) / max(doublings, 0.25)
+        self._looked = root.work, max(0.0, root.estimate)
+        short = root.estimate + 2 * effort.HOPE * self._gain < self._value - float(self._cases.step)
         hasty = self.exact and short and not self.kind.cheap_cases
-        if self._gain <= (effort.CONVERGED_ENOUGH if hasty else effort.CONVERGED) * root.lower:
+        if self._gain <= (effort.CONVERGED_ENOUGH if hasty else effort.CONVERGED) * root.estimate:
             self._begin(math.inf)
-        elif self.kind.cheap_cases and self._gain <= effort.WORTH_A_TRIAL * root.lower:
+        elif self.kind.cheap_cases and self._gain <= effort.WORTH_A_TRIAL * root.estimate:
             gap = self._value - float(self._root_bound() + self._cases.step)
             in_reach = gap <= effort.TRIAL_REACH * (self._gain + self._lift)
             is_last = not self.run.timed and root.work >= self._root_budget()
@@ -105,7 +105,7 @@ class Brancher(Prover):
                 self._begin(effort.TRIAL_WORK * root.work)
 
     def _is_converging(self) -> bool:
-        return self._gain <= effort.CONVERGED_ENOUGH * self.root.lower
+        return self._gain <= effort.CONVERGED_ENOUGH * self.root.estimate
 
     def _begin(self, allowance: float) -> None:
         assert self._incumbent is not None
@@ -138,7 +138,8 @@ class Brancher(Prover):
         if self.exact:
             return math.inf
         if search is None:
-            waiting = root.status or not self._root_budget() <= root.work < self._next_look()
+            is_due = root.work >= self._next_look() and root.estimate >= 0
+            waiting = root.status or is_due or root.work < self._root_budget()
             return self.work + bool(waiting) * max(1, self._root_budget() - root.work)
         before = self.work - search.work
         if self._allowance < math.inf:
@@ -174,12 +175,13 @@ class Brancher(Prover):
 
     @property
     def estimate(self) -> float:
-        return max(self.root.estimate, float(self.lower))
+        return max(self.root.estimate, float(self.lower) or -math.inf)
 
     @property
     def status(self) -> str | None:
         if self._search is None:
-            return self.root.status if self._incumbent is None else None
+            is_stuck = self._incumbent is None or self.root.status == "time_limit"
+            return self.root.status if is_stuck else None
         full = self._search.kept is not None and not self.exact
         return "memory_limit" if full else "tolerance" if self._search.over else None
 

@@ -60,8 +60,9 @@ class CaseLP:
 
     def unused(self) -> Array:
         unused = self._capacities * self._cut
-        share = self.relaxation.unused_shares()[self._small.merged]
-        unused[self._open] = self._capacities[self._open] * share
+        prices = self._small.prices
+        shares = self.relaxation.unused() / np.where(prices > 0, prices, 1)
+        unused[self._open] = self._capacities[self._open] * shares[self._small.merged]
         return unused
 
     def lengths(self) -> Array:

@@ -47,6 +47,13 @@ def deepest_in_dispute(cases: Cases, labels: Array, leaning: Array) -> int:
     return int(np.argmax(np.where(free, score, -1)))
 
 
+def least_attached(cases: Cases, labels: Array, nearness: Array) -> int:
+    """The free node of high degree whose vector is furthest from those of the parts in use."""
+    nearest = nearness[:, np.unique(labels[labels != FREE])].max(axis=1, initial=-1)
+    score = (1.001 - nearest) * (cases.degrees / (cases.degrees.max() or 1) + 1e-9) * _heft(cases)
+    return int(np.argmax(np.where(labels == FREE, score, -1)))
+
+
 def _heft(cases: Cases) -> Array:
     weight = cases.instance.weights.floats
     return np.sqrt(1 + weight / (weight.mean() or 1))

@@ -1,23 +1,22 @@
 """A case as the search sees it: the choices that led there, and what it inherits."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from approxpart.branching.record import Case, Evidence
-from approxpart.certificates.packing import TreePacking
+from approxpart.branching.record import Case, Evidence, Relaxed
 from approxpart.primitives.arrays import Array
 from approxpart.rules.constraint import FREE
 
 
 class InheritedBound(NamedTuple):
-    """What a case inherits from the nearest LP above it."""
+    """What a case inherits from the nearest relaxation above it."""
 
     value: float
     unused: Array  # per edge
-    lengths: Array  # per edge
-    packing: TreePacking | None  # None once the proof has outgrown its memory
+    start: Any  # for the next relaxation: an LP's lengths, or a semidefinite one's `Point`
+    packing: Relaxed | None  # None once the proof has outgrown its memory
 
 
 class Base(NamedTuple):

@@ -8,10 +8,14 @@ import numpy as np
 from approxpart.branching.routing import Routing
 from approxpart.certificates.branching import LEAF, BranchingProof, CaseFlow
 from approxpart.certificates.packing import TreePacking
+from approxpart.certificates.semidefinite import SemidefiniteProof
 
 CASE_BYTES = 200
 FLOW_BYTES = 800  # the Python objects around its array
 PACKING_BYTES = 3000
+
+
+Relaxed = TreePacking | SemidefiniteProof
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,14 +23,14 @@ class Routed:
     """A flow, and the packing in whose room it runs."""
 
     routing: Routing
-    packing: TreePacking
+    packing: Relaxed
 
     @property
     def nbytes(self) -> int:
         return self.routing.amounts.nbytes
 
 
-Evidence = TreePacking | Routed
+Evidence = Relaxed | Routed
 
 
 class Case:
@@ -42,7 +46,7 @@ class Case:
 
 
 class Record:
-    def __init__(self, packing: TreePacking) -> None:
+    def __init__(self, packing: Relaxed) -> None:
         self.root, self._first, self._sizes = Case(packing), packing, [0]
         self.attach(self.root, packing)
 
@@ -79,7 +83,7 @@ class Record:
 
     def proof(self) -> BranchingProof:
         branches, owners, flows, waiting = list[int](), list[int](), [], [self.root]
-        places: dict[TreePacking, int] = {}
+        places: dict[Relaxed, int] = {}
         while waiting:
             case = waiting.pop()
             for evidence in (reference() for reference in case.own):

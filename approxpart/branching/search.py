@@ -3,18 +3,15 @@
 import heapq
 import itertools
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator
 from fractions import Fraction
 from typing import TypeVar
 
 import numpy as np
 
-from approxpart import effort
-from approxpart.bounds.trees.prover import TreeProver
 from approxpart.bounds.trees.relaxation import Settings
-from approxpart.branching.case_lp import CaseLP
 from approxpart.branching.cases import Cases
-from approxpart.branching.choice import distances_to_parts, most_undecided
 from approxpart.branching.nodes import Base, Choice, InheritedBound, Open
 from approxpart.branching.record import Case, Evidence, Record
 from approxpart.certificates.branching import BranchingProof
@@ -22,14 +19,15 @@ from approxpart.graph.numbers import is_whole
 from approxpart.primitives.arrays import Array
 from approxpart.results import CLOSED
 from approxpart.rules.constraint import FREE
+from approxpart.run import Run
 
 FORCED_NODES = 3000  # over n: how many nodes are fixed in a row, as each takes a pass over all
-RECOVERED = 0.9  # of the inherited bound, which a case's own reaches before it is judged
+
 
 Filed = TypeVar("Filed", bound=Evidence)
 
 
-class CaseSearch:
+class CaseSearch(ABC):
     """Looks only for partitions cheaper than the incumbent, which it needs before a step.
 
     It leaves the best that it finds in `found`, and its latest guess at one in `sketch`. Once the
@@ -38,27 +36,22 @@ class CaseSearch:
 
     cheap_cases = False  # whether a short search can add much to a relaxation that is still rising
 
-    def __init__(self, cases: Cases, root: TreeProver, settings: Settings) -> None:
-        packing = root.finish().certificate
-        self.cases, self.run, self._memory = cases, root.run, settings.memory_limit
-        solver = "young" if settings.solver == "auto" else settings.solver
-        self._settings = Settings(solver, settings.tolerance, max(2**16, self._memory // 8))
+    def __init__(self, cases: Cases, root: InheritedBound, settings: Settings, run: Run) -> None:
+        self.cases, self.run, self._memory = cases, run, settings.memory_limit
         self.found: Array | None = None
         self.sketch: Array | None = None
         self.kept: tuple[BranchingProof, Fraction] | None = None
         self._work, self.over = 0, False
-        self._tree_work = 4 * cases.instance.size + 2 * len(cases.instance.prices)
         self._slack = Fraction(0 if is_whole(cases.instance.capacities) else 0.9 * CLOSED)
         self._target: float = math.inf  # a case whose bound reaches this many steps is closed
         self._present = self._closed = math.inf  # the bound of the case in hand, and of those done
         self._best_first: list[Open] = []
         self._depth_first: list[Open] = []  # used while memory is short
-        self._ages, self._record = itertools.count(0, -1), Record(packing)
+        assert root.packing is not None
+        self._ages, self._record = itertools.count(0, -1), Record(root.packing)
         first, labels = Choice(self._record.root), np.full(cases.instance.size, FREE, np.int32)
-        unused = cases.instance.prices * root.unused_shares()
-        inherited = InheritedBound(root.lower, unused, root.guide(), packing)
-        first.base = Base(inherited, cases.bound(labels, root.lower, unused), packing)
-        self._admit(Open(0, 0, first, inherited, 1), labels)
+        first.base = Base(root, cases.bound(labels, root.value, root.unused), root.packing)
+        self._admit(Open(0, 0, first, root, 1), labels)
         self._steps = self._explore()
 
     @property
@@ -114,48 +107,13 @@ class CaseSearch:
         self._record.attach(case, evidence)
         return evidence
 
-    def _lp_work(self) -> float:
-        """The most that one case's LP may cost."""
-        prices = self.cases.instance.prices
-        edges_cut = float((self._target - 1) * self.cases.step) / (prices.mean() or 1)
-        return self._tree_work * (
-            effort.CASE_TREES[0] + effort.CASE_TREES[1] * min(edges_cut, len(prices))
-        )
-
+    @abstractmethod
     def _solve(self, opened: Open, labels: Array) -> Generator[None, None, Open | None]:
         """The case with a bound of its own, or None if it has gone back into the queue."""
-        inherited = yield from self._pack(labels, opened.inherited, opened.bound)
-        if (bound := self.cases.bound(labels, inherited.value, inherited.unused)) < opened.bound:
-            return opened._replace(inherited=opened.inherited._replace(lengths=inherited.lengths))
-        case = opened.choice.case
-        case.relies_on = packing = self._file(case, inherited.packing)
-        return opened._replace(bound=bound, inherited=inherited._replace(packing=packing))
 
-    def _pack(
-        self, labels: Array, start: InheritedBound, bound: int | None
-    ) -> Generator[None, None, InheritedBound]:
-        """Pack until the case is closed or, if it has a `bound`, until that looks out of reach."""
-        cases = self.cases
-        lp = CaseLP(cases, labels, start.lengths, self._settings, self.run)
-        relaxation, known, most = lp.relaxation, cases.cut(labels), self._lp_work()
-        needed = float((self._target - 1 - known) * cases.step) * (1 + 1e-11)
-        before_lp = math.inf if bound is None else float((bound - 1 - known) * cases.step)
-        look, before = float(effort.CASE_FIRST_LOOK * self._tree_work), 0.0
-        while relaxation.status is None and lp.value <= needed:
-            work = relaxation.work
-            relaxation.step()
-            self._work += relaxation.work - work
-            if relaxation.work >= look:
-                relaxation.update()
-                hopeless = (
-                    RECOVERED * before_lp <= lp.value < needed - effort.HOPE * (lp.value - before)
-                )
-                if hopeless or relaxation.work >= most:
-                    break
-                look, before = min(most, 2 * relaxation.work), lp.value
-            yield
-        packing = relaxation.certificate() if self.kept is None else None
-        return InheritedBound(lp.value, lp.unused(), lp.lengths(), packing)
+    @abstractmethod
+    def _choose(self, opened: Open, labels: Array, parts: list[int]) -> tuple[int, int] | None:
+        """The node to split on and the children's streak; None if the case needs a bound first."""
 
     def _outlook(self, opened: Open, labels: Array, parts: list[int]) -> tuple[Array, float]:
         """Per part and node, whether that child is closed at once; and the gap that is left."""
@@ -170,17 +128,6 @@ class CaseSearch:
         choices = np.where(labels == FREE, len(shut) - shut.sum(axis=0), len(shut) + 2)
         in_turn = len(shut) > 1 and opened.streak < FORCED_NODES // len(labels)
         return int(choices.argmin()) if choices.min() <= in_turn else None
-
-    def _choose(self, opened: Open, labels: Array, parts: list[int]) -> tuple[int, int] | None:
-        """The node to split on and the children's streak; None if the case needs a bound first."""
-        shut, gap = self._outlook(opened, labels, parts)
-        if (node := self._forced(opened, labels, shut)) is not None:
-            return node, opened.streak + 1
-        far = distances_to_parts(self.cases, labels, opened.inherited.lengths, parts)
-        nearest = np.array(parts, np.int32)[far.argmin(axis=0)]
-        self.sketch = np.where(labels == FREE, nearest, labels)
-        node = most_undecided(self.cases, labels, far, shut, gap)
-        return node, opened.streak + 1 if len(parts) == 1 else 0
 
     def _branch(self, opened: Open, labels: Array) -> None:
         self._present = opened.choice.bound = opened.bound
@@ -229,5 +176,5 @@ class CaseSearch:
 
     def _open_bytes(self, opened: Open) -> int:
         return 900 + (
-            2 * opened.inherited.unused.nbytes if opened.sides is None else opened.sides.nbytes
+            2 * opened.inherited.start.nbytes if opened.sides is None else opened.sides.nbytes
         )

@@ -10,9 +10,10 @@ from approxpart.bounds.trees.relaxation import Settings
 from approxpart.branching.cases import Cases
 from approxpart.branching.choice import deepest_in_dispute
 from approxpart.branching.nodes import Base, Choice, InheritedBound, Open
+from approxpart.branching.packing import PackingSearch
 from approxpart.branching.record import Evidence, Routed
 from approxpart.branching.routing import FlowResult, Router
-from approxpart.branching.search import FORCED_NODES, CaseSearch
+from approxpart.branching.search import FORCED_NODES
 from approxpart.primitives.arrays import Array
 from approxpart.run import LANES
 
@@ -20,7 +21,7 @@ BULK = 0.25  # of the work of an LP's flows, which must lie below the case that 
 MORE_WORK = 1.3  # for later LPs, after one that proved no more than the flows before it
 
 
-class TwoWaySearch(CaseSearch):
+class TwoWaySearch(PackingSearch):
     """A new LP goes to the deepest case under which the bulk of an older one's flows were needed.
 
     So LPs take a bounded share of the work, and none where flows close the cases quickly.

@@ -1,10 +1,10 @@
 """The certificate of a bound that was proven by cases."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from approxpart.certificates.packing import TreePacking
+from approxpart.certificates.packing import HoldsTrees, TreePacking
+from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.primitives.arrays import Array
 
 LEAF = -1
@@ -26,19 +26,20 @@ class CaseFlow(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BranchingProof:
+class BranchingProof(HoldsTrees):
     """A tree of cases, in preorder. Case i is a leaf (-1), or splits on the node `branches[i]`.
 
     Its children put that node into each part in turn, leaving out an empty part if an earlier empty
     part has the same limits. `packings[j]` belongs to case `owners[j]`, and lies in the graph where
     each part's fixed nodes are contracted. The first is the root's, which `trees()` yields; it
     proves only the bound from before any branching. With two parts, most cases are bounded by
-    `flows`, each of which builds on the packing of its own case or of one above it.
+    `flows`, each of which builds on the packing of its own case or of one above it. A
+    `SemidefiniteProof` may stand in for a packing.
     """
 
     branches: Array
     owners: Array
-    packings: tuple[TreePacking, ...]
+    packings: tuple[TreePacking | SemidefiniteProof, ...]
     flows: tuple[CaseFlow, ...] = ()
 
     def __repr__(self) -> str:
@@ -52,15 +53,5 @@ class BranchingProof:
         routed = sum(flow.amounts.nbytes for flow in self.flows)
         return self.branches.nbytes + sum(packing.nbytes for packing in self.packings) + routed
 
-    def __len__(self) -> int:
-        """The number of `trees()`."""
-        return len(self.packings[0])
-
-    def __getattr__(self, name: str) -> Any:
-        """What a `TreePacking` offers besides, such as `measures`, is the root's too."""
-        if name not in ("chunks", "directed", "measures", "order", "table", "tree_pairs"):
-            raise AttributeError(f"a BranchingProof has no attribute {name!r}")
-        return getattr(self.packings[0], name)
-
-    def trees(self) -> Iterator[tuple[float, Array, Array]]:
-        return self.packings[0].trees()
+    def _trees(self) -> TreePacking | SemidefiniteProof:
+        return self.packings[0]

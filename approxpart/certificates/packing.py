@@ -146,6 +146,24 @@ class TreePacking:
         return bits
 
 
+class HoldsTrees:
+    """A stronger certificate reads like the packing inside it, which proves less than the whole."""
+
+    def _trees(self) -> Any:
+        raise NotImplementedError
+
+    def trees(self) -> Iterator[tuple[float, Array, Array]]:
+        return self._trees().trees()
+
+    def __len__(self) -> int:
+        return len(self._trees())
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("chunks", "directed", "measures", "order", "table", "tree_pairs"):
+            raise AttributeError(f"a {type(self).__name__} has no attribute {name!r}")
+        return getattr(self._trees(), name)
+
+
 def no_proof(size: int, directed: bool = False) -> TreePacking:
     """The certificate of the bound 0."""
     table = ParentTable(

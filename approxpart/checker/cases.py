@@ -14,8 +14,9 @@ import numpy as np
 from approxpart.certificates.branching import LEAF, BranchingProof, CaseFlow
 from approxpart.checker.fields import index, integers, items, require
 from approxpart.checker.flows import FlowChecker
-from approxpart.checker.problem import ROUNDING, Check, Checked, Problem
+from approxpart.checker.problem import ROUNDING, Check, Checked, Problem, spending_all
 from approxpart.graph.numbers import as_multiples, total
+from approxpart.primitives.arrays import Array
 
 DAMAGED = "the tree of cases is damaged"
 
@@ -35,15 +36,16 @@ def check_cases(problem: Problem, proof: BranchingProof, check: Check) -> Checke
         flows[index(flow.case, "a flow's case", len(branches))].append(flow)
     router, cases = FlowChecker(sizes) if flows else None, enumerate(branches.tolist())
     counts, step = as_multiples(instance.capacities)
-    waiting = [(np.full(instance.size, -1, np.int32), dict[int, Checked](), 0)]
+    waiting = [(np.full(instance.size, -1, np.int32), dict[int, tuple[Fraction, Array]](), 0)]
     least = math.inf  # over the leaves so far; bounds are in steps, of which any cut is a multiple
     while waiting:
         labels, above, floor = waiting.pop()  # the packings above it, and the best bound there
         case, node = next(cases, (-1, LEAF))
         require(case >= 0, "the leaves do not cover every case")
         for place in places.get(case, ()):
-            above = above | {place: check(problem._replace(labels=labels), packings[place])}
-            floor = max(floor, math.ceil(above[place].bound / step))
+            checked = check(problem._replace(labels=labels), packings[place])
+            above = above | {place: (checked.bound, checked.unused(instance))}
+            floor = max(floor, math.ceil(checked.bound / step))
         for flow in flows.get(case, ()):
             place = index(flow.packing, "a flow's packing", len(packings))
             require(place in above, "a flow builds on the packing of another case")
@@ -64,4 +66,4 @@ def check_cases(problem: Problem, proof: BranchingProof, check: Check) -> Checke
                     floor = max(floor, math.ceil((worth + extra) / step))
             least = min(least, floor)
     require(next(cases, None) is None and least < math.inf, DAMAGED)
-    return Checked(int(least) * step, np.zeros(len(counts)))
+    return spending_all(int(least) * step, instance)

@@ -41,17 +41,19 @@ class RuleChecker:
         self._lightest = int(weights.counts.min())
         known = all(node in instance.positions for node in rule.separate or ())
         require(known, "separate names a node that the graph lacks")
-        self._apart = [instance.positions[node] for node in rule.separate or ()]
+        self.apart = [instance.positions[node] for node in rule.separate or ()]
         kinds: dict[tuple[Fraction, Fraction], int] = {}
         spans = zip(rule.min_weights, rule.max_weights)
         self._kinds = [kinds.setdefault(span, len(kinds)) for span in spans]
 
-    def cap(self) -> Fraction:
-        """The most that a part can weigh, given what the other parts must hold."""
+    def spans(self) -> list[tuple[int, int]]:
+        """The least and the most that each part can weigh, given the limits of the others."""
         floors = [0 if self.rule.at_most else max(least, self._lightest) for least in self.least]
-        spare = self.whole - sum(floors)
-        heaviest = max(min(most, spare + floor) for most, floor in zip(self.most, floors))
-        return heaviest * self.instance.weights.unit
+        spare, room = self.whole - sum(floors), sum(self.most) - self.whole
+        return [(max(a, b - room), min(b, a + spare)) for a, b in zip(floors, self.most)]
+
+    def cap(self) -> Fraction:
+        return max(most for _, most in self.spans()) * self.instance.weights.unit
 
     def parts_to_try(self, labels: Array) -> list[int]:
         """All parts but the empty ones that every constraint treats like an earlier empty one."""
@@ -84,7 +86,7 @@ class RuleChecker:
                     yield f"part {part} weighs less than the rule allows"
 
     def _separate(self, labels: Array) -> Iterator[str]:
-        if self._apart and labels[self._apart[0]] == labels[self._apart[1]] >= 0:
+        if self.apart and labels[self.apart[0]] == labels[self.apart[1]] >= 0:
             yield f"{self.rule.separate} are not in different parts"
 
     def _connected(self, labels: Array) -> Iterator[str]:

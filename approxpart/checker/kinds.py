@@ -5,15 +5,18 @@ from typing import Any
 
 from approxpart.certificates.branching import BranchingProof
 from approxpart.certificates.packing import TreePacking
+from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.checker.cases import check_cases
 from approxpart.checker.listed import check_listed
 from approxpart.checker.problem import Check, Checked, Problem
+from approxpart.checker.semidefinite import check_semidefinite
 from approxpart.checker.trees import check_packing
 from approxpart.errors import VerificationError
 
 # A checker's third argument checks the certificates that its own one contains.
 CHECKERS: dict[type, Callable[[Problem, Any, Check], Checked]] = {
     TreePacking: check_packing,
+    SemidefiniteProof: check_semidefinite,
     BranchingProof: check_cases,
 }
 

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from approxpart.checker.constraints import RuleChecker
 from approxpart.checker.fields import require
 from approxpart.graph.instance import Instance
@@ -33,13 +35,20 @@ class Problem(NamedTuple):
 
 
 class Checked(NamedTuple):
-    """Each answer costs at least `bound` plus `unused`, summed over the edges that it cuts.
+    """The edges that any answer cuts carry at least `bound` of `load`, and cost at least as much.
 
-    So another certificate may go on from there with `unused` as its capacities.
+    So another certificate may go on from there, with the capacity that is left unused.
     """
 
     bound: Fraction
-    unused: Array  # per edge of the caller's: from 0 to its capacity
+    load: Array  # per edge of the caller's
+
+    def unused(self, instance: Instance) -> Array:
+        return np.maximum(0, instance.capacities.astype(np.float64) * (1 - 2.0**-51) - self.load)
+
+
+def spending_all(bound: Fraction, instance: Instance) -> Checked:
+    return Checked(bound, instance.capacities.astype(np.float64) * (1 + 2.0**-51))
 
 
 Check = Callable[[Problem, Any], Checked]  # for a certificate of any kind

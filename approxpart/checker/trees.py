@@ -21,7 +21,7 @@ import numpy as np
 from approxpart.certificates.packing import TreePacking
 from approxpart.checker.fields import flag, items, require
 from approxpart.checker.loads import NEGLIGIBLE, Table, Totals, add_up, read_table
-from approxpart.checker.problem import ROUNDING, Check, Checked, Problem
+from approxpart.checker.problem import ROUNDING, Check, Checked, Problem, spending_all
 from approxpart.graph.numbers import EXACT_FLOAT, float_above, float_below
 from approxpart.primitives.arrays import Array
 from approxpart.rules import RatioRule
@@ -42,7 +42,7 @@ def check_packing(problem: Problem, packing: TreePacking, _: Check) -> Checked:
     directed = flag(packing.directed, "directed")
     require(directed == instance.directed, "the graph's direction differs")
     if not (chunks := items(packing.chunks, "the certificate's chunks")):
-        return Checked(Fraction(0), capacities * (1 - 2.0**-52))
+        return Checked(Fraction(0), 0 * capacities)
     host = _whole(problem) if problem.labels is None else _contracted(problem, problem.labels)
     table = read_table(packing, host.weights.shape[1], directed)
     totals = add_up(table, chunks, np.ascontiguousarray(host.weights[:, table.order]))
@@ -52,12 +52,12 @@ def check_packing(problem: Problem, packing: TreePacking, _: Check) -> Checked:
     ratios = _load_over_cost(problem, host, table, totals)
     worst = (Fraction(ratios.max(initial=0)) + Fraction(UNDERFLOW)) * (1 + terms * ROUNDING)
     if isinstance(problem.rule, RatioRule):
-        return Checked(_ratio_worth(problem, problem.rule, table, totals) / worst, 0 * capacities)
+        return spending_all(_ratio_worth(problem, problem.rule, table, totals) / worst, instance)
     bound = _worth(totals.multipliers, totals.masses - np.array(host.caps)[totals.measures]) / worst
     if instance.node_costs is not None:
-        return Checked(bound, 0 * capacities)
+        return spending_all(bound, instance)
     used = (ratios + UNDERFLOW * (ratios > 0)) / float_below(worst) * (1 + terms * 2.0**-52)
-    return Checked(bound, capacities * np.maximum(0, 1 - 2.0**-50 - used))
+    return Checked(bound, capacities * used + 1e-300 * (used > 0))
 
 
 def _whole(problem: Problem) -> _Host:

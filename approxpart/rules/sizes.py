@@ -38,6 +38,10 @@ class Sizes(Constraint):
         low, high = self.low, self.high
         return max(low[0], self.whole - high[1]), min(high[0], self.whole - low[1])
 
+    def half(self) -> int:
+        """The middle of that window, in the weights' `units`."""
+        return sum(self.window()) * int(self.instance.weights.units.sum()) // max(1, 2 * self.whole)
+
     def cap(self) -> Fraction:
         """The U of the bound: no part can weigh more, given what the others must hold."""
         spare = self.whole - sum(self.needs)

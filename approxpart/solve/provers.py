@@ -3,12 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from approxpart import options
+from approxpart import effort, options
 from approxpart.bounds.prover import Prover
+from approxpart.bounds.semidefinite import prover as semidefinite
 from approxpart.bounds.trees.layout import Measure
 from approxpart.bounds.trees.prover import TreeProver
 from approxpart.branching.brancher import Brancher
-from approxpart.branching.search import CaseSearch
+from approxpart.branching.packing import PackingSearch
+from approxpart.branching.semidefinite import SemidefiniteSearch
 from approxpart.branching.two_way import TwoWaySearch
 from approxpart.graph.instance import Instance
 from approxpart.rules.constraints import Constraints
@@ -23,6 +25,7 @@ def choose_provers(
         return []
     named = request.relaxation
     names = list(PROVERS) if named is None else [options.choice("bound", named, PROVERS)]
+    trees = (trees or tree_prover(constraints, request)) if "lp" in names else None
     made = (PROVERS[name](constraints, request, trees) for name in names)
     return [prover for prover in made if prover is not None]
 
@@ -44,21 +47,39 @@ def tree_prover(constraints: Constraints, request: Request) -> TreeProver:
     if request.exact:  # the cases need room too
         settings = replace(settings, memory_limit=max(2**16, settings.memory_limit // 2))
     if constraints.count == 2 and not constraints.rule.at_most:
-        share = sum(constraints.sizes.window()) / max(1, 2 * constraints.sizes.whole)
-        half = int(share * int(instance.weights.units.sum()))
+        half = constraints.sizes.half()
     measure = Measure(instance.weights, constraints.sizes.cap())
     return TreeProver(instance, [measure], settings, request.run, half)
 
 
-def _trees(constraints: Constraints, request: Request, trees: TreeProver | None) -> Prover:
-    root = trees or tree_prover(constraints, request)
+def _trees(constraints: Constraints, request: Request, trees: TreeProver | None) -> Prover | None:
     if not branches(constraints, request):
+        return trees
+    kind = TwoWaySearch if constraints.count == 2 else PackingSearch
+    return Brancher(constraints, trees, kind, request.settings, request.run, request.exact)
+
+
+def _semidefinite(
+    constraints: Constraints, request: Request, trees: TreeProver | None
+) -> Prover | None:
+    size, settings, alone = constraints.instance.size, request.settings, trees is None
+    why_not = semidefinite.obstacle(size, settings)
+    if alone and why_not:
+        raise ValueError(f'bound="sdp" cannot be used here: {why_not}')
+    options.refuse(
+        'with bound="sdp"', solver=alone and request.refine and settings.solver != "auto"
+    )
+    if why_not or constraints.rule.at_most or (constraints.count == 1 and not alone):
+        return None
+    root = semidefinite.SemidefiniteProver(constraints, settings, request.run, trees)
+    if not branches(constraints, request) or (size > effort.SDP_BRANCHES_UP_TO and not alone):
         return root
-    kind = TwoWaySearch if constraints.count == 2 else CaseSearch
-    return Brancher(constraints, root, kind, request.settings, request.run, request.exact)
+    return Brancher(constraints, root, SemidefiniteSearch, settings, request.run, request.exact)
 
 
 # By the name that `bound` gives each. A maker returns None where its prover does not suit.
+# Its third argument is the run's tree LP, if it has one.
 PROVERS: dict[str, Callable[[Constraints, Request, TreeProver | None], Prover | None]] = {
     "lp": _trees,
+    "sdp": _semidefinite,
 }

@@ -41,6 +41,17 @@ class _Account:
         return max(0.0, self.level - earlier) if earlier > -math.inf else 0.0
 
 
+def _outlook(account: _Account, lead: float) -> tuple[float, float]:
+    """The gain that counts for a task, and its least share. Both are 0 for one that trails."""
+    gain, task = account.gain(), account.task
+    if isinstance(task, Search):
+        return gain, effort.SEARCH_SHARE if gain else effort.IDLE_SEARCH_SHARE
+    if account.level == -math.inf or not account.spent:  # too early to judge
+        return 0.0, task.share
+    margin = account.level + effort.HOPE * gain - lead
+    return (min(gain, margin), task.share) if margin >= 0 else (0.0, 0.0)
+
+
 class Scheduler:
     """Gives each step to the task that has lately closed most of the gap per unit of work.
 
@@ -76,7 +87,10 @@ class Scheduler:
 
     def finish(self) -> Proof | None:
         """The strongest proof, and among equals that of the earliest prover."""
-        proofs, round_up = [prover.finish() for prover in self._provers], self._instance.round_up
+        proofs, round_up = list[Proof](), self._instance.round_up
+        for prover in self._provers:
+            if all(prover.estimate > proof.lower for proof in proofs):  # finishing may be dear
+                proofs.append(prover.finish())
         best = max(proofs, key=lambda p: (round_up(p.lower), round_up(p.checkable)), default=None)
         return best._replace(status="tolerance") if best and self._is_closed() else best
 
@@ -94,26 +108,23 @@ class Scheduler:
 
     def _choose(self) -> _Account | None:
         able = [account for account in self._accounts if self._may_step(account)]
-        if len(self._accounts) <= 1:
+        if not self._provers:
             return able[0] if able else None
-        lead = max(own.level for own in self._accounts if own.task is not self._search)
-        gains, shares = {}, {}
-        for account in able:
-            gain, task = account.gain(), account.task
-            if isinstance(task, Search):
-                share = effort.SEARCH_SHARE if gain else effort.IDLE_SEARCH_SHARE
-            elif account.spent and (margin := account.level + effort.HOPE * gain - lead) < 0:
-                gain, share = 0.0, 0.0
-            else:
-                gain, share = min(gain, margin) if account.spent else 0.0, task.share
-            gains[account], shares[account] = gain, share
-        # A trailing prover runs only beside one that is worth running.
-        if not any(shares[own] for own in able if own.task is not self._search):
-            able = [own for own in able if shares[own]]
-        most = max(gains.values(), default=0) or 1.0
+        first, *others = (own for own in self._accounts if own.task is not self._search)
+        if first in able and first.task.work < effort.LATE_START:
+            able = [own for own in able if own not in others]
+        lead = max(own.level for own in (first, *others))
+        outlooks = {account: _outlook(account, lead) for account in able}
+        if not self._run.timed and not any(
+            outlooks[own][1] for own in able if own.task is not self._search
+        ):
+            # Under a fixed effort, a trailing prover runs only beside one that is worth running.
+            able = [own for own in able if outlooks[own][1] or own.task.budget() == math.inf]
+        most = max((gain for gain, _ in outlooks.values()), default=0) or 1.0
 
         def cost_of_gain(own: _Account) -> float:
-            return own.spent / max(gains[own] / most, shares[own] or effort.TRAILING_SHARE)
+            gain, share = outlooks[own]
+            return own.spent / max(gain / most, share or effort.TRAILING_SHARE)
 
         return min(able, key=cost_of_gain, default=None)
 

@@ -213,12 +213,16 @@ class Relaxation:
         primal = None if best is None else best.primal
         return self._spread_out(1.0 if primal is None else np.minimum(primal, 1))
 
-    def unused_shares(self) -> Array:
-        """At most the share of each capacity that the certificate's trees leave unloaded."""
-        shares = np.ones(len(self.instance.prices))
+    def unused(self) -> Array:
+        """At most what the certificate's trees leave of each entry of `prices`."""
+        return np.maximum(0, self.instance.prices * (1 - 2.0**-48) - self.loads() * (1 + 1e-7))
+
+    def loads(self) -> Array:
+        """What the certificate's trees put on each entry of `prices`, to about seven digits."""
+        loads = np.zeros(len(self.instance.prices))
         if self.lower > 0:
-            shares[self._columns] -= np.minimum(1, self._leader.load / self._costs * (1 + 1e-7))
-        return shares
+            loads[self._columns] = self._leader.load
+        return loads
 
     def _spread_out(self, values: Any) -> Array:
         lengths = np.zeros(len(self.instance.prices))

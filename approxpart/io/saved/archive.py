@@ -16,10 +16,10 @@ from approxpart.io.text.atomic import replacing
 from approxpart.primitives.arrays import Array
 from approxpart.results import Result
 
-FORMAT, VERSION = "approxpart result", 2  # version 1 is the same without flows
+FORMAT, VERSION = "approxpart result", 3  # version 2 lacks semidefinite proofs, and 1 flows too
 INDEX = "result.json"
 MOST_INFLATION = 200  # of a member that some other tool has compressed
-DTYPES = ("<i2", "<i4", "<i8", "<u8", "<f8", "|b1")
+DTYPES = ("<i2", "<i4", "<i8", "<u8", "<f4", "<f8", "|b1")
 
 
 def save(result: Result, path: str | os.PathLike[str]) -> None:

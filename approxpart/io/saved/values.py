@@ -15,6 +15,7 @@ from approxpart.amortized.tree import DecompositionTree
 from approxpart.certificates.branching import BranchingProof, CaseFlow
 from approxpart.certificates.coding import ParentTable
 from approxpart.certificates.packing import Chunk, TreePacking
+from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.parametric import results as parametric
 from approxpart.primitives.arrays import Array, groups
 from approxpart.results import (
@@ -36,7 +37,7 @@ RECORDS: dict[str, Any] = {
     kind.__name__: kind
     for kind in (
         *(Cut, RangeCut, Partition, VertexSeparator, ChargedPartition, SpreadingMetric),
-        *(BranchingProof, CaseFlow, DecompositionTree, Guarantee, Progress),
+        *(BranchingProof, CaseFlow, SemidefiniteProof, DecompositionTree, Guarantee, Progress),
         *(SizeRule, PieceRule, RatioRule, Subset),
         *(parametric.ParametricCut, parametric.Breakpoint, parametric.MinCutCurve),
         *(parametric.Constraint, parametric.ParametricMaximum, parametric.Reinforcement),
@@ -135,7 +136,7 @@ class Reader:
         self._nodes: Sequence[Hashable] = ()
 
     def document(self, index: dict[str, Any]) -> Result:
-        self._nodes = self.value(index["nodes"])
+        self._version, self._nodes = index["version"], self.value(index["nodes"])
         if not isinstance(self._nodes, range) and len({*self._nodes}) != len(self._nodes):
             raise ValueError("a node is listed twice")
         if not isinstance(result := self.value(index["result"]), Result):
@@ -177,7 +178,7 @@ class Reader:
             members = groups(labels + 1, int(labels.max()) + 2)
             removed, *parts = (frozenset(self._nodes[i] for i in own.tolist()) for own in members)
             fields |= {"parts": tuple(parts)} | ({"removed": removed} if "removed" in hints else {})
-        return kind(**migrated(fields))
+        return kind(**(migrated(fields) if self._version < 3 else fields))
 
     def _positions(self, array: Array, least: int = 0) -> Array:
         if (

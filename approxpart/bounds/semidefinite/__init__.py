@@ -1,0 +1,1 @@
+"""The semidefinite relaxation with walk inequalities, solved in low rank."""

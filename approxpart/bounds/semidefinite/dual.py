@@ -1,0 +1,215 @@
+"""From nearly stationary vectors to multipliers that make the matrix positive semidefinite."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from approxpart.bounds.semidefinite.descent import VECTORS, Lagrangian, State, add_forces
+from approxpart.bounds.semidefinite.inequalities import APART, WALK, Inequalities, Rows
+from approxpart.bounds.semidefinite.lanczos import least_eigenvalue
+from approxpart.bounds.semidefinite.model import Model
+from approxpart.certificates.packing import TreePacking, no_proof
+from approxpart.certificates.semidefinite import SemidefiniteProof
+from approxpart.primitives.arrays import Array
+from approxpart.rules.constraint import FREE
+
+DENSE_UP_TO = 200  # nodes, on which all eigenvalues cost less than Lanczos steps
+LANCZOS_STEPS = (70, 250)  # for an estimate, and before a factorisation
+STIFFEST = 1e5  # the balance term's eigenvalue, over those of the Laplacian
+BALANCE_COST = 1e-5  # the share of the bound that may be spent on a safely large balance term
+RETRIES = 12
+
+
+class Proven(NamedTuple):
+    bound: float
+    certificate: Any
+
+
+class Dual:
+    """The multipliers that `state` suggests, for the case `labels`.
+
+    `value` is what they would prove if the matrix were semidefinite. `estimate` is what is left
+    once the diagonal is lowered by about its least eigenvalue, each node in proportion to `scales`.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        labels: Array,
+        inequalities: Inequalities,
+        packing: TreePacking | None,
+        problem: Lagrangian,
+        state: State,
+    ) -> None:
+        self.model, self._labels, self._packing = model, labels, packing
+        self._rows: Rows = problem.rows
+        self._inequalities = inequalities._replace(multipliers=state.multipliers[:-1].copy())
+        self._share, self._coefficients = float(state.multipliers[-1]), state.coefficients.copy()
+        self.vectors, stretch = state.store[VECTORS].copy(), model.stretch
+        forces = np.zeros_like(self.vectors)
+        add_forces(problem, state, self.vectors, forces)
+        forces = forces.astype(np.float64) / (2 * stretch)
+        self._free = labels == FREE
+        self._diagonal = np.where(self._free, (forces * self.vectors).sum(axis=1), 0.0)
+        self._reduce(forces)
+        self._constant = float((state.multipliers * problem.rows.sides).sum())
+        self._degrees = self._at_nodes(np.abs(self._coefficients))
+        self._scales = (
+            self._degrees + 0.05 * np.median(self._degrees) + 1e-6 * self._degrees.mean() + 1e-30
+        )
+        self._balance = self._choose_balance(state.pull[0].astype(np.float64))
+        self._dense = bool(len(self._anchors)) or model.size <= DENSE_UP_TO
+        self.work = 100_000 + 30 * len(self._coefficients)
+        self.work += model.size**3 // 20 if self._dense else 600 * model.size
+        self.value = self._worth(0.0)
+        self._shift = self._needed_shift(LANCZOS_STEPS[0])
+        self.estimate = self._worth(self._shift)
+
+    def _at_nodes(self, values: Array) -> Array:
+        size = self.model.size
+        return np.bincount(self._rows.tails, values, size) + np.bincount(
+            self._rows.heads, values, size
+        )
+
+    def _reduce(self, forces: Array) -> None:
+        """A fixed node is its part's anchor, and the last of k anchors is minus the others' sum."""
+        labels, parts = self._labels, self.model.parts
+        used = np.unique(labels[~self._free])[: parts - 1]
+        self._members = (labels[:, None] == used).astype(np.float64)  # per node and anchor
+        if len(used) == parts - 1 and (labels > used[-1]).any():
+            self._members[labels > used[-1]] = -1
+        self._gram = (parts * np.eye(len(used)) - 1) / (parts - 1)
+        self._anchors = np.zeros((0, 0))
+        if len(used):
+            vectors = self.model.anchors(forces.shape[1])[used]
+            block = np.linalg.solve(self._gram, vectors @ (self._members.T @ forces).T)
+            self._anchors = (block + block.T) / 2
+
+    def _choose_balance(self, pull: Array) -> float:
+        """At a solution the pull is a multiple of the mean. A larger multiple keeps the matrix
+        semidefinite, and where the parts must be nearly equal it costs next to nothing."""
+        model, weights = self.model, self.model.weights
+        if not weights.any():
+            return 0.0
+        outward = (pull * (weights[:, None] * self.vectors).sum(axis=0)).sum() >= 0
+        radius = math.sqrt(model.spread[int(outward)])
+        most = STIFFEST / float((weights**2 / self._scales).sum())
+        balance = min(most, math.hypot(*pull) / (2 * model.stretch * radius + 1e-300))
+        safe = min(most, BALANCE_COST * np.abs(self._diagonal).sum() / (model.spread[1] + 1e-100))
+        return float(max(balance, safe) if outward or safe >= balance else -balance)
+
+    def _worth(self, shift: float) -> float:
+        """In the model's unit."""
+        inner = self._diagonal.sum() + (self._anchors * self._gram).sum()
+        inner -= shift * self._reduced_scales().sum()
+        inner -= max(self._balance * limit for limit in self.model.spread)
+        return float(self._constant + self.model.stretch * inner)
+
+    def _reduced_scales(self) -> Array:
+        return np.append(self._scales[self._free], np.abs(self._members).T @ self._scales)
+
+    def _matrix(self, shift: float) -> Array:
+        from scipy.linalg.blas import dger
+
+        rows, size, free = self._rows, self.model.size, self._free
+        matrix = np.zeros((size, size), order="F")
+        matrix[rows.tails, rows.heads] = matrix[rows.heads, rows.tails] = -self._coefficients
+        np.fill_diagonal(matrix, self._at_nodes(self._coefficients) - self._diagonal)
+        weights = self.model.weights
+        matrix = dger(self._balance, weights, weights, a=matrix, overwrite_a=True)
+        if len(self._anchors):
+            side = matrix @ self._members
+            corner = self._members.T @ side - self._anchors
+            matrix = np.block([[matrix[np.ix_(free, free)], side[free]], [side[free].T, corner]]).T
+        matrix[np.diag_indices(len(matrix))] += shift * self._reduced_scales()
+        return matrix
+
+    def _needed_shift(self, steps: int) -> float:
+        """Rounded up to a few digits, so that it does not depend on LAPACK's last bits."""
+        roots = self._reduced_scales() ** -0.5
+        if self._dense:
+            from scipy.linalg import eigvalsh
+
+            scaled = self._matrix(0.0) * roots * roots[:, None]
+            least = eigvalsh(scaled, subset_by_index=(0, 0), check_finite=False)[0]
+        else:
+            diagonal = self._at_nodes(self._coefficients) - self._diagonal
+            least = least_eigenvalue(
+                self._rows,
+                self._coefficients,
+                diagonal,
+                self._balance,
+                self.model.weights,
+                roots,
+                self.vectors,
+                steps,
+            )
+        mantissa, exponent = math.frexp(max(-least, 0.0) + 1e-9)
+        return math.ldexp(math.ceil(256 * mantissa + 0.5), exponent - 8)
+
+    def prove(self, *, with_vectors: bool) -> Proven | None:
+        """Lower the diagonal until a Cholesky factorisation succeeds."""
+        from scipy.linalg.lapack import dpotrf
+
+        shift = self._shift
+        if not self._dense:
+            shift = 1.03 * max(shift, self._needed_shift(LANCZOS_STEPS[1])) + 1e-6
+        for retry in range(RETRIES):
+            matrix = self._matrix(shift)
+            pivots = matrix.diagonal().copy()
+            factor, fault = dpotrf(matrix, lower=True, overwrite_a=True, clean=False)
+            if not fault and np.isfinite(factor.diagonal()).all():
+                return self._certified(shift, pivots, with_vectors)
+            del matrix, factor
+            shift = (shift + 1e-5) * (1.5 + retry)
+        return None
+
+    def _certified(self, shift: float, pivots: Array, with_vectors: bool) -> Proven:
+        """The diagonal is lowered once more, by more than a checker's matrix and factorisation
+        can differ from these. The bound is less than it finds after all its own allowances."""
+        model, rows, unit, free = self.model, self._rows, self.model.unit, self._free
+        inequalities, size = self._inequalities, model.size
+        multipliers = np.repeat(
+            np.append(inequalities.multipliers, self._share), np.diff(rows.first)
+        )
+        gross = np.bincount(rows.pairs, multipliers * np.abs(rows.coefficients), len(rows.tails))
+        gross = gross + np.pad(model.costs, (0, len(gross) - len(model.costs)))
+        terms = size + len(model.instance.tails) + len(rows.pairs) + 64
+        loose = 2.0**-49 * terms + 4e-7 * (self._share > 0)
+        doubt = loose * self._at_nodes(gross) + 2.0**-48 * abs(self._balance) * model.weights
+        lowered = np.append(doubt[free], model.parts * (np.abs(self._members).T @ doubt))
+        lowered += 2.0**-50 * (size + 8) ** 2 * np.abs(pivots) + shift * self._reduced_scales()
+        diagonal, count = self._diagonal.copy(), int(free.sum())
+        diagonal[free] -= lowered[:count]
+        anchors = self._anchors - np.diag(lowered[count:])
+        magnitude = (
+            4 * gross.sum() + np.abs(diagonal).sum() + np.abs(anchors).sum() + abs(self._constant)
+        )
+        magnitude += float((inequalities.multipliers * np.abs(rows.sides[:-1])).sum())
+        error = (
+            2.0**-48
+            * (model.parts**2 if len(anchors) else 1)
+            * (terms * magnitude + (size + 64) * abs(self._balance))
+        )
+        error += 2.0**-49 * (size + 8) * np.sqrt(np.abs(pivots) + lowered).sum() ** 2
+        bound = (self._worth(0.0) - model.stretch * lowered.sum() - error) * unit - 1e-130
+        is_apart = inequalities.kinds == APART
+        kept = np.flatnonzero((inequalities.multipliers > 0) & ~is_apart)
+        used = inequalities.chosen(kept[np.argsort(inequalities.kinds[kept], kind="stable")])
+        small = np.int16 if size < 2**15 else np.int32
+        certificate = SemidefiniteProof(
+            packing=no_proof(0) if self._packing is None else self._packing,
+            share=self._share,
+            apart=float(inequalities.multipliers[is_apart].sum()) * unit,
+            ceiling=model.ceiling,
+            walks=int((used.kinds == WALK).sum()),
+            starts=used.starts,
+            nodes=used.nodes.astype(small),
+            multipliers=used.multipliers * unit,
+            diagonal=diagonal * unit,
+            balance=self._balance * unit,
+            anchors=anchors.ravel() * unit,
+            vectors=self.vectors if with_vectors else np.zeros((0, 0), np.float32),
+        )
+        return Proven(max(0.0, float(bound)), certificate)

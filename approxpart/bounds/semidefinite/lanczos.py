@@ -1,0 +1,83 @@
+"""An estimate of the least eigenvalue of the dual's matrix. It steers, and proves nothing."""
+
+import numpy as np
+
+from approxpart.bounds.semidefinite.inequalities import Rows
+from approxpart.primitives.arrays import Array
+from approxpart.primitives.jit import kernel, subroutine
+
+
+def least_eigenvalue(
+    rows: Rows,
+    coefficients: Array,
+    diagonal: Array,
+    balance: float,
+    weights: Array,
+    roots: Array,
+    vectors: Array,
+    steps: int,
+) -> float:
+    """Of `diag(roots) (diag(diagonal) - coefficients + balance w w') diag(roots)`, from above.
+
+    The search starts near the span of `vectors`, which holds the eigenvalues around 0.
+    """
+    from scipy.linalg import eigvalsh_tridiagonal
+
+    rng, used = np.random.default_rng(0), np.flatnonzero(coefficients)
+    tails, heads = rows.tails[used], rows.heads[used]
+    basis = np.zeros((min(steps, len(roots)) + 1, len(roots)))
+    basis[0] = (vectors * rng.normal(size=vectors.shape[1])).sum(axis=1) / roots
+    basis[0] += 0.1 * basis[0].std() * rng.normal(size=len(roots))
+    entries = tails, heads, -coefficients[used] * roots[tails] * roots[heads]
+    bands = np.zeros((2, len(basis) - 1))
+    count = _tridiagonalise(*entries, diagonal * roots**2, balance, weights * roots, basis, bands)
+    return float(eigvalsh_tridiagonal(bands[0, :count], bands[1, 1:count], "i", (0, 0))[0])
+
+
+@subroutine
+def _inner(one: Array, other: Array) -> float:
+    a = b = c = d = 0.0  # four sums at once, since each addition waits for the one before
+    for i in range(0, len(one) - 3, 4):
+        a, b = a + one[i] * other[i], b + one[i + 1] * other[i + 1]
+        c, d = c + one[i + 2] * other[i + 2], d + one[i + 3] * other[i + 3]
+    for i in range(len(one) // 4 * 4, len(one)):
+        a += one[i] * other[i]
+    return a + b + c + d
+
+
+@subroutine
+def _add(target: Array, factor: float, source: Array) -> None:
+    for i in range(len(target)):
+        target[i] += factor * source[i]
+
+
+@kernel
+def _tridiagonalise(
+    tails: Array,
+    heads: Array,
+    entries: Array,
+    diagonal: Array,
+    balance: float,
+    weights: Array,
+    basis: Array,
+    bands: Array,
+) -> int:
+    """Lanczos steps, each made orthogonal to all before it. Return their number."""
+    for step in range(bands.shape[1]):
+        now, following = basis[step], basis[step + 1]
+        bands[1, step] = length = np.sqrt(_inner(now, now))
+        if step > 0 and length < 1e-9:
+            return step
+        for node in range(len(now)):
+            now[node] /= length
+            following[node] = diagonal[node] * now[node]
+        for pair, entry in enumerate(entries):
+            following[tails[pair]] += entry * now[heads[pair]]
+            following[heads[pair]] += entry * now[tails[pair]]
+        _add(following, balance * _inner(weights, now), weights)
+        bands[0, step] = _inner(now, following)
+        _add(following, -bands[0, step], now)
+        _add(following, -length * (step > 0), basis[max(0, step - 1)])
+        for earlier in range(step + 1):
+            _add(following, -_inner(following, basis[earlier]), basis[earlier])
+    return bands.shape[1]

@@ -1,0 +1,171 @@
+"""The semidefinite relaxation as a prover."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from approxpart import effort
+from approxpart.bounds.prover import Proof, Prover, Start
+from approxpart.bounds.semidefinite.dual import Dual, Proven
+from approxpart.bounds.semidefinite.model import Model
+from approxpart.bounds.semidefinite.rounding import hyperplanes
+from approxpart.bounds.semidefinite.solver import Solver, Stack, random_point
+from approxpart.bounds.trees.prover import TreeProver
+from approxpart.bounds.trees.relaxation import Settings
+from approxpart.certificates.packing import no_proof
+from approxpart.certificates.semidefinite import LARGEST
+from approxpart.primitives.arrays import Array
+from approxpart.results import is_closed
+from approxpart.rules.constraint import FREE
+from approxpart.rules.constraints import Constraints
+from approxpart.run import Run
+from lp import Progress
+
+
+def obstacle(size: int, settings: Settings) -> str | None:
+    """Why a proof on that many nodes could not be checked."""
+    if size > LARGEST:
+        return f"its proof can be checked on up to {LARGEST} nodes, and the graph has {size}"
+    if 8 * size**2 > settings.memory_limit:
+        return f"checking its proof on {size} nodes needs a memory_limit of {8 * size**2} bytes"
+    return None
+
+
+class SemidefiniteProver(Prover):
+    """`estimate` rests on an eigenvalue. `lower` needs a factorisation, so it is brought up to date
+    only where that ends the run. Given `trees`, their packing is one more inequality."""
+
+    def __init__(
+        self, constraints: Constraints, settings: Settings, run: Run, trees: TreeProver | None
+    ) -> None:
+        self.constraints, self.instance, self.run = constraints, constraints.instance, run
+        self._trees, self._stacked_at, self._rng = trees, 0, run.spawn(1)[0]
+        self._tolerance = effort.SDP_TOLERANCE if settings.tolerance is None else settings.tolerance
+        self._incumbent: Array | None = None
+        self.solver: Solver | None = None
+        self._best: Dual | None = None  # unless it has been proven
+        self._proven, self._estimate = Proven(0.0, no_proof(self.instance.size)), -math.inf
+        self._history: list[Progress] = []
+        self._status: str | None = None
+        self._earlier_work, self._suggested = 0, 0
+        size = self.instance.size
+        self._proof_work = size**3 // 600 + 2 * size**2 + 4000 * size
+
+    def set_incumbent(self, labels: Array) -> None:
+        self._incumbent, self._value = labels, self.instance.cost(labels)
+        if self.solver is not None and 8 * self._value < self.solver.model.ceiling:
+            self._earlier_work, self.solver = self.work, None  # its scale is far off
+
+    def step(self) -> None:
+        self.started()
+        next(self._steps)
+
+    def started(self) -> Solver:
+        if self.solver is None:
+            assert self._incumbent is not None
+            model, free = (
+                Model(self.constraints, self._incumbent),
+                np.full(self.instance.size, FREE),
+            )
+            self.solver = Solver(model, free, random_point(model, self._rng), self._rng, self.run)
+            self._steps = self._rounds(self.solver)
+        return self.solver
+
+    def _rounds(self, solver: Solver) -> Iterator[None]:
+        """Descents grow longer as the multipliers settle."""
+        iterations, next_look = 0, 0.0
+        while True:
+            count = max(effort.SDP_ITERATIONS, min(iterations // 32, 40 * effort.SDP_ITERATIONS))
+            started, iterations = self.run.seconds, iterations + count
+            yield from solver.descend(count)
+            seconds = self.run.seconds - started
+            is_last = self.run.remaining < 2 * (seconds + self._proof_work / effort.WORK_PER_SECOND)
+            if is_last or (iterations > count and solver.work >= next_look):
+                self._look(solver.dual())
+                next_look = solver.work * effort.SDP_LOOKS
+            if is_last:
+                self._prove()
+                self._status = "time_limit"
+            yield
+            if iterations > 2 * count:
+                self._stack(solver)
+                solver.separate()
+            solver.unfold()
+
+    def _look(self, dual: Dual) -> None:
+        unit, history = dual.model.unit, self._history
+        if (estimate := max(0.0, dual.estimate * unit)) > self._estimate:
+            self._best, self._estimate = dual, estimate
+            if is_closed(self._value, self.instance.round_up(estimate * (1 - 1e-7))):
+                self._prove()
+        earlier = [at.lower_bound for at in history if 2 * at.work <= self.work]
+        history.append(Progress(self.run.seconds, self.work, self._estimate, math.inf))
+        if (
+            len(earlier) > 4
+            and max(dual.value * unit, self._estimate) - earlier[-1]
+            <= self._tolerance * self._estimate
+        ):
+            self._status = "tolerance"
+
+    def _stack(self, solver: Solver) -> None:
+        """Where the vectors alone are far behind, the trees would only be copied."""
+        trees = self._trees
+        if trees is None or trees.work < 1.5 * self._stacked_at:
+            return
+        if solver.value * solver.model.unit >= effort.SDP_STACKS * trees.lower:
+            self._stacked_at, proof = trees.work, trees.finish()
+            unit = solver.model.unit
+            solver.stack = Stack(proof.certificate, trees.loads() / unit, float(proof.lower) / unit)
+
+    def _prove(self) -> None:
+        dual, self._best = self._best, None
+        if dual is not None:
+            proven = dual.prove(with_vectors=True)
+            self._earlier_work += self._proof_work
+            if proven is not None and proven.bound >= self._proven.bound:
+                self._proven = proven
+            self._estimate = self._proven.bound
+
+    @property
+    def lower(self) -> float:
+        return self._proven.bound
+
+    @property
+    def estimate(self) -> float:
+        return self._estimate
+
+    @property
+    def work(self) -> int:
+        return self._earlier_work + (self.solver.work if self.solver else 0)
+
+    @property
+    def status(self) -> str | None:
+        if self._incumbent is None or (
+            self.run.remaining < self._proof_work / effort.WORK_PER_SECOND
+        ):
+            return "time_limit"
+        return self._status
+
+    def budget(self) -> float:
+        small = effort.SMALL_SDP * (self.instance.size**2 + len(self.instance.tails))
+        return min(effort.SDP_WORK * self.run.effort.bound, small)
+
+    def suggestion(self, work: int) -> Start | None:
+        """Now and then while the relaxation is far from the cut, and otherwise half of the time."""
+        if self.solver is None or self._estimate <= 0:
+            return None
+        is_near = self._estimate >= effort.SDP_STACKS * self._value and self.run.rng.random() < 0.5
+        if not is_near and self.work <= 4 * self._suggested:
+            return None
+        self._suggested = self.work
+        return hyperplanes(self.constraints, self.solver.point.vectors)
+
+    def finish(self) -> Proof:
+        self._prove()
+        bound, certificate = self._proven
+        if self._trees is not None and not len(certificate) and bound > 0:
+            certificate = replace(certificate, packing=self._trees.finish().certificate, share=0.0)
+        history = (at._replace(lower_bound=min(at.lower_bound, bound)) for at in self._history)
+        return Proof(bound, bound, certificate, tuple(history), self._status)

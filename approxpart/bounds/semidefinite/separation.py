@@ -1,0 +1,81 @@
+"""Sharing the work of separation among the kinds of inequality, by what each has lately found."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from approxpart.bounds.semidefinite import violations
+from approxpart.bounds.semidefinite.inequalities import CLIQUE, WALK, Inequalities, listed
+from approxpart.bounds.semidefinite.model import Model
+from approxpart.graph.adjacency import Edges, build_adjacency
+from approxpart.primitives.arrays import Array
+from approxpart.primitives.heap import new_heap
+from approxpart.run import LANES, Run
+
+SHALLOW = 0.003  # a violation no deeper than this is not worth a row
+PER_ROOT = 2  # walks or triangles, and four times as many pairs
+LEAST_SHARE = 0.15  # of the work, for each search
+TRIANGLES_UP_TO = 2500  # nodes; their search needs all distances
+THREADED = 300_000  # work that is worth handing to the threads
+
+
+class _Search(NamedTuple):
+    kind: int
+    longest: int
+    each: int
+    root_work: float
+    find: Callable[[Array, violations.Found], object]
+
+
+class Separator:
+    def __init__(self, model: Model, rng: np.random.Generator, run: Run) -> None:
+        self._model, self._rng, self._run = model, rng, run
+        self._yields: dict[str, float] = {}  # squared depth per unit of work
+        self.work = 0
+
+    def __call__(self, vectors: Array, lengths: Array, work: float) -> list[Inequalities]:
+        """`lengths` are the edges' distances."""
+        searches, found = self._searches(vectors, lengths, work), []
+        best = max(self._yields.values(), default=0) or 1
+        shares = {name: max(LEAST_SHARE, self._yields.get(name, best) / best) for name in searches}
+        for name, search in searches.items():
+            count = int(work * shares[name] / sum(shares.values()) / search.root_work)
+            roots = self._rng.permutation(len(vectors))[: max(4, count)]
+            own = violations.new_found(len(roots), search.each, search.longest, SHALLOW)
+            spent = search.root_work * len(roots)
+            self._find(search, roots, own, LANES if spent > THREADED else 1)
+            self.work += int(spent / (LANES if spent > THREADED else 1)) + 15_000
+            self._yields[name] = float((own.depths[own.lengths > 0] ** 2).sum()) / spent
+            inside = np.arange(search.longest) < own.lengths[:, :, None]
+            found.append(listed(search.kind, own.lengths[own.lengths > 0], own.nodes[inside]))
+        return found
+
+    def _find(self, search: _Search, roots: Array, found: violations.Found, lanes: int) -> None:
+        pieces = zip(*(np.array_split(array, lanes) for array in (roots, *found)))
+        self._run.map(lambda own: search.find(own[0], violations.Found(*own[1:])), pieces)
+
+    def _searches(self, vectors: Array, lengths: Array, work: float) -> dict[str, _Search]:
+        model, (size, rank), searches = self._model, vectors.shape, {}
+        if model.parts > 2:
+            far = partial(violations.find_far_pairs, vectors, model.stretch)
+            searches["pairs"] = _Search(CLIQUE, 2, 4 * PER_ROOT, size * (rank + 16) / 48, far)
+        table_work = size * size * (rank + 16) // 96
+        if size <= TRIANGLES_UP_TO and table_work <= max(work, 50_000):
+            matrix, self.work = np.empty((size, size), np.float32), self.work + table_work
+            violations.fill_distances(vectors, model.stretch, matrix)
+            kinds = {"triangles": (WALK, 1.0, 0.0), "perimeters": (CLIQUE, -1.0, 2.0)}
+            for name, (kind, sign, side) in list(kinds.items())[: 1 + (model.parts == 2)]:
+                find = partial(violations.find_triangles, matrix, sign, side)
+                searches[name] = _Search(kind, 3, PER_ROOT, size * (size + 60) / 30, find)
+        if "triangles" not in searches or 10 * len(lengths) < size * size:  # there are long paths
+            edges = Edges(size, model.tails, model.heads, lengths + 1e-6)
+            graph = build_adjacency(edges, model.instance.weights.units)
+
+            def walks(roots: Array, found: violations.Found) -> None:
+                violations.find_walks(graph, vectors, model.stretch, roots, new_heap(size), found)
+
+            root_work = 16 * size + len(graph.head) / 2
+            searches["walks"] = _Search(WALK, violations.LONGEST_WALK, PER_ROOT, root_work, walks)
+        return searches

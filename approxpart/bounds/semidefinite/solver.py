@@ -1,0 +1,185 @@
+"""The augmented Lagrangian method: descend, update the multipliers, change the inequalities."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from approxpart.bounds.semidefinite.descent import VALUE, VECTORS, Lagrangian, descend, new_state
+from approxpart.bounds.semidefinite.dual import Dual
+from approxpart.bounds.semidefinite.inequalities import (
+    APART,
+    NONE,
+    Inequalities,
+    expand,
+    joined,
+    listed,
+)
+from approxpart.bounds.semidefinite.model import Model
+from approxpart.bounds.semidefinite.separation import Separator
+from approxpart.certificates.packing import TreePacking
+from approxpart.primitives.arrays import Array
+from approxpart.primitives.simd import WIDTH
+from approxpart.rules.constraint import FREE
+from approxpart.run import Run
+
+SLICE = 2_000_000  # work per kernel call
+ROW_PENALTY = 0.5  # on a triangle, in typical capacities
+APART_PENALTY = 30.0  # times the greatest degree
+STIFFNESS = (3.0, 100.0)  # of the mean over that of the nodes: at first, and at most
+SEPARATION = 0.5  # of a descent's work
+FULL_RANK = 0.05  # the least eigenvalue of V'V over the mean one, above which V gets more columns
+
+
+class Point(NamedTuple):
+    """Where a solver stands, and another may start."""
+
+    vectors: Array
+    inequalities: Inequalities
+    pull: Array
+    stiffness: float = STIFFNESS[0]
+
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in (self.vectors, *self.inequalities))
+
+    def widened(self, columns: Array) -> "Point":
+        pull = np.pad(self.pull, ((0, 0), (0, columns.shape[1])))
+        return self._replace(vectors=_normalised(np.hstack([self.vectors, columns])), pull=pull)
+
+
+class Stack(NamedTuple):
+    """A tree packing as an inequality: `sum(loads * d) >= worth`, in the model's unit."""
+
+    packing: TreePacking | None
+    loads: Array
+    worth: float
+
+
+def random_point(model: Model, rng: np.random.Generator) -> Point:
+    rank = WIDTH * -(-int(min(model.size, 8 + min(model.parts, 48) + model.size**0.33)) // WIDTH)
+    vectors, ends = (
+        _normalised(rng.normal(size=(model.size, rank))),
+        model.constraints.limits().apart,
+    )
+    apart = NONE if FREE in ends else listed(APART, np.array([2]), np.array(ends, np.int32))
+    return Point(vectors, apart, np.zeros((1, rank), np.float32))
+
+
+def anchored(model: Model, point: Point, labels: Array) -> Point:
+    """Turned so that the fixed nodes lie near their anchors, and with those nodes moved there."""
+    while point.vectors.shape[1] < model.parts:
+        point = point.widened(np.zeros((model.size, WIDTH)))
+    fixed, vectors = labels != FREE, point.vectors.astype(np.float64)
+    anchors = model.anchors(vectors.shape[1])[labels[fixed]]
+    placed = np.abs(vectors[fixed] - anchors).max(axis=1) < 1e-4
+    if set(labels[fixed][placed]) != set(labels[fixed]):
+        left, _, right = np.linalg.svd(vectors[fixed].T @ (anchors * (1 + 1000 * placed)[:, None]))
+        vectors = vectors @ left @ right
+        point = point._replace(pull=(point.pull @ left @ right).astype(np.float32))
+    vectors[fixed] = anchors
+    return point._replace(vectors=_normalised(vectors))
+
+
+class Solver:
+    """For the case `labels`, whose fixed nodes lie on their anchors in `start`.
+
+    `value` is the augmented Lagrangian after the last descent, in the model's unit. It is near what
+    the multipliers can prove, and may be above it.
+    """
+
+    def __init__(
+        self, model: Model, labels: Array, start: Point, rng: np.random.Generator, run: Run
+    ) -> None:
+        self.model, self.labels, self.point, self._rng = model, labels, start, rng
+        self.stack, self._share = Stack(None, np.zeros(0), 0.0), 0.0
+        self.value, self._missed = 0.0, np.inf
+        self._separator, self._work = Separator(model, rng, run), 0
+        ends = np.append(model.tails, model.heads)
+        degrees = np.bincount(ends, np.tile(model.costs, 2), model.size)
+        self._degrees = degrees + 0.05 * np.median(degrees) + 1e-3
+
+    @property
+    def work(self) -> int:
+        return self._work + self._separator.work
+
+    def descend(self, iterations: int) -> Iterator[None]:
+        """Minimise for the present multipliers, and then update those."""
+        problem, (vectors, inequalities, pull, stiffness) = self._lagrangian(), self.point
+        rows, state, begun = problem.rows, new_state(vectors, problem.rows), self._work
+        flat, rank = state.store.reshape(len(state.store), -1), vectors.shape[1]
+        each = (len(rows.tails) * (rank + 16) + 12 * vectors.size) // 24 + len(rows.pairs) // 3
+        self._work += 60_000 + 6 * len(rows.pairs) + 4 * len(rows.tails)
+        while iterations > 0:
+            wanted = max(2, min(iterations, SLICE // each))
+            done = descend(problem, state, flat, wanted)
+            iterations = iterations - wanted if done == wanted else 0
+            self._work += (done + 1) * each
+            yield
+        missed = float(np.abs(state.pull - pull).sum()) / problem.stiffness
+        if missed > max(0.003, self._missed / 2):  # the mean's multiplier does not settle
+            stiffness = min(1.5 * stiffness, STIFFNESS[1])
+        self._last, self._last_work = (
+            (inequalities, self.stack.packing, problem, state),
+            self._work - begun,
+        )
+        self.value, self._share, self._missed = state.numbers[VALUE], state.multipliers[-1], missed
+        updated = inequalities._replace(multipliers=state.multipliers[:-1])
+        self.point = Point(state.store[VECTORS].copy(), updated, state.pull, stiffness)
+
+    def _lagrangian(self) -> Lagrangian:
+        model, stack, inequalities = self.model, self.stack, self.point.inequalities
+        rows = expand(inequalities, model.tails, model.heads, stack.loads, stack.worth)
+        lengths = np.diff(inequalities.starts)
+        penalties = ROW_PENALTY * np.minimum(1, 3 / lengths)
+        penalties[inequalities.kinds == APART] = APART_PENALTY * self._degrees.max()
+        bent = np.bincount(inequalities.nodes, np.repeat(penalties, lengths), model.size)
+        curvatures = self._degrees + bent / 2
+        stiffness = self.point.stiffness / (float((model.weights**2 / curvatures).sum()) or 1)
+        return Lagrangian(
+            rows,
+            np.append(model.costs, np.zeros(len(rows.tails) - len(model.costs))),
+            np.append(inequalities.multipliers, self._share),
+            np.append(penalties, 10 / (stack.worth or 1)),
+            model.weights,
+            (model.spread[0] ** 0.5, model.spread[1] ** 0.5),
+            self.point.pull,
+            stiffness,
+            model.stretch,
+            (self.labels == FREE) / (curvatures + stiffness * model.weights**2),
+        )
+
+    def dual(self) -> Dual:
+        """Of the last descent."""
+        dual = Dual(self.model, self.labels, *self._last)
+        self._work += dual.work
+        return dual
+
+    def separate(self) -> None:
+        """Drop the inequalities that have no multiplier, and add violated ones."""
+        vectors, old = self.point[:2]
+        kept = old.chosen(np.flatnonzero((old.multipliers > 0) | (old.kinds == APART)))
+        lengths = self._last[3].distances[: len(self.model.tails)]
+        new = joined(kept, *self._separator(vectors, lengths, SEPARATION * self._last_work))
+        self.point = self.point._replace(inequalities=new)
+        self._work += 40_000 + 6 * len(new.nodes)
+
+    def unfold(self) -> None:
+        """Add dimensions if the vectors use all, or else stir those that they have left."""
+        vectors, free = self.point.vectors, (self.labels == FREE)[:, None]
+        size, rank = vectors.shape
+        spectrum, axes = np.linalg.eigh(np.einsum("vi,vj->ij", vectors, vectors).astype(np.float64))
+        idle = axes[:, spectrum < 1e-5 * spectrum.mean()]
+        self._work += 30_000 + size * rank * rank // 16
+        if spectrum[0] > FULL_RANK * spectrum.mean() and rank < size:
+            self.point = self.point.widened(0.02 * self._rng.normal(size=(size, WIDTH)) * free)
+        elif idle.size:
+            noise = (
+                self._rng.normal(size=(size, idle.shape[1])) * free * 0.01 / idle.shape[1] ** 0.5
+            )
+            stirred = vectors + np.einsum("vi,ji->vj", noise, idle)
+            self.point = self.point._replace(vectors=_normalised(stirred))
+
+
+def _normalised(vectors: Array) -> Array:
+    return (vectors / np.sqrt((vectors**2).sum(axis=1, keepdims=True))).astype(np.float32)

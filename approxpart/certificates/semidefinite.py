@@ -1,0 +1,60 @@
+"""The certificate of a bound from the semidefinite relaxation."""
+
+from dataclasses import dataclass
+
+from approxpart.certificates.packing import HoldsTrees, TreePacking
+from approxpart.primitives.arrays import Array
+
+LARGEST = 20_000  # nodes: checking takes 8 n^2 bytes and n^3 / 3 operations
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SemidefiniteProof(HoldsTrees):
+    """Multipliers that make a matrix positive semidefinite; docs/guarantees.md has the proof.
+
+    Let d(u, v) be 1 for nodes in different parts and otherwise 0. Inequality i is on the positions
+    `nodes[starts[i]:starts[i + 1]]`, and has the multiplier `multipliers[i]`. The first `walks` of
+    them say that d between a walk's ends is at most its sum along the walk. The others say that k
+    parts can separate only so many pairs of those nodes. Two more have the multipliers
+    `share`, that of `packing`, and `apart`, which says d = 1 of the nodes that the rule separates.
+
+    They leave signed coefficients A on d, of the capacities that are first lowered to `ceiling`.
+    With w for the nodes' shares of the weight, this matrix is positive semidefinite:
+
+        Laplacian(A) - diag(diagonal) + balance * w w'
+
+    In a case, `anchors` is the square block that stands for `diagonal` on the fixed parts.
+    `vectors` prove nothing: they are the relaxation's solution, a unit row per node, or empty.
+    """
+
+    packing: TreePacking
+    share: float
+    apart: float
+    ceiling: float
+    walks: int
+    starts: Array
+    nodes: Array
+    multipliers: Array
+    diagonal: Array
+    balance: float
+    anchors: Array
+    vectors: Array
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.multipliers)} inequalities, {len(self)} trees"
+        return f"<SemidefiniteProof: {sizes}, {self.nbytes / 1e6:.3g} MB>"
+
+    @property
+    def nbytes(self) -> int:
+        arrays = (
+            self.starts,
+            self.nodes,
+            self.multipliers,
+            self.diagonal,
+            self.anchors,
+            self.vectors,
+        )
+        return self.packing.nbytes + sum(array.nbytes for array in arrays)
+
+    def _trees(self) -> TreePacking:
+        return self.packing
