@@ -29,13 +29,14 @@ PRESETS = {
 # The scheduler. A task's share is its recent gain over the greatest such gain, or at least:
 SEARCH_SHARE = 1 / 4  # for a search that has lately improved the cut
 IDLE_SEARCH_SHARE = 1 / 10  # for one that has not
-TRAILING_SHARE = 1 / 16  # for a prover that is not on course to overtake the best one
+TRAILING_SHARE = 1 / 24  # for a prover that is not on course to overtake the best one
 LATE_START = 15_000_000  # the first prover's work before the others join, which spares easy graphs
 HOPE = 2.0  # a bound may yet rise by this multiple of its gain over the last doubling of work
 HEAD_START = 0.2  # of a time limit, for the provers, where a first partition may take all of it
 
 # The search.
 UNLUCKY = 8  # times more work while it has no partition that obeys the rule
+LEAST_ENUMERATION = 50_000_000  # for the cases to find one, even past a time limit
 SEARCH_BESIDE_PROVERS = 1 / 10  # of their work, which it may always spend
 PATIENCE = 20  # fruitless offspring per node, after which it gives up the rest of a time limit
 SWEEPS = 16  # that `refine=False` tries
@@ -45,14 +46,17 @@ BOUND_TOLERANCES = (1e-9, 1e-4)
 SMALL_LP = (20_000_000, 300)  # work, and searches of all roots, after which packing only polishes
 
 # The semidefinite relaxation.
-SDP_WORK = 3 / 4  # of `Effort.bound`, as it runs mostly on one thread
+SDP_WORK = 1 / 2  # of `Effort.bound`, as it runs mostly on one thread
 SMALL_SDP = 20_000  # its work at most, per pair of nodes
 SDP_TOLERANCE = 1e-4  # the gain over a doubling of work at which it counts as solved
 SDP_ITERATIONS = 30  # between two changes of the multipliers, at first
-SDP_LOOKS = 1.15  # the growth of its work between two estimates
+SDP_POLISH = 2  # times a descent's iterations, before an estimate
+SDP_LOOKS = 1.3  # the growth of its work between two estimates
 SDP_STACKS = 0.6  # of the trees' bound, from which it builds on them
 SDP_BRANCHES_UP_TO = 600  # nodes, unless it alone must finish an exact run
-SDP_CASE_ROUNDS = (3, 60)  # for one case: between two looks at its prospects, and at most
+SDP_CASE_ROUNDS = (4, 24)  # descents for one case, at least and at most
+SDP_CASE_TRIES = 4  # to turn them into a proof
+SDP_CASE_GAIN = 1e-3  # the least rise that is worth a proof where the case stays open
 
 # When branching takes over from a relaxation. A gain is the share added by a doubling of work.
 FIRST_LOOK = 75_000_000  # its work before its gain is judged; less on a small graph

@@ -38,13 +38,15 @@ class CaseLP:
         )
         np.add.at(weight, merged, cases.sizes.weight)
         marks[merged[fixed]] = 1
+        if (unit := instance.weights.case_unit) != instance.weights.unit:
+            weight = weight * instance.weights.unit
         self._open = (labels[edges.tails] == FREE) | (labels[edges.heads] == FREE)
         self._cut = ~self._open & (labels[edges.tails] != labels[edges.heads])
         ends = merged[edges.tails[self._open]], merged[edges.heads[self._open]]
         tables = Tables(range(len(weight)), *ends, False, {}, {})
         self._small = Instance(tables, edges.capacities[self._open], NodeWeights(weight))
         measures = [
-            Measure(self._small.weights, cases.sizes.cap() / instance.weights.unit),
+            Measure(self._small.weights, cases.sizes.cap() / unit),
             Measure(NodeWeights(marks), Fraction(1)),
         ]
         lengths = np.zeros(len(self._small.prices))

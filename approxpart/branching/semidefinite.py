@@ -1,6 +1,6 @@
 """The search in which every case is bounded by a semidefinite relaxation, begun at its parent's."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -28,41 +28,44 @@ class SemidefiniteSearch(CaseSearch):
 
     def _solve(self, opened: Open, labels: Array) -> Generator[None, None, Open | None]:
         start = anchored(self._model, opened.inherited.start, labels)
-        solver = Solver(self._model, labels, start, self._rng, self.run)
-        dual = yield from self._raise_bound(solver)
+        solver, before = Solver(self._model, labels, start, self._rng, self.run), self._work
+        duals = list[Dual]()
+        for _ in self._raise_bound(solver, opened.bound, duals):
+            self._work = before + solver.work
+            yield
+        self._work = before + solver.work
         opened = opened._replace(inherited=opened.inherited._replace(start=solver.point))
-        if self.cases.steps(dual.estimate * self._model.unit) <= opened.bound:
+        best = max(duals, key=lambda dual: dual.estimate, default=None)
+        if best is None or best.estimate <= self._level(opened.bound + 1):
             return opened
-        self._work += dual.work
-        if (
-            not (proven := dual.prove(with_vectors=False))
-            or self.cases.steps(proven.bound) <= opened.bound
-        ):
+        proven = best.prove(with_vectors=False)
+        if proven is None or self.cases.steps(proven.bound) <= opened.bound:
             return opened
         opened.choice.case.relies_on = filed = self._file(opened.choice.case, proven.certificate)
         inherited = opened.inherited._replace(value=proven.bound, packing=filed)
         return opened._replace(bound=self.cases.steps(proven.bound), inherited=inherited)
 
-    def _raise_bound(self, solver: Solver) -> Generator[None, None, Dual]:
+    def _level(self, steps: float) -> float:
+        """What the relaxation must pass, in its unit, to prove that many steps."""
+        return float((steps - 1) * self.cases.step) / self._model.unit * (1 + 1e-6)
+
+    def _raise_bound(self, solver: Solver, bound: int, duals: list[Dual]) -> Iterator[None]:
         """Until the case is closed, or until that looks out of reach."""
-        (between, most), values, before = effort.SDP_CASE_ROUNDS, list[float](), self._work
-        while True:
-            for _ in solver.descend(effort.SDP_ITERATIONS + len(values)):
-                self._work = before + solver.work
-                yield
-            needed = float((self._target - 1) * self.cases.step) / self._model.unit * (1 + 1e-6)
+        (least, most), values = effort.SDP_CASE_ROUNDS, list[float]()
+        while len(values) < most and len(duals) < effort.SDP_CASE_TRIES:
+            yield from solver.descend(effort.SDP_ITERATIONS)
             values.append(solver.value)
-            rise = values[-1] - values[len(values) // 2 - 1]
-            hopeless = len(values) > 2 * between and values[-1] + effort.HOPE * rise < needed
-            is_last = hopeless or len(values) >= most
-            if is_last or (values[-1] > needed and len(values) % between != 1):
-                dual = solver.dual()
-                if is_last or dual.estimate > needed:
-                    self._work = before + solver.work
-                    return dual
+            needed, rise = self._level(self._target), values[-1] - values[len(values) // 2 - 1]
+            if len(values) >= least and values[-1] + effort.HOPE * rise < needed:
+                break
+            if values[-1] > needed + rise * (len(values) < least):
+                duals.append((yield from solver.dual(effort.SDP_ITERATIONS * (3 + 2 * len(duals)))))
+                if duals[-1].estimate > needed:
+                    return
             solver.separate()
-            if len(values) % between == 1:
-                solver.unfold()
+            solver.unfold()
+        if not duals and solver.value > self._level(bound + 1) * (1 + effort.SDP_CASE_GAIN):
+            duals.append((yield from solver.dual(3 * effort.SDP_ITERATIONS)))
 
     def _choose(self, opened: Open, labels: Array, parts: list[int]) -> tuple[int, int] | None:
         if decisive := self.cases.constraints.decisive_nodes(labels):

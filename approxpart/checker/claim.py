@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Sequence, Set
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -94,6 +94,7 @@ def _answer(result: Partition, size: int) -> Answer:
 
 
 def _members(part: Any) -> frozenset[Hashable]:
+    require(isinstance(part, Set | tuple | list), "a part is not a set")
     members = frozenset(part)
     require(len(members) == len(part), "a part lists a node twice")
     return members

@@ -40,7 +40,7 @@ def flag(value: Any, name: str) -> bool:
 
 def items(value: Any, name: str) -> tuple[Any, ...]:
     listed = isinstance(value, np.ndarray) and value.ndim > 0
-    require(listed or isinstance(value, tuple | list | range), f"{name} is not a sequence")
+    require(listed or isinstance(value, tuple | list), f"{name} is not a sequence")
     return tuple(value)
 
 

@@ -49,7 +49,9 @@ def check_semidefinite(problem: Problem, proof: SemidefiniteProof, check: Check)
     require(sizes.count > 1, "a semidefinite proof needs two parts or more")
     parts = [*_graph_terms(problem, sizes, proof, check), *_inequalities(sizes, proof)]
     ones, others, amounts, constants = zip(*parts)
-    terms = _Terms(np.hstack(ones), np.hstack(others), np.hstack(amounts), sum(constants))
+    terms = _Terms(
+        np.hstack(ones), np.hstack(others), np.hstack(amounts), sum(constants, Fraction(0))
+    )
     labels = np.full(instance.size, -1) if problem.labels is None else problem.labels
     free, used, count = labels < 0, np.unique(labels[labels >= 0]), sizes.count
     loose, kept = int(free.sum()), min(len(used), count - 1)

@@ -68,15 +68,16 @@ def _whole(problem: Problem) -> _Host:
 
 
 def _contracted(problem: Problem, labels: Array) -> _Host:
-    """Measure 0 is the weight, in its unit. Measure 1 counts parts, of which a piece holds one."""
+    """Measure 0 is the weight, in its `case_unit`. Measure 1 counts parts: a piece holds one."""
     weights, leader, fixed = problem.instance.weights, np.arange(len(labels)), labels >= 0
     _, first, part = np.unique(labels[fixed], return_index=True, return_inverse=True)
     leader[fixed] = leader[fixed][first][part]
     kept = leader == np.arange(len(labels))
     place = (np.cumsum(kept) - 1)[leader]
-    weight = np.bincount(place, weights.counts.astype(np.float64))
-    cap = problem.caps[0] / weights.unit
-    caps = [_safe_cap(cap, weights.total / weights.unit, True, len(labels)), 1.0]
+    unit = weights.case_unit
+    whole = unit == weights.unit
+    weight = np.bincount(place, weights.counts.astype(np.float64) if whole else weights.floats)
+    caps = [_safe_cap(problem.caps[0] / unit, weights.total / unit, whole, len(labels)), 1.0]
     return _Host(place, np.array([weight, fixed[kept]]), caps)
 
 

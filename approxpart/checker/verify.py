@@ -70,9 +70,11 @@ def _admit(G: Any, claim: Claim, weight: Any, node_weight: Any, node_cost: Any) 
     instance = admit(G, weight if costs is None else None, node_weight, directed=True)
     given = None if node_cost is None else node_values(instance.tables, node_cost, "cost")
     require(len(claim.nodes) == instance.size, "the result is for another number of nodes")
-    if claim.nodes != instance.nodes and list(claim.nodes) != list(instance.nodes):
-        require(set(claim.nodes) == set(instance.nodes), "the result is for other nodes")
-        order = np.array([instance.positions[node] for node in claim.nodes])
+    if claim.nodes is not instance.nodes and (
+        type(claim.nodes) is not range or claim.nodes != instance.nodes
+    ):
+        order = np.array([instance.positions.get(node, -1) for node in claim.nodes])
+        require(order.min() >= 0, "the result is for other nodes")
         instance, given = instance.reordered(order), None if given is None else given[order]
     if given is not None:
         require(tuple(given.tolist()) == costs, "the node costs are other ones")

@@ -40,6 +40,11 @@ class NodeWeights:
     def floats(self) -> Array:
         return self.values.astype(np.float64)
 
+    @property
+    def case_unit(self) -> Fraction:
+        """What the packings of a proof by cases count weight in: `unit`, if floats allow."""
+        return self.unit if self.total < 2**900 * self.unit else Fraction(1)
+
     def of(self, node: int) -> Fraction:
         """The weight of one node."""
         return int(self.counts[node]) * self.unit

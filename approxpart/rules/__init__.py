@@ -1,5 +1,6 @@
 """The rules that answers obey. A result carries its rule, and its bound holds for that rule."""
 
+from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -21,8 +22,11 @@ class SizeRule:
     at_most: bool = False
 
     def describe(self) -> str:
-        spans = dict.fromkeys(zip(self.min_weights, self.max_weights))
-        weights = ", ".join(f"{show(least)} to {show(most)}" for least, most in spans)
+        spans = Counter(zip(self.min_weights, self.max_weights))
+        weights = ", ".join(
+            f"{show(least)} to {show(most)}" + f" ({times} of them)" * (times > 1 < len(spans))
+            for (least, most), times in spans.items()
+        )
         count = f"{'at most ' * self.at_most}{len(self.max_weights)}"
         apart = ", with {} and {} apart".format(*self.separate) if self.separate else ""
         return f"{count} {'connected ' * self.connected}parts of weight {weights}{apart}"

@@ -23,8 +23,10 @@ def choose_provers(
     """Those for a size rule. `trees` is a `tree_prover` that has already done some work."""
     if not request.bound:
         return []
-    named = request.relaxation
-    names = list(PROVERS) if named is None else [options.choice("bound", named, PROVERS)]
+    names = [name for name in PROVERS if request.relaxation in (None, name)]
+    if not names:
+        known = ", ".join(map(repr, PROVERS))
+        raise ValueError(f"bound must be True, False or one of {known}, not {request.relaxation!r}")
     trees = (trees or tree_prover(constraints, request)) if "lp" in names else None
     made = (PROVERS[name](constraints, request, trees) for name in names)
     return [prover for prover in made if prover is not None]

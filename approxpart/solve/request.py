@@ -25,11 +25,11 @@ def read_request(
     method: str = "auto",
     growth: str = "auto",
 ) -> Request:
-    named = bound if isinstance(bound, str) else None  # `solve.provers` knows the names
-    bound = named is not None or options.flag("bound", bound)
+    named = None if bound in (True, False) else str(bound)  # `solve.provers` knows the names
+    bound = named is not None or bool(bound)
     refine, exact = options.flag("refine", refine), method == "exact"
     off = {"refine=False": not refine, "bound=False": not bound}
     options.refuse('with method="exact"', **(off if exact else {}))
     idle = run.effort_given and all(off.values())
     options.refuse("with bound=False where nothing is refined", effort=idle)
-    return Request(run, settings, refine, bool(bound), named, exact, growth)
+    return Request(run, settings, refine, bound, named, exact, growth)

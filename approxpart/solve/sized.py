@@ -100,9 +100,13 @@ def _any_partition(constraints: Constraints, request: Request, search: Search | 
         return cases.lower == INFEASIBLE or (search is not None and search.heuristic.impossible)
 
     scheduler.run(lambda: scheduler.best is not None or hopeless())
-    if scheduler.best is None:
+    if scheduler.best is not None:
+        return scheduler.best
+    while cases.work < effort.LEAST_ENUMERATION and not (cases.status or hopeless()):
+        cases.step()
+    if cases.found is None:
         raise constraints.failure(proven=hopeless())
-    return scheduler.best
+    return cases.found
 
 
 def _only_partition(constraints: Constraints) -> Array | None:

@@ -7,6 +7,7 @@ import math
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -207,3 +208,13 @@ def test_the_command_says_how_much_of_a_claim_it_checked(tmp_path, capsys):
     assert main(["verify", *map(str, files)]) == 0
     said = f"only {ap.verify(hard, result)} of the claimed {result.lower_bound}"
     assert said in capsys.readouterr().out
+
+
+def test_fields_that_would_trip_a_careless_reader():
+    grid = nx.grid_2d_graph(3, 4)
+    result = ap.bisection(grid)
+    floats = SimpleNamespace(trees=lambda: [(1.0, np.arange(2.0), np.arange(2) - 1)])
+    endless = range(10**30), result.parts[1]
+    for changes in ({"nodes": np.arange(12)}, {"certificate": floats}, {"parts": endless}):
+        with pytest.raises(ap.VerificationError):
+            ap.verify(grid, replace(result, **changes))

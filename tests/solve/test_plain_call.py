@@ -142,3 +142,19 @@ def test_effort_is_a_fixed_repeatable_amount_of_work(monkeypatch):
 def test_options_that_cannot_be_honoured(call, options, complaint):
     with pytest.raises(ValueError, match=complaint):
         call(HARD, **options)
+
+
+@pytest.mark.parametrize("k", [2, 3])
+@pytest.mark.parametrize("bound", ["lp", "sdp"])
+def test_weights_whose_common_unit_is_beyond_floats(k, bound):
+    G = nx.gnp_random_graph(8, 0.7, seed=1)
+    nx.set_node_attributes(G, {node: Fraction(1, 10**60 + node) for node in G}, "size")
+    result = ap.partition(G, k, node_weight="size", imbalance=0.2, method="exact", bound=bound)
+    best = ref.best_within(G, ref.balanced_cap(G, k, 0.2), k)
+    assert result.value == ap.verify(G, result, node_weight="size") == best
+
+
+def test_a_time_limit_does_not_cut_short_the_first_partition_of_a_small_graph():
+    G, weights = nx.cycle_graph(9), [5, 1, 4, 2, 3, 7, 1, 1, 6]
+    limits = {"min_weight": [10, 12, 8], "max_weight": [10, 12, 8], "node_weight": weights}
+    assert ap.partition(G, 3, connected=True, time_limit=0, **limits).part_weights == (10, 12, 8)

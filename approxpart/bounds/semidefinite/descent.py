@@ -16,6 +16,7 @@ from approxpart.primitives.simd import add_multiple, add_spring, dot, squared_di
 MEMORY = 5  # pairs of steps and changes of the gradient
 LONGEST_STEP = 0.5  # of a vector, in the mean
 BACKTRACKS = 6
+NOISE = 1e-7  # of the value
 VECTORS, GRADIENT, OLD_VECTORS, OLD_GRADIENT, DIRECTION, STEPS = range(6)  # places in `State.store`
 CHANGES = STEPS + MEMORY
 VALUE, TAKEN, SCALE = range(3)  # places in `State.numbers`
@@ -139,13 +140,14 @@ def _search_line(problem: Lagrangian, state: State, flat: Array) -> bool:
     length = np.sqrt(dot(flat, DIRECTION, flat, DIRECTION) / len(vectors)) + 1e-30
     step = min(1.0, LONGEST_STEP / length)
     _assign(flat, OLD_VECTORS, VECTORS, 1.0)
-    for _ in range(BACKTRACKS if slope < 0 else 0):
+    noise = NOISE * abs(state.numbers[VALUE])  # below that the gradient is the better guide
+    for _ in range(BACKTRACKS if slope < -1e-4 * noise else 0):
         add_multiple(flat, VECTORS, step, flat, DIRECTION)
         for node in range(len(vectors)):
             excess = 1 / np.sqrt(np.float64(dot(vectors, node, vectors, node))) - 1
             add_multiple(vectors, node, excess * (problem.mobility[node] > 0), vectors, node)
         rise = _evaluate(problem, state, vectors) - state.numbers[VALUE]
-        if rise <= 1e-4 * step * slope:
+        if rise <= 1e-4 * step * slope + noise:
             state.numbers[VALUE] += rise
             return True
         _assign(flat, VECTORS, OLD_VECTORS, 1.0)

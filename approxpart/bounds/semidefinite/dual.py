@@ -7,14 +7,13 @@ import numpy as np
 
 from approxpart.bounds.semidefinite.descent import VECTORS, Lagrangian, State, add_forces
 from approxpart.bounds.semidefinite.inequalities import APART, WALK, Inequalities, Rows
-from approxpart.bounds.semidefinite.lanczos import least_eigenvalue
+from approxpart.bounds.semidefinite.lanczos import Symmetric, least_eigenvalue
 from approxpart.bounds.semidefinite.model import Model
 from approxpart.certificates.packing import TreePacking, no_proof
 from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.primitives.arrays import Array
 from approxpart.rules.constraint import FREE
 
-DENSE_UP_TO = 200  # nodes, on which all eigenvalues cost less than Lanczos steps
 LANCZOS_STEPS = (70, 250)  # for an estimate, and before a factorisation
 STIFFEST = 1e5  # the balance term's eigenvalue, over those of the Laplacian
 BALANCE_COST = 1e-5  # the share of the bound that may be spent on a safely large balance term
@@ -59,9 +58,7 @@ class Dual:
             self._degrees + 0.05 * np.median(self._degrees) + 1e-6 * self._degrees.mean() + 1e-30
         )
         self._balance = self._choose_balance(state.pull[0].astype(np.float64))
-        self._dense = bool(len(self._anchors)) or model.size <= DENSE_UP_TO
-        self.work = 100_000 + 30 * len(self._coefficients)
-        self.work += model.size**3 // 20 if self._dense else 600 * model.size
+        self.work = 100_000 + 10 * len(self._coefficients)
         self.value = self._worth(0.0)
         self._shift = self._needed_shift(LANCZOS_STEPS[0])
         self.estimate = self._worth(self._shift)
@@ -126,35 +123,32 @@ class Dual:
         return matrix
 
     def _needed_shift(self, steps: int) -> float:
-        """Rounded up to a few digits, so that it does not depend on LAPACK's last bits."""
-        roots = self._reduced_scales() ** -0.5
-        if self._dense:
-            from scipy.linalg import eigvalsh
-
-            scaled = self._matrix(0.0) * roots * roots[:, None]
-            least = eigvalsh(scaled, subset_by_index=(0, 0), check_finite=False)[0]
-        else:
-            diagonal = self._at_nodes(self._coefficients) - self._diagonal
-            least = least_eigenvalue(
-                self._rows,
-                self._coefficients,
-                diagonal,
-                self._balance,
-                self.model.weights,
-                roots,
-                self.vectors,
-                steps,
-            )
-        mantissa, exponent = math.frexp(max(-least, 0.0) + 1e-9)
-        return math.ldexp(math.ceil(256 * mantissa + 0.5), exponent - 8)
+        """The vectors span the eigenvalues around 0, so the least is sought near them."""
+        roots, near, rows = self._reduced_scales() ** 0.5, self.vectors, self._rows
+        diagonal = self._at_nodes(self._coefficients) - self._diagonal
+        matrix = Symmetric(
+            rows.tails, rows.heads, -self._coefficients, diagonal, self._balance, self.model.weights
+        )
+        if len(self._anchors):
+            dense, (tails, heads) = self._matrix(0.0), np.triu_indices(len(roots), 1)
+            matrix = Symmetric(tails, heads, dense[tails, heads], dense.diagonal(), 0.0, roots)
+            near = np.vstack([near[self._free], near[(self._members == 1).argmax(axis=0)]])
+        self.work += (
+            min(steps, len(roots))
+            * (len(matrix.entries) + min(steps, len(roots)) * len(roots))
+            // 6
+        )
+        return 1e-9 - 1.01 * min(
+            0.0, least_eigenvalue(matrix.scaled(1 / roots), near * roots[:, None], steps)
+        )
 
     def prove(self, *, with_vectors: bool) -> Proven | None:
         """Lower the diagonal until a Cholesky factorisation succeeds."""
         from scipy.linalg.lapack import dpotrf
 
         shift = self._shift
-        if not self._dense:
-            shift = 1.03 * max(shift, self._needed_shift(LANCZOS_STEPS[1])) + 1e-6
+        if self.model.size > 2 * LANCZOS_STEPS[0]:
+            shift = 1.02 * max(shift, self._needed_shift(LANCZOS_STEPS[1])) + 1e-6
         for retry in range(RETRIES):
             matrix = self._matrix(shift)
             pivots = matrix.diagonal().copy()

@@ -1,36 +1,42 @@
 """An estimate of the least eigenvalue of the dual's matrix. It steers, and proves nothing."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from approxpart.bounds.semidefinite.inequalities import Rows
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import kernel, subroutine
 
 
-def least_eigenvalue(
-    rows: Rows,
-    coefficients: Array,
-    diagonal: Array,
-    balance: float,
-    weights: Array,
-    roots: Array,
-    vectors: Array,
-    steps: int,
-) -> float:
-    """Of `diag(roots) (diag(diagonal) - coefficients + balance w w') diag(roots)`, from above.
+class Symmetric(NamedTuple):
+    """`diag(diagonal) + balance * weights weights'`, with `entries` on both sides of that."""
 
-    The search starts near the span of `vectors`, which holds the eigenvalues around 0.
-    """
+    tails: Array
+    heads: Array
+    entries: Array
+    diagonal: Array
+    balance: float
+    weights: Array
+
+    def scaled(self, factors: Array) -> "Symmetric":
+        """With its rows and its columns multiplied by `factors`."""
+        tails, heads, entries = (array[self.entries != 0] for array in self[:3])
+        entries = entries * factors[tails] * factors[heads]
+        ends = tails.astype(np.uint32), heads.astype(np.uint32)
+        return Symmetric(
+            *ends, entries, self.diagonal * factors**2, self.balance, self.weights * factors
+        )
+
+
+def least_eigenvalue(matrix: Symmetric, near: Array, steps: int) -> float:
+    """From above. The search starts near the span of the columns of `near`."""
     from scipy.linalg import eigvalsh_tridiagonal
 
-    rng, used = np.random.default_rng(0), np.flatnonzero(coefficients)
-    tails, heads = rows.tails[used], rows.heads[used]
-    basis = np.zeros((min(steps, len(roots)) + 1, len(roots)))
-    basis[0] = (vectors * rng.normal(size=vectors.shape[1])).sum(axis=1) / roots
-    basis[0] += 0.1 * basis[0].std() * rng.normal(size=len(roots))
-    entries = tails, heads, -coefficients[used] * roots[tails] * roots[heads]
+    rng, basis = np.random.default_rng(0), np.zeros((min(steps, len(near)) + 1, len(near)))
+    basis[0] = (near * rng.normal(size=near.shape[1])).sum(axis=1)
+    basis[0] += 0.1 * np.abs(basis[0]).mean() * rng.normal(size=len(near)) + 1e-100
     bands = np.zeros((2, len(basis) - 1))
-    count = _tridiagonalise(*entries, diagonal * roots**2, balance, weights * roots, basis, bands)
+    count = _tridiagonalise(matrix, basis, bands)
     return float(eigvalsh_tridiagonal(bands[0, :count], bands[1, 1:count], "i", (0, 0))[0])
 
 
@@ -52,17 +58,9 @@ def _add(target: Array, factor: float, source: Array) -> None:
 
 
 @kernel
-def _tridiagonalise(
-    tails: Array,
-    heads: Array,
-    entries: Array,
-    diagonal: Array,
-    balance: float,
-    weights: Array,
-    basis: Array,
-    bands: Array,
-) -> int:
+def _tridiagonalise(matrix: Symmetric, basis: Array, bands: Array) -> int:
     """Lanczos steps, each made orthogonal to all before it. Return their number."""
+    tails, heads, entries, diagonal, balance, weights = matrix
     for step in range(bands.shape[1]):
         now, following = basis[step], basis[step + 1]
         bands[1, step] = length = np.sqrt(_inner(now, now))

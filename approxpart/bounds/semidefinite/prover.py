@@ -81,15 +81,17 @@ class SemidefiniteProver(Prover):
             started, iterations = self.run.seconds, iterations + count
             yield from solver.descend(count)
             seconds = self.run.seconds - started
-            is_last = self.run.remaining < 2 * (seconds + self._proof_work / effort.WORK_PER_SECOND)
-            if is_last or (iterations > count and solver.work >= next_look):
-                self._look(solver.dual())
+            is_last = (
+                self.run.remaining < 6 * seconds + 2 * self._proof_work / effort.WORK_PER_SECOND
+            )
+            if is_last or solver.work >= next_look:
+                self._look((yield from solver.dual(effort.SDP_POLISH * count)))
                 next_look = solver.work * effort.SDP_LOOKS
             if is_last:
                 self._prove()
                 self._status = "time_limit"
             yield
-            if iterations > 2 * count:
+            if self._history:
                 self._stack(solver)
                 solver.separate()
             solver.unfold()
@@ -102,11 +104,8 @@ class SemidefiniteProver(Prover):
                 self._prove()
         earlier = [at.lower_bound for at in history if 2 * at.work <= self.work]
         history.append(Progress(self.run.seconds, self.work, self._estimate, math.inf))
-        if (
-            len(earlier) > 4
-            and max(dual.value * unit, self._estimate) - earlier[-1]
-            <= self._tolerance * self._estimate
-        ):
+        doubt = abs(dual.value * unit - self._estimate)
+        if len(earlier) > 2 and doubt + self._estimate - earlier[-1] <= self._tolerance * estimate:
             self._status = "tolerance"
 
     def _stack(self, solver: Solver) -> None:

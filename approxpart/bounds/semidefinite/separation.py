@@ -15,7 +15,8 @@ from approxpart.primitives.heap import new_heap
 from approxpart.run import LANES, Run
 
 SHALLOW = 0.003  # a violation no deeper than this is not worth a row
-PER_ROOT = 2  # walks or triangles, and four times as many pairs
+PER_ROOT = 3  # walks or triangles, and four times as many pairs
+MOST_DEEPENING = 4  # times as many, where there is work to spare after all roots
 LEAST_SHARE = 0.15  # of the work, for each search
 TRIANGLES_UP_TO = 2500  # nodes; their search needs all distances
 THREADED = 300_000  # work that is worth handing to the threads
@@ -43,7 +44,8 @@ class Separator:
         for name, search in searches.items():
             count = int(work * shares[name] / sum(shares.values()) / search.root_work)
             roots = self._rng.permutation(len(vectors))[: max(4, count)]
-            own = violations.new_found(len(roots), search.each, search.longest, SHALLOW)
+            each = int(search.each * min(MOST_DEEPENING, max(1, count / len(roots))))
+            own = violations.new_found(len(roots), each, search.longest, SHALLOW)
             spent = search.root_work * len(roots)
             self._find(search, roots, own, LANES if spent > THREADED else 1)
             self.work += int(spent / (LANES if spent > THREADED else 1)) + 15_000

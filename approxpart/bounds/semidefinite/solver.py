@@ -1,11 +1,19 @@
 """The augmented Lagrangian method: descend, update the multipliers, change the inequalities."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from approxpart.bounds.semidefinite.descent import VALUE, VECTORS, Lagrangian, descend, new_state
+from approxpart.bounds.semidefinite.descent import (
+    VALUE,
+    VECTORS,
+    Lagrangian,
+    State,
+    descend,
+    new_state,
+)
 from approxpart.bounds.semidefinite.dual import Dual
 from approxpart.bounds.semidefinite.inequalities import (
     APART,
@@ -24,10 +32,13 @@ from approxpart.rules.constraint import FREE
 from approxpart.run import Run
 
 SLICE = 2_000_000  # work per kernel call
-ROW_PENALTY = 0.5  # on a triangle, in typical capacities
+FIRM, GENTLE = 1.0, 0.25  # the penalty on a triangle, in typical capacities
+IN_A_CASE = 2.0  # times `FIRM`: a case starts near its solution, so its multipliers may leap
 APART_PENALTY = 30.0  # times the greatest degree
-STIFFNESS = (3.0, 100.0)  # of the mean over that of the nodes: at first, and at most
-SEPARATION = 0.5  # of a descent's work
+STIFFNESS = (7.0, 200.0)  # of the mean over that of the nodes: at first, and at most
+UNSETTLED = 0.02  # a mean that keeps missing by so much gets a greater penalty
+SEPARATION = 1.5  # of a descent's work
+SHAKE = 0.003  # the length of the noise that moves vectors off a saddle
 FULL_RANK = 0.05  # the least eigenvalue of V'V over the mean one, above which V gets more columns
 
 
@@ -37,7 +48,7 @@ class Point(NamedTuple):
     vectors: Array
     inequalities: Inequalities
     pull: Array
-    stiffness: float = STIFFNESS[0]
+    stiffness: float
 
     @property
     def nbytes(self) -> int:
@@ -63,7 +74,7 @@ def random_point(model: Model, rng: np.random.Generator) -> Point:
         model.constraints.limits().apart,
     )
     apart = NONE if FREE in ends else listed(APART, np.array([2]), np.array(ends, np.int32))
-    return Point(vectors, apart, np.zeros((1, rank), np.float32))
+    return Point(vectors, apart, np.zeros((1, rank), np.float32), STIFFNESS[0])
 
 
 def anchored(model: Model, point: Point, labels: Array) -> Point:
@@ -105,8 +116,36 @@ class Solver:
 
     def descend(self, iterations: int) -> Iterator[None]:
         """Minimise for the present multipliers, and then update those."""
-        problem, (vectors, inequalities, pull, stiffness) = self._lagrangian(), self.point
-        rows, state, begun = problem.rows, new_state(vectors, problem.rows), self._work
+        problem = self._lagrangian(FIRM if (self.labels == FREE).all() else FIRM * IN_A_CASE)
+        begun, (_, inequalities, pull, stiffness) = self._work, self.point
+        state = yield from self._minimise(problem, iterations)
+        missed = math.hypot(*(state.pull - pull)[0]) / problem.stiffness
+        if missed > max(UNSETTLED, self._missed / 2):
+            stiffness = min(1.5 * stiffness, STIFFNESS[1])
+        elif missed < UNSETTLED / 10:
+            stiffness = max(0.95 * stiffness, STIFFNESS[0])
+        self._lengths, self._last_work = (
+            state.distances[: len(self.model.tails)],
+            self._work - begun,
+        )
+        self.value, self._share, self._missed = state.numbers[VALUE], state.multipliers[-1], missed
+        updated = inequalities._replace(multipliers=state.multipliers[:-1])
+        self.point = Point(state.store[VECTORS].copy(), updated, state.pull, stiffness)
+
+    def dual(self, iterations: int) -> Generator[None, None, Dual]:
+        """Only a descent that has converged proves much, and slight penalties let it do so fast.
+        They would unsettle the multipliers, so the solver does not go on from there."""
+        problem = self._lagrangian(GENTLE)
+        state = yield from self._minimise(problem, iterations)
+        dual = Dual(
+            self.model, self.labels, self.point.inequalities, self.stack.packing, problem, state
+        )
+        self._work += dual.work
+        return dual
+
+    def _minimise(self, problem: Lagrangian, iterations: int) -> Generator[None, None, State]:
+        rows, vectors = problem.rows, self.point.vectors
+        state = new_state(vectors, rows)
         flat, rank = state.store.reshape(len(state.store), -1), vectors.shape[1]
         each = (len(rows.tails) * (rank + 16) + 12 * vectors.size) // 24 + len(rows.pairs) // 3
         self._work += 60_000 + 6 * len(rows.pairs) + 4 * len(rows.tails)
@@ -114,24 +153,15 @@ class Solver:
             wanted = max(2, min(iterations, SLICE // each))
             done = descend(problem, state, flat, wanted)
             iterations = iterations - wanted if done == wanted else 0
-            self._work += (done + 1) * each
+            self._work, self._is_stuck = self._work + (done + 1) * each, done < wanted
             yield
-        missed = float(np.abs(state.pull - pull).sum()) / problem.stiffness
-        if missed > max(0.003, self._missed / 2):  # the mean's multiplier does not settle
-            stiffness = min(1.5 * stiffness, STIFFNESS[1])
-        self._last, self._last_work = (
-            (inequalities, self.stack.packing, problem, state),
-            self._work - begun,
-        )
-        self.value, self._share, self._missed = state.numbers[VALUE], state.multipliers[-1], missed
-        updated = inequalities._replace(multipliers=state.multipliers[:-1])
-        self.point = Point(state.store[VECTORS].copy(), updated, state.pull, stiffness)
+        return state
 
-    def _lagrangian(self) -> Lagrangian:
+    def _lagrangian(self, penalty: float) -> Lagrangian:
         model, stack, inequalities = self.model, self.stack, self.point.inequalities
         rows = expand(inequalities, model.tails, model.heads, stack.loads, stack.worth)
         lengths = np.diff(inequalities.starts)
-        penalties = ROW_PENALTY * np.minimum(1, 3 / lengths)
+        penalties = penalty * np.minimum(1, 3 / lengths)
         penalties[inequalities.kinds == APART] = APART_PENALTY * self._degrees.max()
         bent = np.bincount(inequalities.nodes, np.repeat(penalties, lengths), model.size)
         curvatures = self._degrees + bent / 2
@@ -149,36 +179,33 @@ class Solver:
             (self.labels == FREE) / (curvatures + stiffness * model.weights**2),
         )
 
-    def dual(self) -> Dual:
-        """Of the last descent."""
-        dual = Dual(self.model, self.labels, *self._last)
-        self._work += dual.work
-        return dual
-
     def separate(self) -> None:
         """Drop the inequalities that have no multiplier, and add violated ones."""
         vectors, old = self.point[:2]
         kept = old.chosen(np.flatnonzero((old.multipliers > 0) | (old.kinds == APART)))
-        lengths = self._last[3].distances[: len(self.model.tails)]
-        new = joined(kept, *self._separator(vectors, lengths, SEPARATION * self._last_work))
+        new = joined(kept, *self._separator(vectors, self._lengths, SEPARATION * self._last_work))
         self.point = self.point._replace(inequalities=new)
         self._work += 40_000 + 6 * len(new.nodes)
 
     def unfold(self) -> None:
-        """Add dimensions if the vectors use all, or else stir those that they have left."""
+        """Add dimensions if the vectors use all, and shake them if they may lie on a saddle."""
         vectors, free = self.point.vectors, (self.labels == FREE)[:, None]
         size, rank = vectors.shape
-        spectrum, axes = np.linalg.eigh(np.einsum("vi,vj->ij", vectors, vectors).astype(np.float64))
-        idle = axes[:, spectrum < 1e-5 * spectrum.mean()]
-        self._work += 30_000 + size * rank * rank // 16
-        if spectrum[0] > FULL_RANK * spectrum.mean() and rank < size:
+        self._work += 20_000 + size * rank * rank // 16
+        if rank < size and _has_full_rank(vectors):
             self.point = self.point.widened(0.02 * self._rng.normal(size=(size, WIDTH)) * free)
-        elif idle.size:
-            noise = (
-                self._rng.normal(size=(size, idle.shape[1])) * free * 0.01 / idle.shape[1] ** 0.5
-            )
-            stirred = vectors + np.einsum("vi,ji->vj", noise, idle)
-            self.point = self.point._replace(vectors=_normalised(stirred))
+        elif self._is_stuck:
+            noise = self._rng.normal(size=vectors.shape) * free * SHAKE / rank**0.5
+            self.point = self.point._replace(vectors=_normalised(vectors + noise))
+
+
+def _has_full_rank(vectors: Array) -> bool:
+    gram, rank = np.einsum("vi,vj->ij", vectors, vectors).astype(np.float64), vectors.shape[1]
+    try:
+        np.linalg.cholesky(gram - FULL_RANK * len(vectors) / rank * np.eye(rank))
+    except np.linalg.LinAlgError:
+        return False
+    return True
 
 
 def _normalised(vectors: Array) -> Array:
