@@ -13,7 +13,7 @@ WORK_PER_SECOND = 2e8  # roughly
 class Effort(NamedTuple):
     """The work of a call that has no time limit."""
 
-    bound: int  # for each prover that is closing the gap
+    bound: int  # for the provers together; the best of them may go on until it alone has had it
     search: int  # for the search, within the three limits below
     least_offspring: int
     most_offspring: int
@@ -46,13 +46,14 @@ BOUND_TOLERANCES = (1e-9, 1e-4)
 SMALL_LP = (20_000_000, 300)  # work, and searches of all roots, after which packing only polishes
 
 # The semidefinite relaxation.
-SDP_WORK = 1 / 2  # of `Effort.bound`, as it runs mostly on one thread
-SMALL_SDP = 20_000  # its work at most, per pair of nodes
+SMALL_SDP = 30_000  # its work at most, per pair of nodes
 SDP_TOLERANCE = 1e-4  # the gain over a doubling of work at which it counts as solved
 SDP_ITERATIONS = 30  # between two changes of the multipliers, at first
-SDP_POLISH = 2  # times a descent's iterations, before an estimate
+SDP_POLISH = (2, 8)  # times as many before an estimate, and before one that may close the gap
 SDP_LOOKS = 1.3  # the growth of its work between two estimates
-SDP_STACKS = 0.6  # of the trees' bound, from which it builds on them
+SDP_NEAR = 0.6  # of the trees' bound: from there it counts as their equal for a while,
+SDP_TRIAL = 1 / 5  # which is this share of `Effort.bound`, or of their work if that is more
+SDP_STACKS = 0.98  # of the trees' bound, from which it builds on them
 SDP_BRANCHES_UP_TO = 600  # nodes, unless it alone must finish an exact run
 SDP_CASE_ROUNDS = (4, 24)  # descents for one case, at least and at most
 SDP_CASE_TRIES = 4  # to turn them into a proof

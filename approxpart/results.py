@@ -7,10 +7,8 @@ from functools import cached_property
 from numbers import Integral
 from typing import Any
 
-import numpy as np
-
 from approxpart import display
-from approxpart.certificates.branching import LEAF, BranchingProof
+from approxpart.certificates.branching import BranchingProof
 from approxpart.certificates.packing import TreePacking
 from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.graph.numbers import Number
@@ -40,7 +38,7 @@ def migrated(fields: dict[str, Any]) -> dict[str, Any]:
     packing, partly = fields.get("certificate"), fields.get("checkable_bound") is not None
     if not (partly and isinstance(packing, TreePacking) and fields.get("method") == "exact"):
         return fields
-    return fields | {"certificate": BranchingProof(np.array([LEAF]), np.array([0]), (packing,))}
+    return fields | {"certificate": BranchingProof.of_one_case(packing)}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -332,7 +332,9 @@ def test_the_callers_words_stay_text():
 
 
 PATH = nx.path_graph(3)
+RING = nx.cycle_graph(6)
 CALLS = {
+    "embedding": lambda **ax: plot.embedding(RING, ap.bisection(RING, bound="sdp"), **ax),
     "partition": lambda **options: plot.partition(PATH, [0, 0, 1], **options),
     "metric": lambda **options: plot.metric(PATH, dict.fromkeys(PATH.edges, 1), **options),
     "convergence": lambda **options: plot.convergence(run((1, 2)), **options),
@@ -396,3 +398,15 @@ def test_the_readme_picture(tmp_path):
     assert len(artist(left, "cut").get_segments()) == 15
     assert np.array_equal(points(left), points(right))
     assert (tmp_path / "new.png").stat().st_size < 120_000
+
+
+def test_an_embedding_gathers_the_parts_of_a_tight_relaxation():
+    G = nx.planted_partition_graph(2, 30, 0.7, 0.1, seed=0)
+    result = ap.bisection(G, bound="sdp")
+    ax = plot.embedding(G, result)
+    points = next(own for own in ax.collections if own.get_gid() == "nodes").get_offsets()
+    assert np.asarray(points[:, 0]) == pytest.approx(
+        1 - 2 * (result.labels != result.labels[0]), 0.1
+    )
+    with pytest.raises(ValueError, match='bound="sdp"'):
+        plot.embedding(G, ap.bisection(G, bound=False))

@@ -58,8 +58,13 @@ class Prover(ABC):
 
     @property
     def estimate(self) -> float:
-        """What its work so far is worth. This only steers; minus infinity is too early to say."""
+        """What its work so far is worth. This only steers, and need not be proven."""
         return float(self.lower)
+
+    @property
+    def is_warming_up(self) -> bool:
+        """Whether it is too early to judge it by `estimate`."""
+        return not self.work
 
     def set_incumbent(self, labels: Array) -> None:  # noqa: B027
         """Learn of a partition that obeys the rule and is cheaper than any before."""

@@ -178,6 +178,10 @@ class Brancher(Prover):
         return max(self.root.estimate, float(self.lower) or -math.inf)
 
     @property
+    def is_warming_up(self) -> bool:
+        return self.root.is_warming_up
+
+    @property
     def status(self) -> str | None:
         if self._search is None:
             is_stuck = self._incumbent is None or self.root.status == "time_limit"

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from approxpart.certificates.packing import HoldsTrees, TreePacking
 from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.primitives.arrays import Array
@@ -41,6 +43,10 @@ class BranchingProof(HoldsTrees):
     owners: Array
     packings: tuple[TreePacking | SemidefiniteProof, ...]
     flows: tuple[CaseFlow, ...] = ()
+
+    @classmethod
+    def of_one_case(cls, certificate: TreePacking | SemidefiniteProof) -> "BranchingProof":
+        return cls(np.array([LEAF], np.int32), np.zeros(1, np.int64), (certificate,))
 
     def __repr__(self) -> str:
         sizes = (

@@ -13,8 +13,8 @@ class SemidefiniteProof(HoldsTrees):
     """Multipliers that make a matrix positive semidefinite; docs/guarantees.md has the proof.
 
     Let d(u, v) be 1 for nodes in different parts and otherwise 0. Inequality i is on the positions
-    `nodes[starts[i]:starts[i + 1]]`, and has the multiplier `multipliers[i]`. The first `walks` of
-    them say that d between a walk's ends is at most its sum along the walk. The others say that k
+    `members[starts[i]:starts[i + 1]]`, and has the multiplier `multipliers[i]`. The first `walks`
+    say that d between a walk's ends is at most its sum along the walk. The others say that k
     parts can separate only so many pairs of those nodes. Two more have the multipliers
     `share`, that of `packing`, and `apart`, which says d = 1 of the nodes that the rule separates.
 
@@ -33,7 +33,7 @@ class SemidefiniteProof(HoldsTrees):
     ceiling: float
     walks: int
     starts: Array
-    nodes: Array
+    members: Array
     multipliers: Array
     diagonal: Array
     balance: float
@@ -48,7 +48,7 @@ class SemidefiniteProof(HoldsTrees):
     def nbytes(self) -> int:
         arrays = (
             self.starts,
-            self.nodes,
+            self.members,
             self.multipliers,
             self.diagonal,
             self.anchors,

@@ -116,7 +116,7 @@ def _graph_terms(
 
 def _inequalities(sizes: RuleChecker, proof: SemidefiniteProof) -> list[_Terms]:
     """Each is subtracted from the cut, in the form `sum(coefficients * d) - side >= 0`."""
-    nodes = integers(proof.nodes, "the inequalities' nodes", 0, sizes.instance.size)
+    nodes = integers(proof.members, "members", 0, sizes.instance.size)
     starts = integers(proof.starts, "starts", 0, len(nodes) + 1)
     y, lengths = _bounded(proof.multipliers, "the list of multipliers", 0), np.diff(starts)
     sound = len(starts) == len(y) + 1 and starts[0] == 0 and starts[-1] == len(nodes)

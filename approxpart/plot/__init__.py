@@ -9,5 +9,6 @@ from approxpart.plot.parametric import curve
 from approxpart.plot.parts import partition
 from approxpart.plot.ranges import intervals
 from approxpart.plot.tree import decomposition
+from approxpart.plot.vectors import embedding
 
-__all__ = ["convergence", "curve", "decomposition", "intervals", "metric", "partition"]
+__all__ = ["convergence", "curve", "decomposition", "embedding", "intervals", "metric", "partition"]

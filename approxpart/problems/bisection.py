@@ -52,16 +52,16 @@ def bisection(
     ceiling for fractional weights). With `size`, `parts[0]` weighs exactly that instead. With
     `separate=(s, t)`, those two nodes lie on opposite sides.
 
-    "auto" takes candidates from multilevel coarsening, from sweeps along the LP's metric and from
+    "auto" takes candidates from multilevel coarsening, from the relaxations' solutions and from
     `initial` (sets, labels or a mapping), and improves them by Fiduccia-Mattheyses moves. The
     answer costs no more than an `initial` that obeys the rule. With `refine=False` it is the best
     sweep, moved only as far as the rule demands.
 
     "exact" goes on by branch and bound until the answer is proven optimal or the time is up; its
     certificate is then a `BranchingProof`. It fixes the sides of single nodes, and bounds each case
-    by a share of a packing above it plus a flow between the sides. The other methods branch too
-    where that closes the gap sooner than the relaxation would, for as long as their `effort` or
-    `time_limit` lasts and the proof fits `memory_limit`.
+    by a share of a packing above it plus a flow between the sides, or by a semidefinite proof. The
+    other methods branch too where that closes the gap sooner than the relaxation would, for as long
+    as their `effort` or `time_limit` lasts and the proof fits `memory_limit`.
 
     "feige_krauthgamer" is the algorithm of "A Polylogarithmic Approximation of the Minimum
     Bisection": build a `decomposition_tree` or take `tree`, mark it with `alpha` (3/4 unless
@@ -74,9 +74,10 @@ def bisection(
     `min_range_balanced_cut` under random weights. It has no guarantee. Its own cut (`refine=False`)
     is near the optimum on a few dozen nodes, and ten times it on a mesh of thousands.
 
-    The bound is that of the spreading-metric LP of Even, Naor, Rao and Schieber, "Fast Approximate
-    Graph Partitioning Algorithms"; `bound="lp"` asks for that alone. The call ends as soon as bound
-    and cut meet.
+    The bound is the better of two. `bound="lp"` is the spreading-metric LP of Even, Naor, Rao and
+    Schieber, "Fast Approximate Graph Partitioning Algorithms", which suits meshes. `bound="sdp"` is
+    the semidefinite relaxation with triangle inequalities, which suits random, dense and social
+    graphs. By default each gets work as it earns it. The call ends as soon as bound and cut meet.
 
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.bisection(nx.karate_club_graph(), weight=None)

@@ -63,8 +63,8 @@ def partition(
     "auto" improves recursive bisections and `initial` (sets, labels or a mapping) by multilevel
     k-way refinement, and small graphs by annealing too. Where their node weights are coarse for the
     limits, it also solves two or three neighbouring parts at a time anew, exactly. With
-    `refine=False` it only sweeps along the LP's metric. The bound is that of `spreading_metric` for
-    the heaviest part that the rule allows; it does not profit from `connected`.
+    `refine=False` it only sweeps along the LP's metric. The bounds are those of `bisection`; only
+    branching profits from `connected`.
 
     "exact" and "feige_krauthgamer" are as in `bisection`. The latter is section 5.5 of its paper,
     with limits in place of equal sizes. Its table grows like n^(k - 1), and it refuses at once

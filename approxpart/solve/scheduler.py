@@ -46,7 +46,7 @@ def _outlook(account: _Account, lead: float) -> tuple[float, float]:
     gain, task = account.gain(), account.task
     if isinstance(task, Search):
         return gain, effort.SEARCH_SHARE if gain else effort.IDLE_SEARCH_SHARE
-    if account.level == -math.inf or not account.spent:  # too early to judge
+    if task.is_warming_up:
         return 0.0, task.share
     margin = account.level + effort.HOPE * gain - lead
     return (min(gain, margin), task.share) if margin >= 0 else (0.0, 0.0)
@@ -115,11 +115,8 @@ class Scheduler:
             able = [own for own in able if own not in others]
         lead = max(own.level for own in (first, *others))
         outlooks = {account: _outlook(account, lead) for account in able}
-        if not self._run.timed and not any(
-            outlooks[own][1] for own in able if own.task is not self._search
-        ):
-            # Under a fixed effort, a trailing prover runs only beside one that is worth running.
-            able = [own for own in able if outlooks[own][1] or own.task.budget() == math.inf]
+        if not self._run.timed:
+            able = [own for own in able if self._fits_effort(own, lead, outlooks)]
         most = max((gain for gain, _ in outlooks.values()), default=0) or 1.0
 
         def cost_of_gain(own: _Account) -> float:
@@ -127,6 +124,20 @@ class Scheduler:
             return own.spent / max(gain / most, share or effort.TRAILING_SHARE)
 
         return min(able, key=cost_of_gain, default=None)
+
+    def _fits_effort(
+        self, account: _Account, lead: float, outlooks: dict[_Account, tuple[float, float]]
+    ) -> bool:
+        """The provers share one fixed effort, past which only the best goes on. Before that, one
+        that trails runs only beside one that does not."""
+        if (
+            account.task is self._search
+            or account.level >= lead
+            or account.task.budget() == math.inf
+        ):
+            return True
+        hopeful = any(share for own, (_, share) in outlooks.items() if own.task is not self._search)
+        return hopeful and sum(prover.work for prover in self._provers) < self._run.effort.bound
 
     def _may_step(self, account: _Account) -> bool:
         task, run = account.task, self._run

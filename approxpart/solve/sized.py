@@ -8,6 +8,8 @@ from approxpart import effort
 from approxpart.bounds.prover import INFEASIBLE, Proof, Prover
 from approxpart.bounds.trees.prover import TreeProver
 from approxpart.branching.enumeration import Enumeration
+from approxpart.certificates.branching import BranchingProof
+from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.graph.sweep import metric_graph
 from approxpart.primitives.arrays import Array, compact
 from approxpart.refinement.splitting import split_recursively
@@ -47,6 +49,9 @@ def conclude(
         labels, proof = best_partition(constraints, request, provers, starts)
     else:
         labels, proof = starts[0], _prove(constraints, request, provers, starts[0])
+    if request.exact and proof and isinstance(proof.certificate, SemidefiniteProof):
+        # Where trees alone do not suffice, callers of this method may count on a tree of cases.
+        proof = proof._replace(certificate=BranchingProof.of_one_case(proof.certificate))
     instance, rule = constraints.instance, constraints.rule
     return assemble(instance, compact(labels), rule, proof, request.run, method, guarantee)
 

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import approxpart as ap
 from approxpart.refinement.population import Population
+from approxpart.solve import provers
 from approxpart.solve.search import Search
 
 KINDS = st.sampled_from([ref.INTEGERS, ref.FLOATS, ref.WIDE, st.integers(2**70, 2**70 + 3)])
@@ -112,7 +113,7 @@ HARD = nx.barabasi_albert_graph(30, 4, seed=1)
 
 @pytest.fixture(scope="module")
 def proven():
-    return ap.bisection(HARD, method="exact")
+    return ap.bisection(HARD, method="exact", bound="lp")
 
 
 def test_it_closes_a_gap_that_the_lp_leaves_and_saves_the_proof(proven, tmp_path):
@@ -121,7 +122,7 @@ def test_it_closes_a_gap_that_the_lp_leaves_and_saves_the_proof(proven, tmp_path
     ap.save(proven, tmp_path / "proof")
     assert ap.verify(HARD, ap.load(tmp_path / "proof")) == proven.value
     assert 0 < ref.tree_bound(HARD, proven.certificate, 15) < proven.value - 1
-    again = ap.bisection(HARD, method="exact", threads=1)
+    again = ap.bisection(HARD, method="exact", bound="lp", threads=1)
     assert again.certificate.branches.tolist() == proven.certificate.branches.tolist()
 
 
@@ -155,8 +156,8 @@ def test_verify_rejects_packings_that_belong_to_other_cases():
             ap.verify(G, replace(result, certificate=replace(proof, **changes)))
 
 
-def test_a_proof_that_outgrows_its_memory_says_what_can_be_checked(proven):
-    result = ap.bisection(HARD, method="exact", memory_limit=2**16)
+def test_a_proof_that_outgrows_its_memory_says_what_can_be_checked(proven, monkeypatch):
+    result = ap.bisection(HARD, method="exact", bound="lp", memory_limit=2**16)
     assert (
         result.lower_bound == proven.value > ap.verify(HARD, result) >= result.checkable_bound > 0
     )
@@ -164,6 +165,7 @@ def test_a_proof_that_outgrows_its_memory_says_what_can_be_checked(proven):
     assert "checkable_bound" in repr(result)
     with pytest.raises(ap.VerificationError, match="above the value"):
         ap.verify(HARD, replace(result, lower_bound=result.value + 1))
+    monkeypatch.delitem(provers.PROVERS, "sdp")
     auto = ap.bisection(HARD, time_limit=600, memory_limit=2**16)
     assert (auto.status, auto.checkable_bound) == ("memory_limit", None)
     assert ap.verify(HARD, auto) >= auto.lower_bound > 0

@@ -103,7 +103,7 @@ def test_lps_below_the_root_keep_the_proof_whole(monkeypatch, seed, scale):
     best = halves_by_milp(G, [(0, 0)])
     for *_, data in G.edges(data=True):
         data["weight"] *= scale
-    result = ap.bisection(G, method="exact", solver="young", tolerance=0.3)
+    result = ap.bisection(G, method="exact", bound="lp", solver="young", tolerance=0.3)
     assert result.optimal
     assert result.value / scale == pytest.approx(best)
     assert result.lower_bound <= ap.verify(G, result) <= result.value
@@ -113,7 +113,7 @@ def test_lps_below_the_root_keep_the_proof_whole(monkeypatch, seed, scale):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_better_partition_may_arrive_just_after_an_lp_that_closes_it(monkeypatch, seed):
     G = ref.weighted(nx.gnp_random_graph(18, 0.5, seed=seed), seed)
-    best, rebase = ap.bisection(G, method="exact"), two_way.TwoWaySearch._rebase
+    best, rebase = ap.bisection(G, method="exact", bound="lp"), two_way.TwoWaySearch._rebase
 
     def rebase_and_learn(self, choice, old):
         yield from rebase(self, choice, old)
@@ -131,14 +131,14 @@ def test_a_better_partition_may_arrive_just_after_an_lp_that_closes_it(monkeypat
         begin(self, allowance)
 
     monkeypatch.setattr(brancher.Brancher, "_begin", begin_with_a_poor_partition)
-    result = ap.bisection(G, method="exact", solver="young", tolerance=0.3)
+    result = ap.bisection(G, method="exact", bound="lp", solver="young", tolerance=0.3)
     assert ap.verify(G, result) == best.value
 
 
 def test_a_trial_proves_a_mesh_optimal_before_its_lp_has_converged():
     corners = Delaunay(np.random.default_rng(0).random((1500, 2))).simplices
     G = nx.Graph(zip(corners.ravel().tolist(), np.roll(corners, 1, axis=1).ravel().tolist()))
-    result = ap.bisection(G, method="exact")
+    result = ap.bisection(G, method="exact", bound="lp")
     assert result.value == ap.verify(G, result) > result.history[-1].lower_bound + 1
     assert result.certificate.flows
 
@@ -151,7 +151,7 @@ def test_the_bound_of_a_trial_that_has_ended_is_kept(monkeypatch):
     monkeypatch.setattr(effort, "TRIAL_WINS", 1e9)
     monkeypatch.setattr(brancher.Brancher, "status", property(stop_after_a_trial))
     G = nx.random_regular_graph(6, 120, seed=0)
-    result = ap.bisection(G, method="exact", solver="young")
+    result = ap.bisection(G, method="exact", bound="lp", solver="young")
     assert math.ceil(result.history[-1].lower_bound) < result.lower_bound < result.value
     assert ap.verify(G, result) >= result.lower_bound
 

@@ -27,6 +27,8 @@ MAKERS = [
     lambda: ap.bisection(G, separate=(0, 1), method="exact", **SIZE),
     lambda: ap.certify(G, STRIPES, method="exact", **SIZE),
     lambda: ap.partition(G, 3, connected=True, imbalance=0.3, method="exact", **SIZE),
+    lambda: ap.bisection(G, bound="sdp", separate=(0, 1), **SIZE),
+    lambda: ap.partition(G, 3, imbalance=0.1, bound="sdp", method="exact", **SIZE),
     lambda: ap.balanced_partition(G, 4, **SIZE),
     lambda: ap.separator(G, 0.4, **SIZE),
     lambda: ap.vertex_separator(G, 0.3, **SIZE),
@@ -202,7 +204,7 @@ def test_removed_nodes_need_a_rule_that_removes_nodes():
 
 def test_the_command_says_how_much_of_a_claim_it_checked(tmp_path, capsys):
     hard, files = nx.barabasi_albert_graph(30, 4, seed=1), [tmp_path / "g.graph", tmp_path / "r"]
-    result = ap.bisection(hard, method="exact", memory_limit=2**16)
+    result = ap.bisection(hard, method="exact", bound="lp", memory_limit=2**16)
     ap.write_graph(hard, files[0])
     ap.save(result, files[1])
     assert main(["verify", *map(str, files)]) == 0

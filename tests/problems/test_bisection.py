@@ -153,7 +153,7 @@ def expander():
 
 def test_threads_change_nothing_and_seeds_do(expander):
     def outcome(**options):
-        result = ap.bisection(expander, tolerance=0.1, **options)
+        result = ap.bisection(expander, effort="fast", **options)
         return result.labels.tolist(), result.history[-1][1:]
 
     assert outcome(threads=1) == outcome(threads=3) != outcome(seed=1)
@@ -164,13 +164,13 @@ def test_each_option_changes_the_outcome(expander, capsys):
     quick = ap.bisection(expander, bound=False)
     assert (quick.lower_bound, len(quick.certificate), quick.status) == (0, 0, "done")
     assert ap.bisection(expander, bound=False, imbalance=0.5).value < quick.value
-    assert ap.bisection(expander, refine=False, tolerance=0.3).value > quick.value
+    assert ap.bisection(expander, refine=False, bound="lp", tolerance=0.3).value > quick.value
     hurried = ap.bisection(expander, time_limit=0)
     assert (hurried.status, hurried.lower_bound) == ("time_limit", 0)
     assert hurried.value > quick.value >= ap.bisection(expander, time_limit=0, initial=quick).value
-    rough, fine = (ap.bisection(expander, tolerance=gap) for gap in (0.6, 0.1))
+    rough, fine = (ap.bisection(expander, bound="lp", tolerance=gap) for gap in (0.6, 0.1))
     assert rough.history[-1].work < fine.history[-1].work
-    lean = ap.bisection(expander, tolerance=0.1, memory_limit=300_000, time_limit=0.5)
+    lean = ap.bisection(expander, bound="lp", tolerance=0.1, memory_limit=300_000, time_limit=0.5)
     assert lean.certificate.nbytes < 300_000 < fine.certificate.nbytes
     assert ap.verify(expander, lean) == lean.lower_bound > 0
     assert capsys.readouterr().err == ""

@@ -5,11 +5,17 @@ import numpy as np
 import pytest
 
 import approxpart as ap
+from approxpart import effort
 from approxpart.bounds.prover import Proof, Prover
 from approxpart.graph.gate import admit
 from approxpart.run import Run
 from approxpart.solve import provers
 from approxpart.solve.scheduler import Scheduler
+
+
+@pytest.fixture(autouse=True)
+def _all_start_at_once(monkeypatch):
+    monkeypatch.setattr(effort, "LATE_START", 0)
 
 
 class Scripted(Prover):

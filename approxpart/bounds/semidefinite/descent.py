@@ -23,7 +23,11 @@ VALUE, TAKEN, SCALE = range(3)  # places in `State.numbers`
 
 
 class Lagrangian(NamedTuple):
-    """The weighted mean of the vectors must have a length from `radii[0]` to `radii[1]`."""
+    """The weighted mean of the vectors must have a length from `radii[0]` to `radii[1]`.
+
+    Its multiplier, the *pull*, is the sum of the vectors times `levers`. A fixed one would reward
+    turning all the vectors together, which changes nothing else.
+    """
 
     rows: Rows
     costs: Array  # per pair
@@ -31,7 +35,7 @@ class Lagrangian(NamedTuple):
     penalties: Array  # per row
     weights: Array  # per node, as shares
     radii: tuple[float, float]
-    pull: Array  # the multiplier of the mean, as a matrix of one row
+    levers: Array  # per node
     stiffness: float  # the penalty on the mean
     stretch: float  # (k - 1) / (2 k)
     mobility: Array  # per node: the inverse of its curvature, or 0 if it is fixed
@@ -46,14 +50,14 @@ class State(NamedTuple):
     distances: Array  # per pair
     coefficients: Array  # per pair: what the rows leave of its cost
     multipliers: Array  # per row: the next ones
-    pull: Array  # the next one
+    pull: Array  # two rows: the next one, and its change over the stiffness
 
 
 def new_state(vectors: Array, rows: Rows) -> State:
     store = np.empty((CHANGES + MEMORY, *vectors.shape), np.float32)
     store[VECTORS] = vectors
     distances, coefficients = np.empty((2, len(rows.tails)))
-    multipliers, pull = np.zeros(len(rows.sides)), np.zeros((1, vectors.shape[1]), np.float32)
+    multipliers, pull = np.zeros(len(rows.sides)), np.zeros((2, vectors.shape[1]), np.float32)
     numbers = np.array([np.inf, 0, 1])
     return State(store, np.zeros(2 * MEMORY), numbers, distances, coefficients, multipliers, pull)
 
@@ -76,15 +80,20 @@ def _penalise_rows(problem: Lagrangian, state: State) -> float:
 def _penalise_mean(problem: Lagrangian, vectors: Array, pull: Array) -> float:
     """By its distance from the allowed lengths, once the multiplier has shifted it."""
     for axis in range(pull.shape[1]):
-        pull[0, axis] = problem.pull[0, axis] / problem.stiffness
+        pull[0, axis] = pull[1, axis] = 0
     for node, weight in enumerate(problem.weights):
         add_multiple(pull, 0, weight, vectors, node)
-    length = np.sqrt(dot(pull, 0, pull, 0) + 1e-30)
+        add_multiple(pull, 1, problem.levers[node] / problem.stiffness, vectors, node)
+    length = before = 0.0
+    for axis in range(pull.shape[1]):
+        length += (np.float64(pull[0, axis]) + pull[1, axis]) ** 2
+        before += np.float64(pull[1, axis]) ** 2
+    length = np.sqrt(length + 1e-30)
     beyond = length - min(max(length, problem.radii[0]), problem.radii[1])
     for axis in range(pull.shape[1]):
-        pull[0, axis] *= problem.stiffness * beyond / length
-    before = dot(problem.pull, 0, problem.pull, 0) / problem.stiffness
-    return (problem.stiffness * beyond * beyond - before) / 2
+        excess = (np.float64(pull[0, axis]) + pull[1, axis]) * beyond / length
+        pull[0, axis], pull[1, axis] = problem.stiffness * excess, excess - pull[1, axis]
+    return problem.stiffness * (beyond * beyond - before) / 2
 
 
 @subroutine
@@ -102,6 +111,7 @@ def add_forces(problem: Lagrangian, state: State, vectors: Array, forces: Array)
     """The gradient at the vectors last evaluated, before it is projected on their spheres."""
     for node, weight in enumerate(problem.weights):
         add_multiple(forces, node, weight, state.pull, 0)
+        add_multiple(forces, node, problem.levers[node], state.pull, 1)
     for pair, coefficient in enumerate(state.coefficients):
         one, other = problem.rows.tails[pair], problem.rows.heads[pair]
         if coefficient != 0:
@@ -202,3 +212,13 @@ def descend(problem: Lagrangian, state: State, flat: Array, iterations: int) -> 
         if begun:
             _remember(problem, state, flat)
     return iterations
+
+
+@kernel
+def gram(vectors: Array, weights: Array) -> Array:
+    """`vectors' diag(weights) vectors`. LAPACK's last bits would depend on its threads."""
+    products = np.zeros((vectors.shape[1], vectors.shape[1]), np.float32)
+    for node, weight in enumerate(weights):
+        for axis in range(len(products)):
+            add_multiple(products, axis, weight * vectors[node, axis], vectors, node)
+    return products

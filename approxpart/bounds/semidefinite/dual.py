@@ -199,7 +199,7 @@ class Dual:
             ceiling=model.ceiling,
             walks=int((used.kinds == WALK).sum()),
             starts=used.starts,
-            nodes=used.nodes.astype(small),
+            members=used.nodes.astype(small),
             multipliers=used.multipliers * unit,
             diagonal=diagonal * unit,
             balance=self._balance * unit,

@@ -49,9 +49,13 @@ class SemidefiniteProver(Prover):
         self._proven, self._estimate = Proven(0.0, no_proof(self.instance.size)), -math.inf
         self._history: list[Progress] = []
         self._status: str | None = None
+        self._is_near = False
+        self._is_enough = (
+            False  # whether the inequalities would close the gap, given good multipliers
+        )
         self._earlier_work, self._suggested = 0, 0
         size = self.instance.size
-        self._proof_work = size**3 // 600 + 2 * size**2 + 4000 * size
+        self._proof_work = size**3 // 500 + 3 * size**2 + 6000 * size
 
     def set_incumbent(self, labels: Array) -> None:
         self._incumbent, self._value = labels, self.instance.cost(labels)
@@ -85,13 +89,13 @@ class SemidefiniteProver(Prover):
                 self.run.remaining < 6 * seconds + 2 * self._proof_work / effort.WORK_PER_SECOND
             )
             if is_last or solver.work >= next_look:
-                self._look((yield from solver.dual(effort.SDP_POLISH * count)))
+                self._look((yield from solver.dual(effort.SDP_POLISH[self._is_enough] * count)))
                 next_look = solver.work * effort.SDP_LOOKS
             if is_last:
                 self._prove()
                 self._status = "time_limit"
             yield
-            if self._history:
+            if not self._is_enough:
                 self._stack(solver)
                 solver.separate()
             solver.unfold()
@@ -100,16 +104,23 @@ class SemidefiniteProver(Prover):
         unit, history = dual.model.unit, self._history
         if (estimate := max(0.0, dual.estimate * unit)) > self._estimate:
             self._best, self._estimate = dual, estimate
-            if is_closed(self._value, self.instance.round_up(estimate * (1 - 1e-7))):
+            if self._closes(estimate * (1 - 1e-7)):
                 self._prove()
+        self._is_near = (
+            self._trees is not None and self._estimate >= effort.SDP_NEAR * self._trees.lower
+        )
+        self._is_enough = self._closes(dual.value * unit * (1 - effort.SDP_TOLERANCE))
         earlier = [at.lower_bound for at in history if 2 * at.work <= self.work]
         history.append(Progress(self.run.seconds, self.work, self._estimate, math.inf))
         doubt = abs(dual.value * unit - self._estimate)
         if len(earlier) > 2 and doubt + self._estimate - earlier[-1] <= self._tolerance * estimate:
             self._status = "tolerance"
 
+    def _closes(self, bound: float) -> bool:
+        return is_closed(self._value, self.instance.round_up(max(0.0, bound)))
+
     def _stack(self, solver: Solver) -> None:
-        """Where the vectors alone are far behind, the trees would only be copied."""
+        """Trees that prove much more than the vectors would leave no walk a multiplier to grow."""
         trees = self._trees
         if trees is None or trees.work < 1.5 * self._stacked_at:
             return
@@ -136,6 +147,13 @@ class SemidefiniteProver(Prover):
         return self._estimate
 
     @property
+    def is_warming_up(self) -> bool:
+        """Walks raise it slowly, so one that starts near the trees gets time to pass them."""
+        trees, fixed = self._trees, effort.SDP_TRIAL * self.run.effort.bound
+        has_time = trees is not None and self.work < max(fixed, effort.SDP_TRIAL * trees.work)
+        return not self._history or (self._is_near and has_time)
+
+    @property
     def work(self) -> int:
         return self._earlier_work + (self.solver.work if self.solver else 0)
 
@@ -149,13 +167,13 @@ class SemidefiniteProver(Prover):
 
     def budget(self) -> float:
         small = effort.SMALL_SDP * (self.instance.size**2 + len(self.instance.tails))
-        return min(effort.SDP_WORK * self.run.effort.bound, small)
+        return min(self.run.effort.bound, small)
 
     def suggestion(self, work: int) -> Start | None:
         """Now and then while the relaxation is far from the cut, and otherwise half of the time."""
         if self.solver is None or self._estimate <= 0:
             return None
-        is_near = self._estimate >= effort.SDP_STACKS * self._value and self.run.rng.random() < 0.5
+        is_near = self._estimate >= effort.SDP_NEAR * self._value and self.run.rng.random() < 0.5
         if not is_near and self.work <= 4 * self._suggested:
             return None
         self._suggested = self.work

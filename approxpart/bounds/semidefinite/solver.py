@@ -1,6 +1,5 @@
 """The augmented Lagrangian method: descend, update the multipliers, change the inequalities."""
 
-import math
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from approxpart.bounds.semidefinite.descent import (
     Lagrangian,
     State,
     descend,
+    gram,
     new_state,
 )
 from approxpart.bounds.semidefinite.dual import Dual
@@ -29,14 +29,13 @@ from approxpart.certificates.packing import TreePacking
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.simd import WIDTH
 from approxpart.rules.constraint import FREE
-from approxpart.run import Run
+from approxpart.run import LANES, Run
 
 SLICE = 2_000_000  # work per kernel call
 FIRM, GENTLE = 1.0, 0.25  # the penalty on a triangle, in typical capacities
 IN_A_CASE = 2.0  # times `FIRM`: a case starts near its solution, so its multipliers may leap
 APART_PENALTY = 30.0  # times the greatest degree
-STIFFNESS = (7.0, 200.0)  # of the mean over that of the nodes: at first, and at most
-UNSETTLED = 0.02  # a mean that keeps missing by so much gets a greater penalty
+STIFFNESS = 3.0  # the penalty on the mean, over the curvature of the nodes
 SEPARATION = 1.5  # of a descent's work
 SHAKE = 0.003  # the length of the noise that moves vectors off a saddle
 FULL_RANK = 0.05  # the least eigenvalue of V'V over the mean one, above which V gets more columns
@@ -48,14 +47,13 @@ class Point(NamedTuple):
     vectors: Array
     inequalities: Inequalities
     pull: Array
-    stiffness: float
 
     @property
     def nbytes(self) -> int:
         return sum(array.nbytes for array in (self.vectors, *self.inequalities))
 
     def widened(self, columns: Array) -> "Point":
-        pull = np.pad(self.pull, ((0, 0), (0, columns.shape[1])))
+        pull = np.pad(self.pull, (0, columns.shape[1]))
         return self._replace(vectors=_normalised(np.hstack([self.vectors, columns])), pull=pull)
 
 
@@ -74,7 +72,7 @@ def random_point(model: Model, rng: np.random.Generator) -> Point:
         model.constraints.limits().apart,
     )
     apart = NONE if FREE in ends else listed(APART, np.array([2]), np.array(ends, np.int32))
-    return Point(vectors, apart, np.zeros((1, rank), np.float32), STIFFNESS[0])
+    return Point(vectors, apart, np.zeros(rank, np.float32))
 
 
 def anchored(model: Model, point: Point, labels: Array) -> Point:
@@ -104,7 +102,7 @@ class Solver:
     ) -> None:
         self.model, self.labels, self.point, self._rng = model, labels, start, rng
         self.stack, self._share = Stack(None, np.zeros(0), 0.0), 0.0
-        self.value, self._missed = 0.0, np.inf
+        self.value = 0.0
         self._separator, self._work = Separator(model, rng, run), 0
         ends = np.append(model.tails, model.heads)
         degrees = np.bincount(ends, np.tile(model.costs, 2), model.size)
@@ -112,25 +110,20 @@ class Solver:
 
     @property
     def work(self) -> int:
-        return self._work + self._separator.work
+        return LANES * (self._work + self._separator.work)  # an LP's is spread over the lanes
 
     def descend(self, iterations: int) -> Iterator[None]:
         """Minimise for the present multipliers, and then update those."""
         problem = self._lagrangian(FIRM if (self.labels == FREE).all() else FIRM * IN_A_CASE)
-        begun, (_, inequalities, pull, stiffness) = self._work, self.point
+        begun, inequalities = self._work, self.point.inequalities
         state = yield from self._minimise(problem, iterations)
-        missed = math.hypot(*(state.pull - pull)[0]) / problem.stiffness
-        if missed > max(UNSETTLED, self._missed / 2):
-            stiffness = min(1.5 * stiffness, STIFFNESS[1])
-        elif missed < UNSETTLED / 10:
-            stiffness = max(0.95 * stiffness, STIFFNESS[0])
         self._lengths, self._last_work = (
             state.distances[: len(self.model.tails)],
             self._work - begun,
         )
-        self.value, self._share, self._missed = state.numbers[VALUE], state.multipliers[-1], missed
+        self.value, self._share = state.numbers[VALUE], state.multipliers[-1]
         updated = inequalities._replace(multipliers=state.multipliers[:-1])
-        self.point = Point(state.store[VECTORS].copy(), updated, state.pull, stiffness)
+        self.point = Point(state.store[VECTORS].copy(), updated, state.pull[0])
 
     def dual(self, iterations: int) -> Generator[None, None, Dual]:
         """Only a descent that has converged proves much, and slight penalties let it do so fast.
@@ -165,7 +158,7 @@ class Solver:
         penalties[inequalities.kinds == APART] = APART_PENALTY * self._degrees.max()
         bent = np.bincount(inequalities.nodes, np.repeat(penalties, lengths), model.size)
         curvatures = self._degrees + bent / 2
-        stiffness = self.point.stiffness / (float((model.weights**2 / curvatures).sum()) or 1)
+        stiffness = STIFFNESS / (float((model.weights**2 / curvatures).sum()) or 1)
         return Lagrangian(
             rows,
             np.append(model.costs, np.zeros(len(rows.tails) - len(model.costs))),
@@ -173,7 +166,7 @@ class Solver:
             np.append(penalties, 10 / (stack.worth or 1)),
             model.weights,
             (model.spread[0] ** 0.5, model.spread[1] ** 0.5),
-            self.point.pull,
+            _levers(self.point, curvatures),
             stiffness,
             model.stretch,
             (self.labels == FREE) / (curvatures + stiffness * model.weights**2),
@@ -199,10 +192,17 @@ class Solver:
             self.point = self.point._replace(vectors=_normalised(vectors + noise))
 
 
+def _levers(point: Point, curvatures: Array) -> Array:
+    """The least, against the nodes' curvatures, that give the point's pull."""
+    products = gram(point.vectors, curvatures).astype(np.float64)
+    products += 1e-4 * curvatures.sum() * np.eye(len(products))
+    return curvatures * (point.vectors * np.linalg.solve(products, point.pull)).sum(axis=1)
+
+
 def _has_full_rank(vectors: Array) -> bool:
-    gram, rank = np.einsum("vi,vj->ij", vectors, vectors).astype(np.float64), vectors.shape[1]
+    products, rank = gram(vectors, np.ones(len(vectors))).astype(np.float64), vectors.shape[1]
     try:
-        np.linalg.cholesky(gram - FULL_RANK * len(vectors) / rank * np.eye(rank))
+        np.linalg.cholesky(products - FULL_RANK * len(vectors) / rank * np.eye(rank))
     except np.linalg.LinAlgError:
         return False
     return True

@@ -1,0 +1,34 @@
+"""The vectors of the semidefinite relaxation, seen along their two main axes."""
+
+from typing import Any
+
+import numpy as np
+
+from approxpart.certificates.branching import BranchingProof
+from approxpart.certificates.semidefinite import SemidefiniteProof
+from approxpart.plot import canvas
+from approxpart.plot.parts import partition
+
+
+def embedding(G: Any, result: Any, *, ax: canvas.Axes | None = None) -> canvas.Axes:
+    """Draw `partition` with each node at its vector, projected on the plane that shows most.
+
+    `result` needs a semidefinite proof, as `bound="sdp"` gives. Where the relaxation is tight, the
+    nodes of each part gather at one point. A note says how much of the vectors' spread shows.
+    """
+    proof = getattr(result, "certificate", None)
+    proof = proof.packings[0] if isinstance(proof, BranchingProof) else proof
+    if not isinstance(proof, SemidefiniteProof) or len(proof.vectors) != len(result.nodes):
+        raise ValueError(
+            'embedding needs a result with the vectors of a semidefinite proof: use bound="sdp", '
+            "on a graph that cannot be cut for nothing"
+        )
+    vectors = proof.vectors.astype(np.float64)
+    spreads, axes = np.linalg.eigh(vectors.T @ vectors)
+    points = vectors @ axes[:, [-1, -2]]
+    points *= np.where(points[0] < 0, -1, 1)  # an axis has no sign of its own
+    ax = partition(G, result, pos=dict(zip(result.nodes, points.tolist())), ax=ax)
+    ax.set(xlim=(-1.1, 1.1), ylim=(-1.1, 1.1))
+    shown = spreads[-2:].sum() / spreads.sum()
+    ax.text(0, -1.1, f"the plane shows {shown:.0%} of the spread", ha="center", color=canvas.GREY)
+    return ax
