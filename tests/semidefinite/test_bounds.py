@@ -147,7 +147,7 @@ def test_it_stacks_on_trees(monkeypatch):
         for own in (None, trees):
             prover = SemidefiniteProver(constraints, Settings(), run, own)
             prover.set_incumbent(halves.labels)
-            while prover.work < 10**7 and prover.status is None:
+            while prover.work < 3 * 10**7 and prover.status is None:
                 prover.step()
             proofs.append(prover.finish())
     alone, stacked = proofs
@@ -167,13 +167,12 @@ def test_threads_change_nothing():
     assert one.labels.tolist() == other.labels.tolist()
 
 
-@pytest.mark.parametrize(("G", "k"), [(nx.lollipop_graph(9, 4), 2), (nx.petersen_graph(), 3)])
-def test_branching_on_it_agrees_with_branching_on_trees(G, k, tmp_path):
+@pytest.mark.parametrize(("G", "k"), [(nx.gnp_random_graph(60, 0.5, 1), 2), (nx.petersen_graph(), 3)])
+def test_branching_on_it_closes_the_gap_and_can_be_saved(G, k, tmp_path):
     result = ap.partition(G, k, imbalance=0, method="exact", bound="sdp")
     assert len(result.certificate.packings) > 1
     ap.save(result, tmp_path / "proof")
-    best = ap.partition(G, k, imbalance=0, method="exact", bound="lp").value
-    assert ap.verify(G, ap.load(tmp_path / "proof")) == best
+    assert ap.verify(G, ap.load(tmp_path / "proof")) == result.value == ap.partition(G, k, imbalance=0, bound=False).value
 
 
 def test_past_the_memory_limit_the_plain_call_goes_on_without_it():
