@@ -14,16 +14,20 @@ class Effort(NamedTuple):
     """The work of a call that has no time limit."""
 
     bound: int  # for the provers together; the best of them may go on until it alone has had it
-    search: int  # for the search, within the three limits below
+    search: int  # for the search, or half that where no bound is sought, within the limits below
     least_offspring: int
     most_offspring: int
     most_offspring_alone: int  # where no bound is sought
+    sweeps: int  # of annealing, on each level of an offspring
+    most_nodes_twice: (
+        float  # beyond this, offspring are made one at a time, which halves the memory
+    )
 
 
 PRESETS = {
-    "fast": Effort(100_000_000, 30_000_000, 2, 16, 4),
-    "normal": Effort(1_200_000_000, 400_000_000, 4, 160, 40),
-    "high": Effort(12_000_000_000, 4_000_000_000, 32, 1600, 400),
+    "fast": Effort(100_000_000, 30_000_000, 2, 16, 2, 40, 500_000),
+    "normal": Effort(1_200_000_000, 400_000_000, 4, 160, 40, 300, float("inf")),
+    "high": Effort(12_000_000_000, 4_000_000_000, 32, 1600, 400, 1000, float("inf")),
 }
 
 # The scheduler. A task's share is its recent gain over the greatest such gain, or at least:
@@ -39,7 +43,11 @@ UNLUCKY = 8  # times more work while it has no partition that obeys the rule
 LEAST_ENUMERATION = 50_000_000  # for the cases to find one, even past a time limit
 SEARCH_BESIDE_PROVERS = 1 / 10  # of their work, which it may always spend
 PATIENCE = 20  # fruitless offspring per node, after which it gives up the rest of a time limit
-SWEEPS = 16  # that `refine=False` tries
+LATE = 0.5  # the share of a short run after which it only improves what it has
+GENERATION = 0.4  # the share of the time left that one generation aims at
+TIMED_SWEEPS = (24, 800)  # under a time limit: for the first generation, and at most
+SWEEPS_BESIDE_PROVERS = 1 / 3  # of a preset's
+METRIC_SWEEPS = 16  # that `refine=False` tries
 
 # The tree LPs. Tolerances are for cutting planes and for packing.
 BOUND_TOLERANCES = (1e-9, 1e-4)

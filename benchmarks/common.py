@@ -1,12 +1,14 @@
 """What the benchmarks share: graphs from a folder, the peers, and runs in a fresh process."""
 
 import csv
+import functools
 import math
 import multiprocessing
 import os
 import platform
 import resource
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -88,6 +90,57 @@ def kahip(A: sp.csr_array, parts: int, imbalance: float, seed: int = 0) -> Any:
 
     lists = [1] * A.shape[0], A.indptr.tolist(), A.data.tolist(), A.indices.tolist()
     return np.array(peer.kaffpa(*lists, parts, imbalance, True, seed, 2)[1])
+
+
+def power_law(size: int, degree: float = 10, mixing: float = 0.3, seed: int = 0) -> sp.csr_array:
+    """Degrees with the exponent 2.5, in communities of 20 nodes and up whose sizes have the
+    exponent 2. The share `mixing` of the edges ignores the communities."""
+    rng = np.random.default_rng(seed)
+    heft = np.minimum((1 - rng.random(size)) ** (-1 / 1.5), size**0.5)
+    ends = np.cumsum(np.minimum(20 / (1 - rng.random(size // 20 + 1)), size / 20).astype(int))
+    limits, sums = np.append(0, np.minimum(ends, size)), np.append(0, np.cumsum(heft))
+
+    def draw(low: Any, high: Any) -> Any:
+        points = sums[low] + (sums[high] - sums[low]) * rng.random(int(size * degree / 2))
+        return np.minimum(np.searchsorted(sums, points, side="right") - 1, size - 1)
+
+    tails = draw(0, size)
+    own, far = np.searchsorted(ends, tails, side="right"), rng.random(len(tails)) < mixing
+    heads = draw(np.where(far, 0, limits[own]), np.where(far, size, limits[own + 1]))
+    names, proper = rng.permutation(size), tails != heads
+    return from_edges(size, names[tails[proper]], names[heads[proper]])
+
+
+@functools.cache
+def _mt_kahypar() -> Any:
+    import mtkahypar
+
+    return mtkahypar.initialize(os.cpu_count(), False)
+
+
+def mt_kahypar(A: sp.csr_array, parts: int, imbalance: float, preset: str) -> tuple[Any, float]:
+    """The labels, and the seconds of the partitioning alone."""
+    import mtkahypar
+
+    context = _mt_kahypar().context_from_preset(getattr(mtkahypar.PresetType, preset.upper()))
+    context.set_partitioning_parameters(parts, imbalance, mtkahypar.Objective.CUT)
+    context.logging, half = False, sp.triu(A, format="coo")
+    edges = list(zip(half.row.tolist(), half.col.tolist()))
+    graph = _mt_kahypar().create_graph(context, A.shape[0], len(edges), edges)
+    result, seconds = timed(graph.partition, context)
+    return np.array(result.get_partition()), seconds
+
+
+def kaminpar(A: sp.csr_array, parts: int, imbalance: float) -> tuple[Any, float]:
+    """The labels, and the seconds of the partitioning alone: it reads graphs only from files."""
+    import kaminpar as peer
+
+    with tempfile.TemporaryDirectory() as folder:
+        ap.write_graph(A, path := Path(folder, "graph.metis"), weight=None)
+        graph = peer.load_graph(str(path), peer.GraphFileFormat.METIS)
+    solver = peer.KaMinPar(os.cpu_count(), peer.default_context())
+    labels, seconds = timed(solver.compute_partition, graph, parts, imbalance)
+    return np.array(labels), seconds
 
 
 def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:

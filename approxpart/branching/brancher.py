@@ -93,7 +93,7 @@ class Brancher(Prover):
         self._looked = root.work, max(0.0, root.estimate)
         short = root.estimate + 2 * effort.HOPE * self._gain < self._value - float(self._cases.step)
         hasty = self.exact and short and not self.kind.cheap_cases
-        if self._gain <= (effort.CONVERGED_ENOUGH if hasty else effort.CONVERGED) * root.estimate:
+        if self._gain <= effort.CONVERGED * self._value or (hasty and self._is_converging()):
             self._begin(math.inf)
         elif self.kind.cheap_cases and self._gain <= effort.WORTH_A_TRIAL * root.estimate:
             gap = self._value - float(self._root_bound() + self._cases.step)

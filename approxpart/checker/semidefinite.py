@@ -31,7 +31,7 @@ from approxpart.primitives.arrays import Array
 
 HUGE = 1e125  # no number of a proof is larger, so nothing overflows
 UNDERFLOW = Fraction(1e-140)  # more than all that underflow can lose, given that
-MOST_TERMS = 2 * 10**8
+MOST_TERMS = 5 * 10**7
 
 
 class _Terms(NamedTuple):

@@ -21,6 +21,14 @@ def as_tables(G: Any) -> Tables:
         return _from_networkx(G)
     if sparse is not None and sparse.issparse(G):
         _require_square(G.shape)
+        if G.format in ("csr", "csc") and _is_plainly_symmetric(G):
+            rows = np.repeat(np.arange(G.shape[0], dtype=np.int32), np.diff(G.indptr))
+            upper = np.flatnonzero(rows < G.indices)
+            ends = rows[upper], G.indices[upper].astype(np.int32, copy=False)
+            values = exact_array(
+                G.data[upper], lambda i: f"the weight of edge ({ends[0][i]}, {ends[1][i]})"
+            )
+            return Tables(range(G.shape[0]), *ends, False, {"weight": values}, {})
         entries = G.tocoo()
         return from_entries(G.shape[0], entries.row, entries.col, entries.data)
     if isinstance(G, np.ndarray):
@@ -33,6 +41,15 @@ def as_tables(G: Any) -> Tables:
         "expected a networkx graph, a SciPy sparse matrix, a square NumPy array or an "
         f"approxpart.Graph, not {type(G).__name__}{hint}"
     )
+
+
+def _is_plainly_symmetric(matrix: Any) -> bool:
+    """Whether a compressed matrix lists each entry once and in order, as its transpose does."""
+    if matrix.dtype.kind not in "biuf" or not matrix.T.has_canonical_format:
+        return False
+    mirror = matrix.T.asformat(matrix.format)
+    names = ("indptr", "indices", "data")
+    return all(np.array_equal(getattr(matrix, name), getattr(mirror, name)) for name in names)
 
 
 def _require_square(shape: tuple[int, ...]) -> None:

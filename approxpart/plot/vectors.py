@@ -21,7 +21,7 @@ def embedding(G: Any, result: Any, *, ax: canvas.Axes | None = None) -> canvas.A
     if not isinstance(proof, SemidefiniteProof) or len(proof.vectors) != len(result.nodes):
         raise ValueError(
             'embedding needs a result with the vectors of a semidefinite proof: use bound="sdp", '
-            "on a graph that cannot be cut for nothing"
+            "and enough time for a bound above 0"
         )
     vectors = proof.vectors.astype(np.float64)
     spreads, axes = np.linalg.eigh(vectors.T @ vectors)

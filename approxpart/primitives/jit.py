@@ -19,6 +19,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Widens an index inside a kernel. A subroutine is compiled anew for each type it is given.
 wide = cast(Callable[[Any], int], np.int64)
+# An index that is known not to be negative, which spares the test for one that wraps around.
+index = cast(Callable[[Any], int], np.uint32)
 
 _ROOT = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(rb"^from (approxpart[\w.]+) import", re.MULTILINE)

@@ -1,14 +1,20 @@
 """Multilevel bisection: coarsen, cut the small graph, and refine on the way back up."""
 
+from functools import cached_property
+
 import numpy as np
 
 from approxpart.graph.adjacency import Adjacency, arc_tails
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.random import new_state
-from approxpart.refinement.coarsening import Level, Style, cluster_share, coarsen, lift_all
+from approxpart.refinement.coarsening import Level, Style, coarsen, draw_style, is_social, lift_all
+from approxpart.refinement.first_cut import best_bisection, cut_coarsest
 from approxpart.refinement.flows import refine_by_flow
+from approxpart.refinement.pace import Sweeps
+from approxpart.refinement.relaxing import Relaxer
 from approxpart.refinement.subset import choose_subset
-from approxpart.refinement.two_way import FREE, Mover, Window, new_mover, refine, seed_sides
+from approxpart.refinement.two_way import FREE, Mover, Window, new_mover, refine
+from approxpart.rules.constraint import Limits
 from approxpart.run import Run
 
 COARSEST = 60  # nodes
@@ -16,6 +22,10 @@ FIRST_CUTS = 6  # tried on the coarsest graph
 FLOW_ROUNDS = 3
 WIDTHS = (3.0, 20.0)  # of a flow's band, in multiples of the boundary
 COARSE_FLOWS = 0.15  # the share of coarse levels that get flows too
+CONTESTED = 4000  # nodes
+HURRIED = 60  # sweeps; a call with fewer gets a single flow
+SMALL = 200  # nodes, up to which no level is annealed
+RELAXED = (0.4, 0.8)  # the share of calls that anneal, on meshes and where degrees vary
 LARGE = 100_000  # nodes; the more there are, the fewer attempts, and the more each must achieve
 
 
@@ -34,17 +44,21 @@ class Bisector:
         *,
         apart: tuple[int, int] | None = None,
         exact: bool = True,
-        flows: bool = True,
     ) -> None:
-        self.exact, self.flows = exact, flows
+        self.exact, self.sweeps = exact, Sweeps(run.effort.sweeps)
         self.graph, self.low, self.high, self.run, self.apart = graph, low, high, run, apart
         self.size, self.total = len(graph.weight), int(graph.weight.sum())
         self._fitting = [0]  # the work of each search among subset sums
         self.impossible = False  # set once it is proven that no set of nodes fits the window
 
+    @cached_property
+    def _is_social(self) -> bool:
+        return is_social(self.graph)
+
     @property
     def work(self) -> int:
-        return 200_000 + 24 * (len(self.graph.head) + 4 * self.size) + max(self._fitting)
+        fixed = 200_000 + 24 * (len(self.graph.head) + 4 * self.size)
+        return fixed + max(self._fitting) + self.sweeps.work
 
     def violation(self, labels: Array) -> float:
         weight, ones = int(self.graph.weight[labels == 0].sum()), np.count_nonzero(labels)
@@ -54,16 +68,22 @@ class Bisector:
 
     def fresh(self, rng: np.random.Generator) -> Array:
         mover, pins = new_mover(self.size, new_state(rng)), self._pins(int(rng.integers(2)))
-        levels, graph = coarsen(self.graph, pins, self._style(rng), COARSEST, mover.random)
+        # On a large graph, whole bisections of a middle level tell better where the cut should run.
+        contests = (
+            self.apart is None
+            and self.size > CONTESTED
+            and not (self.sweeps.is_varied and rng.random() < 0.5)
+        )
+        enough = int(self.size ** rng.uniform(0.65, 0.75)) if contests else COARSEST
+        levels, graph = coarsen(self.graph, pins, self._style(rng), enough, mover.random)
         all_pins = lift_all(pins, levels, graph)
         looseness = self._looseness(rng)
         window = self._window(graph, looseness if levels else 0.0, exact=not levels)
-        tries = []
-        for _ in range(FIRST_CUTS):
+        if contests:
+            side = best_bisection(graph, window.low, window.high, FIRST_CUTS, mover)
+        else:
             side = np.empty(len(graph.weight), np.int32)
-            seed_sides(all_pins[-1], mover.random, side)
-            tries.append((refine(graph, side, all_pins[-1], window, mover, 30), side))
-        side = min(tries, key=lambda attempt: attempt[0])[1]
+            cut_coarsest(graph, all_pins[-1], window, FIRST_CUTS, mover, side)
         return self._uncoarsen(levels, graph, side, all_pins, looseness, mover, rng)
 
     def improve(self, labels: Array, other: Array | None, rng: np.random.Generator) -> Array:
@@ -96,9 +116,10 @@ class Bisector:
         return pins
 
     def _style(self, rng: np.random.Generator) -> Style:
-        clusters = rng.random() < cluster_share(self.graph)
         lighter = max(0, min(self.high, self.total - self.low))
-        return Style(clusters, rng.choice([0.01, 0.3, 1.0]), int(lighter / rng.uniform(5, 20)) + 1)
+        return draw_style(
+            self.graph, int(lighter / rng.uniform(5, 20)) + 1, rng, self.sweeps.is_varied
+        )
 
     def _looseness(self, rng: np.random.Generator) -> float:
         """By how much of the lighter side the coarsest level may miss the window."""
@@ -120,14 +141,39 @@ class Bisector:
         mover: Mover,
         rng: np.random.Generator,
     ) -> Array:
+        relax = self._relaxer(rng)
+        hurried = self.sweeps.count < HURRIED
+        flowing = relax is None or not self._is_social
         for depth in range(len(levels), 0, -1):
+            if relax and len(side) > SMALL:
+                relax(graph, side, final=False)
             if not self.run.expired():
                 window = self._window(graph, looseness * (depth / len(levels)) ** 2, exact=False)
                 flows = rng.random() < COARSE_FLOWS * (1 + self.size / LARGE) and len(side) >= 200
-                self._refine(graph, side, all_pins[depth], window, mover, rng if flows else None)
+                self._refine(
+                    graph,
+                    side,
+                    all_pins[depth],
+                    window,
+                    mover,
+                    rng if flows and flowing and not hurried else None,
+                )
             graph, side = levels[depth - 1].graph, side[levels[depth - 1].coarse]
-        self._finish(side, all_pins[0], mover, rng)
+        if relax:
+            relax(graph, side, final=True)
+        self._finish(side, all_pins[0], mover, rng if flowing else None)
         return side
+
+    def _relaxer(self, rng: np.random.Generator) -> Relaxer | None:
+        """Only some calls anneal: on meshes, moves and flows are as good."""
+        wanted = rng.random() < RELAXED[self._is_social] or (
+            self._is_social and not self.sweeps.is_varied
+        )
+        if self.apart is not None or not self.exact or self.size <= SMALL or not wanted:
+            return None
+        low = np.array([self.low, self.total - self.high])
+        heat = rng.uniform(0.3, 0.65) * (0.65 if self._is_social else 1)
+        return self.sweeps.relaxer(Limits(low, self.total - low[::-1], 1), heat, rng, self.run)
 
     def _finish(
         self, side: Array, pins: Array, mover: Mover, rng: np.random.Generator | None
@@ -148,7 +194,8 @@ class Bisector:
     ) -> int:
         """Moves and, given `rng`, flows while they help. Return how far the window is missed."""
         best = refine(graph, side, pins, window, mover, _patience(graph))
-        for _ in range(FLOW_ROUNDS if self.flows and len(side) > COARSEST else 0):
+        rounds = 1 if self.sweeps.count < HURRIED else FLOW_ROUNDS
+        for _ in range(rounds if len(side) > COARSEST else 0):
             if rng is None or self.run.expired():
                 break
             trial, width = side.copy(), WIDTHS[0] * (WIDTHS[1] / WIDTHS[0]) ** rng.random()

@@ -6,12 +6,11 @@ import numpy as np
 
 from approxpart.graph.adjacency import Adjacency
 from approxpart.primitives.arrays import Array
-from approxpart.primitives.buckets import bucket
 from approxpart.primitives.jit import kernel, subroutine
 from approxpart.primitives.random import shuffle, uniform
 
 WINDOW = 4096  # nodes are visited in random order within windows, which keeps memory access local
-CLUSTER_ROUNDS = 3
+CLUSTER_ROUNDS = 6
 
 
 class Level(NamedTuple):
@@ -22,11 +21,23 @@ class Level(NamedTuple):
 
 
 class Style(NamedTuple):
-    """How to contract: by clusters or by pairs, with how much noise, up to which node weight."""
+    """How to contract: by pairs with some noise, or if `growth` is not 0 by clusters."""
 
-    clusters: bool
-    noise: float
     max_weight: int
+    noise: float = 0.3
+    growth: int = 0  # a cluster weighs at most this many nodes of mean weight
+    damped: bool = False  # whether a heavy cluster attracts less
+
+
+def draw_style(graph: Adjacency, max_weight: int, rng: np.random.Generator, varied: bool) -> Style:
+    """Clusters contract better than pairs where degrees vary. Elsewhere they only add variety, for
+    which a first try and a large graph have no time."""
+    noise, draw = float(rng.choice([0.01, 0.3, 1.0])), rng.random()
+    if is_social(graph) and not (varied and draw < 0.2):
+        return Style(max_weight, noise, int(20 * 10 ** rng.random()), bool(rng.random() < 0.6))
+    return Style(
+        max_weight, noise, 12 * (varied and draw > 1 - 0.15 * min(1, 50_000 / len(graph.weight)))
+    )
 
 
 def coarsen(
@@ -41,11 +52,18 @@ def coarsen(
         size = len(graph.weight)
         coarse = np.empty(size, np.int32)
         count = size
-        if style.clusters:
+        if style.growth:
             typical = int(graph.weight.sum()) // size + 1
-            count = _cluster(graph, blocks, min(style.max_weight, 12 * typical), random, coarse)
+            count = _cluster(
+                graph,
+                blocks,
+                min(style.max_weight, style.growth * typical),
+                style.damped,
+                random,
+                coarse,
+            )
         if count > 0.9 * size or count < enough // 3:
-            count = _match(graph, blocks, style.max_weight, style.noise, random, coarse)
+            count = match(graph, blocks, style.max_weight, style.noise, random, coarse)
         if count > 0.95 * size:
             break
         levels.append(Level(graph, coarse))
@@ -68,48 +86,53 @@ def lift_all(values: Array, levels: list[Level], coarsest: Adjacency) -> list[Ar
     return lifted
 
 
-def cluster_share(graph: Adjacency) -> float:
-    """How often to coarsen by clusters. They contract better than pairs where degrees vary as in a
-    social network; elsewhere they only add variety, which a large graph has no time for."""
+def is_social(graph: Adjacency) -> bool:
+    """Whether the degrees vary as in a social network."""
     degree = graph.first[1:] - graph.first[:-1]
-    if len(degree) * float(np.square(degree, dtype=float).sum()) > 1.5 * len(graph.head) ** 2:
-        return 0.7
-    return 0.15 * min(1.0, 50_000 / len(degree))
+    return len(degree) * float(np.square(degree, dtype=float).sum()) > 1.5 * len(graph.head) ** 2
 
 
 def contract(graph: Adjacency, coarse: Array, count: int) -> Adjacency:
-    """The graph on `count` nodes in which v has become `coarse[v]`, or is gone if that is -1."""
-    first, members = bucket(coarse + 1, count + 1)
-    merged = Adjacency(
-        np.zeros(count + 1, np.int32),
-        np.empty(len(graph.head) + 1, np.int32),
-        np.empty(len(graph.head) + 1),
-        np.zeros(count, np.int64),
-    )
-    _merge(graph, coarse, first[1:], members, merged)
-    arcs = merged.first[-1]
-    return merged._replace(head=merged.head[:arcs].copy(), capacity=merged.capacity[:arcs].copy())
+    """The graph on `count` nodes in which v has become `coarse[v]`."""
+    first, weight = np.zeros(count + 1, np.int32), np.zeros(count, np.int64)
+    head, capacity = np.empty(len(graph.head) + 1, np.int32), np.empty(len(graph.head) + 1)
+    _merge(graph, coarse, Adjacency(first, head, capacity, weight))
+    head.resize(first[-1], refcheck=False)
+    capacity.resize(first[-1], refcheck=False)
+    return Adjacency(first, head, capacity, weight)
 
 
 @kernel
-def _merge(graph: Adjacency, coarse: Array, first: Array, members: Array, out: Adjacency) -> None:
-    place = np.full(len(out.weight), -1, np.int32)  # of the latest arc to each coarse node
-    arcs = 0
-    for node in range(len(out.weight)):
-        start = arcs
-        for member in members[first[node] : first[node + 1]]:
+def contracted(graph: Adjacency, coarse: Array, count: int) -> Adjacency:
+    """`contract` for other kernels."""
+    first, weight = np.zeros(count + 1, np.int32), np.zeros(count, np.int64)
+    head, capacity = np.empty(len(graph.head) + 1, np.int32), np.empty(len(graph.head) + 1)
+    _merge(graph, coarse, Adjacency(first, head, capacity, weight))
+    return Adjacency(first, head[: first[-1]], capacity[: first[-1]], weight)
+
+
+@kernel
+def _merge(graph: Adjacency, coarse: Array, out: Adjacency) -> None:
+    """Without branches: an arc inside a coarse node goes to the spare last entry."""
+    count, spare = len(out.weight), np.uint32(len(out.head) - 1)
+    latest, earlier = np.full(count, -1, np.int32), np.empty(len(coarse), np.int32)
+    for fine in range(len(coarse) - 1, -1, -1):  # each coarse node's members, as a linked list
+        earlier[fine], latest[coarse[fine]] = latest[coarse[fine]], fine
+    place, arcs = np.zeros(count, np.uint32), np.uint32(0)  # one past the latest arc to each
+    for node in range(count):
+        start, member, place[node] = arcs, latest[node], spare + np.uint32(1)
+        while member >= 0:
             out.weight[node] += graph.weight[member]
-            for arc in range(graph.first[member], graph.first[member + 1]):
-                other = coarse[graph.head[arc]]
-                if other == node or other < 0:
-                    continue
-                if place[other] >= start:
-                    out.capacity[place[other]] += graph.capacity[arc]
-                else:
-                    place[other], out.head[arcs] = arcs, other
-                    out.capacity[arcs] = graph.capacity[arc]
-                    arcs += 1
-        out.first[node + 1] = arcs
+            for arc in range(np.uint32(graph.first[member]), np.uint32(graph.first[member + 1])):
+                other = np.uint32(coarse[np.uint32(graph.head[arc])])
+                known = place[other]
+                is_new = known <= start
+                slot = arcs if is_new else np.uint32(known - np.uint32(1))
+                out.head[arcs], out.capacity[arcs] = other, 0.0
+                out.capacity[slot] += graph.capacity[arc]
+                place[other], arcs = slot + np.uint32(1), np.uint32(arcs + np.uint32(is_new))
+            member = earlier[member]
+        out.first[node + 1], place[node] = arcs, 0
 
 
 @subroutine
@@ -135,7 +158,7 @@ def _renumber(leader: Array, number: Array) -> int:
 
 
 @kernel
-def _match(
+def match(
     graph: Adjacency, blocks: Array, max_weight: int, noise: float, random: Array, leader: Array
 ) -> int:
     """Pair each node with the free neighbour of greatest capacity squared over weight."""
@@ -178,30 +201,72 @@ def _match(
 
 
 @kernel
-def _cluster(graph: Adjacency, blocks: Array, max_weight: int, random: Array, leader: Array) -> int:
-    """Label propagation: each node joins the neighbouring cluster that holds it most strongly."""
+def _cluster(
+    graph: Adjacency, blocks: Array, max_weight: int, damped: bool, random: Array, leader: Array
+) -> int:
+    """Label propagation: each node joins the neighbouring cluster that holds it most strongly.
+
+    If many are left alone, those that wanted the same full cluster, or none, join each other.
+    """
     size = len(leader)
-    order, near = np.empty(size, np.int32), np.empty(size, np.int32)
-    pull, cluster_weight = np.full(size, -1.0), graph.weight.copy()
+    order, near = np.empty(size, np.int32), np.empty(size + 1, np.uint32)
+    pull, cluster_weight = np.zeros(size), graph.weight.copy()
+    wanted, is_stale = np.full(size, size, np.int32), np.ones(size, np.bool_)
     for own in range(size):
         leader[own] = own
     _visiting_order(order, random)
     for _ in range(CLUSTER_ROUNDS):
         for node in order:
-            count = 0
-            for arc in range(graph.first[node], graph.first[node + 1]):
-                if blocks[graph.head[arc]] == blocks[node]:
-                    cluster = leader[graph.head[arc]]
-                    if pull[cluster] < 0:
-                        pull[cluster], near[count] = 0.0, cluster
-                        count += 1
-                    pull[cluster] += graph.capacity[arc]
-            cluster_weight[leader[node]] -= graph.weight[node]
-            best = 0.0
+            if not is_stale[node]:
+                continue
+            count, before, arcs = (
+                np.uint32(0),
+                leader[node],
+                range(np.uint32(graph.first[node]), np.uint32(graph.first[node + 1])),
+            )
+            for arc in arcs:
+                other = np.uint32(graph.head[arc])
+                cluster = near[count] = np.uint32(leader[other])
+                is_alike = blocks[other] == blocks[node]
+                count += np.uint32(is_alike & (pull[cluster] == 0))
+                pull[cluster] += is_alike * (graph.capacity[arc] + 1e-300)
+            cluster_weight[before] -= graph.weight[node]
+            best = most = 0.0
             for cluster in near[:count]:
-                strength = pull[cluster] * (1 + 1e-3 * uniform(random))
-                if strength > best and cluster_weight[cluster] + graph.weight[node] <= max_weight:
-                    leader[node], best = cluster, strength
-                pull[cluster] = -1.0
+                strength, pull[cluster] = pull[cluster], 0.0
+                if damped:
+                    strength /= np.sqrt(cluster_weight[cluster] + graph.weight[node] + 1.0)
+                if strength * (1 + 1e-3) > best:
+                    strength *= 1 + 1e-3 * uniform(random)
+                    if strength > most:
+                        wanted[node], most = cluster, strength
+                    if (
+                        strength > best
+                        and cluster_weight[cluster] + graph.weight[node] <= max_weight
+                    ):
+                        leader[node], best = cluster, strength
             cluster_weight[leader[node]] += graph.weight[node]
+            is_stale[node] = False
+            if leader[node] != before:
+                for arc in arcs:
+                    is_stale[np.uint32(graph.head[arc])] = True
+    _gather_loners(graph, blocks, max_weight, wanted, cluster_weight, leader)
     return _renumber(leader, order)
+
+
+@kernel
+def _gather_loners(
+    graph: Adjacency, blocks: Array, max_weight: int, wanted: Array, weights: Array, leader: Array
+) -> None:
+    size = len(leader)
+    members, host, clusters = np.zeros(size, np.int32), np.full(size + 1, -1, np.int32), 0
+    for cluster in leader:
+        clusters += members[cluster] == 0
+        members[cluster] += 1
+    for node in range(size):
+        if members[leader[node]] == 1 and 2 * clusters > size:
+            other, host[wanted[node]] = host[wanted[node]], node
+            fits = other >= 0 and weights[leader[other]] + graph.weight[node] <= max_weight
+            if fits and blocks[other] == blocks[node]:
+                leader[node], clusters = leader[other], clusters - 1
+                weights[leader[other]] += graph.weight[node]

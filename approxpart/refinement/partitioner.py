@@ -9,10 +9,11 @@ from approxpart.primitives.arrays import Array, groups
 from approxpart.primitives.random import new_state
 from approxpart.refinement.annealing import anneal
 from approxpart.refinement.bisector import Bisector
-from approxpart.refinement.coarsening import Level, Style, cluster_share, coarsen, lift_all
+from approxpart.refinement.coarsening import Level, Style, coarsen, draw_style, is_social, lift_all
 from approxpart.refinement.connectivity import absorb_strays, fill_empty_parts, part_pieces
 from approxpart.refinement.k_way import refine_parts
 from approxpart.refinement.moves import Parts, new_parts
+from approxpart.refinement.pace import Sweeps
 from approxpart.refinement.packing import group_pieces, pack_weights
 from approxpart.refinement.rebalance import rebalance
 from approxpart.refinement.resolving import has_coarse_weights, resolve_neighbours
@@ -21,12 +22,18 @@ from approxpart.refinement.subgraphs import Subgraphs
 from approxpart.rules.constraint import Limits
 from approxpart.run import Run
 
-NODES_PER_PART = 40  # on the coarsest graph
+NODES_PER_PART = 60  # on the coarsest graph
 ROUNDS = 3  # of k-way refinement on each level
 WAVES = 30  # of rebalancing
 ANNEALED = 400  # graphs up to this many nodes are annealed too
 ANNEALING_STEPS = 1500  # per node
 RESOLVING_STEPS = 400_000  # for those among them whose node weights are coarse
+FLOW_SWEEPS = 150  # from this effort on, pairs of parts of a mesh are refined by flows too
+HEAT = (
+    0.2,
+    0.65,
+)  # of a fresh partition's annealing, the latter; of an improvement's, between them
+SPREAD = (0.6, 0.75)  # or, where levels are annealed, n to such a power
 MANY_PARTS = 1000  # from here on, pairs of parts are not refined and clusters may serve as parts
 
 
@@ -41,14 +48,25 @@ class Partitioner:
         self.size, self.count = len(graph.weight), len(limits.high)
         self.total = int(graph.weight.sum())
         self.impossible = False  # set once it is proven that the weights do not fit
-        self.work = 300_000 * min(self.count, MANY_PARTS) + 40 * (len(graph.head) + 4 * self.size)
-        if self.annealed:
-            self.work += 10 * ANNEALING_STEPS * self.size
         self.resolved = self.annealed and has_coarse_weights(graph.weight, limits)
-        self.work += 4 * RESOLVING_STEPS * self.resolved
-        self._cluster_share = cluster_share(graph)
+        self._relaxes = self.size > ANNEALED and not limits.connected
+        self.sweeps = Sweeps(run.effort.sweeps)
+        self._fixed_work = 12 * (len(graph.head) + 4 * self.size) + 60_000 * min(
+            self.count, MANY_PARTS
+        )
+        self._fixed_work *= 1 if self._relaxes else 4
+        self._fixed_work += 10 * ANNEALING_STEPS * self.size * self.annealed
+        self._fixed_work += 4 * RESOLVING_STEPS * self.resolved
+        self._is_social = is_social(graph)
         self._packing: Array | None = None
         self._packed = False
+
+    @property
+    def work(self) -> int:
+        return self._fixed_work * (1 + self._uses_flows()) + self.sweeps.work
+
+    def _uses_flows(self) -> bool:
+        return self.sweeps.count >= FLOW_SWEEPS and not self._is_social
 
     def violation(self, labels: Array) -> float:
         parts = new_parts(self.graph, labels, self.count, np.zeros(1, np.uint64))
@@ -65,15 +83,20 @@ class Partitioner:
             extra = (self.count - fewest + 1) * max(0.0, rng.uniform(-0.5, 1)) ** 4
             slots = slots[: fewest + int(extra)]
             if fewest > MANY_PARTS:
-                levels, graph = coarsen(self.graph, blocks, Style(True, 0.3, cap), 1, random)
+                levels, graph = coarsen(self.graph, blocks, Style(cap, growth=12), 1, random)
                 labels = group_pieces(np.arange(len(graph.weight)), graph.weight, cap)
-                return self._uncoarsen(levels, graph, np.minimum(labels, self.count - 1), rng)
-        enough = max(NODES_PER_PART * len(slots), int(self.size ** rng.uniform(0.5, 1.0)))
+                return self._uncoarsen(levels, graph, np.minimum(labels, self.count - 1), 0.2, rng)
+        spread = rng.uniform(*SPREAD) if self._relaxes else rng.uniform(0.5, 1.0)
+        enough = max(NODES_PER_PART * len(slots), int(self.size**spread))
         if self.limits.connected and rng.random() < 0.5:
             enough = self.size
         levels, graph = coarsen(self.graph, blocks, self._style(rng), enough, random)
-        labels = split_recursively(graph, self.limits, slots, rng, self.run)
-        return self._uncoarsen(levels, graph, labels, rng)
+        affordable = (len(self.graph.head) * self.sweeps.count) // (
+            60 * len(graph.head) * math.log2(2 * len(slots)) + 1
+        )
+        tries = int(np.clip(affordable, 1, 8)) if self._relaxes else 1
+        labels = split_recursively(graph, self.limits, slots, rng, self.run, tries=tries)
+        return self._uncoarsen(levels, graph, labels, HEAT[1], rng)
 
     def improve(self, labels: Array, other: Array | None, rng: np.random.Generator) -> Array:
         labels = blocks = labels.astype(np.int32)
@@ -83,7 +106,9 @@ class Partitioner:
         levels, graph = coarsen(
             self.graph, blocks, self._style(rng), 4 * self.count, new_state(rng)
         )
-        return self._uncoarsen(levels, graph, lift_all(labels, levels, graph)[-1], rng)
+        return self._uncoarsen(
+            levels, graph, lift_all(labels, levels, graph)[-1], rng.uniform(*HEAT), rng
+        )
 
     def repair(self, labels: Array, rng: np.random.Generator) -> Array:
         """Labels within the limits, if they can be reached, with no search for a better cut."""
@@ -93,19 +118,32 @@ class Partitioner:
 
     def _style(self, rng: np.random.Generator) -> Style:
         typical = min(int(self.limits.high.min()), 2 * self.total // self.count + 1)
-        clusters = rng.random() < self._cluster_share
-        return Style(clusters, rng.choice([0.01, 0.3, 1.0]), int(typical / rng.uniform(4, 16)) + 1)
+        return draw_style(
+            self.graph, int(typical / rng.uniform(6, 24)) + 1, rng, self.sweeps.is_varied
+        )
 
     def _uncoarsen(
-        self, levels: list[Level], graph: Adjacency, labels: Array, rng: np.random.Generator
+        self,
+        levels: list[Level],
+        graph: Adjacency,
+        labels: Array,
+        heat: float,
+        rng: np.random.Generator,
     ) -> Array:
+        relax = self.sweeps.relaxer(
+            self.limits, heat * (0.65 if self._is_social else 1), rng, self.run
+        )
         looseness = 0.06 * rng.random() ** 2 * self.total / self.count
         for depth in range(len(levels), 0, -1):
             room = int(max(graph.weight.max() // 3, looseness * (depth / len(levels)) ** 2))
             loose = self.limits._replace(low=self.limits.low - room, high=self.limits.high + room)
-            if not self.run.expired():
+            if self._relaxes:
+                relax(graph, labels, final=False)
+            elif not self.run.expired():
                 self._refine(graph, labels, loose, rng, final=False)
             graph, labels = levels[depth - 1].graph, labels[levels[depth - 1].coarse]
+        if self._relaxes:
+            relax(graph, labels, final=True)
         excess = self._refine(graph, labels, self.limits, rng, final=True)
         if excess or (self.annealed and not self.run.expired()):
             labels = self._anneal(labels, rng)
@@ -128,10 +166,11 @@ class Partitioner:
             if self.run.expired():
                 break
             gained = refine_parts(graph, limits, parts)
-            if round_ == 0 and self.count < MANY_PARTS and (final or rng.random() < 0.3):
+            wanted = self._uses_flows() if self._relaxes else final or rng.random() < 0.3
+            if round_ == 0 and self.count < MANY_PARTS and wanted:
                 self._refine_pairs(graph, limits, parts, rng, exact=final)
                 parts = new_parts(graph, labels, self.count, parts.random)
-            elif gained <= 0:
+            elif gained <= 0 or self._relaxes:
                 break
         return _excess(limits, parts)
 

@@ -1,12 +1,14 @@
 """A population of partitions that improves by restarts, V-cycles and recombination."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from approxpart.graph.instance import Instance
 from approxpart.primitives.arrays import Array
+from approxpart.refinement.pace import Sweeps
 from approxpart.run import Run
 
 Task = Callable[[np.random.Generator], Array]
@@ -17,6 +19,8 @@ STALE = 40  # offspring per member without a better best, after which all but th
 
 class Heuristic(Protocol):
     """A way to make and to improve partitions under one size rule."""
+
+    sweeps: Sweeps  # the knob for how long one call takes
 
     @property
     def impossible(self) -> bool:
@@ -68,18 +72,24 @@ class Population:
 
         self._breed([improved(start) for start in starts])
 
-    def step(self) -> None:
-        """One generation: a task per lane."""
+    def step(self, lanes: int, is_late: bool) -> None:
+        """One generation. Late in a short run, fresh starts could no longer catch up."""
+        self.heuristic.sweeps.is_varied = self._born > 0
         if self.idle >= STALE * SIZE and self._born >= STALE * SIZE:
             self.members, self._born = self.members[:1], 0
-        self._breed([self._task(self._born + lane) for lane in range(self.run.lanes)])
-        self._born += self.run.lanes
+        self._breed([self._task(self._born + lane, is_late) for lane in range(lanes)])
+        self._born += lanes
 
-    def _task(self, number: int) -> Task:
+    def _task(self, number: int, is_late: bool) -> Task:
         rng, members = self.run.rng, self.members
-        draw = rng.random()
-        if len(members) < 2 or (draw < (0.75 if number < 2 * SIZE else 0.25) and number % 4 != 3):
+        fresh_share = 0.25 if number >= 2 * SIZE else 0.0 if is_late else 0.75
+        if not members or (rng.random() < fresh_share and number % 4 != 3):
             return self.heuristic.fresh
+        if len(members) == 1:
+            only = members[0].labels
+            return (
+                self.heuristic.fresh if number % 2 else partial(self.heuristic.improve, only, None)
+            )
         skip = int(self.idle > self._born and len(members) > 2)  # a restart breeds without the best
         one, other = sorted(rng.choice(len(members) - skip, 2, replace=False) + skip)
         if number < 2 * SIZE or rng.random() < 0.3:

@@ -24,6 +24,7 @@ class Renumbered:
         self._place = place = inverse(self._order)
         one, other = (FREE if node == FREE else int(place[node]) for node in limits.apart)
         self._inner = make(contract(graph, place, len(place)), limits._replace(apart=(one, other)))
+        self.sweeps = self._inner.sweeps
 
     @property
     def work(self) -> int:

@@ -14,6 +14,7 @@ from approxpart.graph.instance import Instance
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import inline, kernel, subroutine, wide
 from approxpart.primitives.random import below, new_state, uniform
+from approxpart.refinement.pace import Sweeps
 from approxpart.rounding.chopping import REMOVED
 from approxpart.rounding.region_growing import Field
 
@@ -126,6 +127,7 @@ class Reshaper:
         makers: Sequence[Callable[[np.random.Generator], Array]],
     ) -> None:
         self.instance, self.field, self.makers = instance, field, makers
+        self.sweeps = Sweeps(0)  # it takes no notice
         step_work = 8 + 2 * len(field.network.head) // instance.size
         self._steps = min(STEPS_PER_NODE * instance.size, MOST_WORK // step_work)
         self.work = 200_000 + self._steps * step_work + 100 * len(field.network.head)

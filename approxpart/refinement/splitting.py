@@ -7,9 +7,11 @@ import numpy as np
 from approxpart.graph.adjacency import Adjacency, list_edges
 from approxpart.graph.sweep import random_order, split_order
 from approxpart.primitives.arrays import Array, groups
+from approxpart.primitives.random import new_state
 from approxpart.primitives.union_find import components
-from approxpart.refinement.bisector import Bisector
+from approxpart.refinement.first_cut import best_bisection
 from approxpart.refinement.subgraphs import Subgraphs
+from approxpart.refinement.two_way import new_mover
 from approxpart.rules.constraint import Limits
 from approxpart.run import Run
 
@@ -22,13 +24,14 @@ def split_recursively(
     run: Run,
     *,
     sweep: bool = False,
+    tries: int = 1,
 ) -> Array:
     """Labels among `slots` that come near their limits. Some slots may stay empty.
 
     With `sweep`, the graph's capacities are lengths, and each split is a sweep along them.
     """
     labels, subgraphs = np.empty(len(graph.weight), np.int32), Subgraphs(graph)
-    waiting = [(np.arange(len(labels)), slots)]
+    waiting, mover = [(np.arange(len(labels)), slots)], new_mover(len(labels), new_state(rng))
     if limits.connected:
         waiting = _share_out_components(graph, limits, slots, rng)
     while waiting:
@@ -46,7 +49,7 @@ def split_recursively(
             inner = subgraphs(members)
             side = split_order(random_order(inner, rng), inner.weight, (low + high) // 2)
         else:
-            side = Bisector(subgraphs(members), low, high, run, exact=False).fresh(rng)
+            side = best_bisection(subgraphs(members), low, high, tries, mover)
         waiting += [(members[side == 0], slots[:half]), (members[side == 1], slots[half:])]
     return labels
 

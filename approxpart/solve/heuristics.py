@@ -8,6 +8,7 @@ import numpy as np
 from approxpart.graph.adjacency import Adjacency
 from approxpart.primitives.arrays import Array
 from approxpart.refinement.bisector import Bisector
+from approxpart.refinement.capacities import tamed
 from approxpart.refinement.partitioner import Partitioner
 from approxpart.refinement.population import Heuristic
 from approxpart.refinement.renumbering import CACHED, Renumbered
@@ -18,7 +19,7 @@ from approxpart.run import Run
 
 def choose_heuristic(constraints: Constraints, run: Run) -> Heuristic:
     graph, limits, make = (
-        constraints.instance.adjacency,
+        tamed(constraints.instance.adjacency),
         constraints.limits(),
         partial(multilevel, run=run),
     )
@@ -38,7 +39,7 @@ class Mending:
     """Holds a heuristic that sees rounded node weights to the exact ones."""
 
     def __init__(self, inner: Heuristic, constraints: Constraints, run: Run) -> None:
-        self._inner, self._constraints = inner, constraints
+        self._inner, self._constraints, self.sweeps = inner, constraints, inner.sweeps
         self._strict = multilevel(
             constraints.instance.adjacency, constraints.limits(strict=True), run
         )

@@ -145,6 +145,6 @@ class Scheduler:
             return False
         if not run.timed:
             return task.work < task.budget()
-        if task is self._search:
-            return run.remaining > account.pace + self._reserve and task.work < task.budget()
+        if isinstance(task, Search):
+            return run.remaining > task.pace + self._reserve and task.work < task.budget()
         return run.remaining > 2 * account.pace + self._reserve

@@ -28,6 +28,11 @@ class Search:
         *,
         auxiliary: bool = False,
     ) -> None:
+        self._seconds = 0.0
+        if run.timed:
+            heuristic.sweeps.count = effort.TIMED_SWEEPS[0]
+        elif provers:
+            heuristic.sweeps.count *= effort.SWEEPS_BESIDE_PROVERS
         self.heuristic, self.population = heuristic, Population(heuristic, instance, run)
         self._size, self._run, self._provers, self._auxiliary = (
             instance.size,
@@ -41,11 +46,38 @@ class Search:
         self.population.adopt([lambda _: labels] * self._run.lanes)
 
     def step(self) -> None:
-        starts = (prover.suggestion(self.heuristic.work) for prover in self._provers)
-        if self.population.members and (start := next(filter(None, starts), None)):
-            self.population.adopt([start] * self._run.lanes)
+        run, population, work = self._run, self.population, self.heuristic.work
+        started, starts = run.seconds, (prover.suggestion(work) for prover in self._provers)
+        if population.members and (start := next(filter(None, starts), None)):
+            population.adopt([start] * run.lanes)
         else:
-            self.population.step()
+            is_late = (
+                run.expired(effort.LATE) if run.timed else self.work >= effort.LATE * self.budget()
+            )
+            population.step(self._lanes(), is_late)
+        self._seconds = run.seconds - started
+        if run.timed:
+            self._fit_the_time()
+
+    def _lanes(self) -> int:
+        is_vast = self._size > self._run.effort.most_nodes_twice and not self._run.timed
+        return 1 if is_vast else self._run.lanes
+
+    def _fit_the_time(self) -> None:
+        """Give the next generation a good share of the time that is left for the search."""
+        sweeps, share = self.heuristic.sweeps, effort.SEARCH_SHARE / 2 if self._provers else 1
+        work, wanted = self.heuristic.work, effort.GENERATION * share * self._run.remaining
+        if sweeps.work:
+            affordable = work * wanted / max(self._seconds, 1e-6) - (work - sweeps.work)
+            sweeps.count = float(
+                np.clip(sweeps.count * affordable / sweeps.work, *effort.TIMED_SWEEPS)
+            )
+        self._seconds *= self.heuristic.work / work
+
+    @property
+    def pace(self) -> float:
+        """The seconds that the next step should take."""
+        return self._seconds
 
     @property
     def found(self) -> Array | None:
@@ -75,9 +107,9 @@ class Search:
         if self._run.timed:
             return math.inf
         most = preset.most_offspring if self._provers else preset.most_offspring_alone
+        least = preset.least_offspring * self._lanes() // self._run.lanes
         most = min(most, 2 * self._size + preset.least_offspring)
         luck = effort.UNLUCKY if self.found is None else 1
-        own = np.clip(
-            luck * preset.search, preset.least_offspring * offspring, luck * most * offspring
-        )
+        work = preset.search if self._provers else preset.search // 2
+        own = np.clip(luck * work, least * offspring, luck * most * offspring)
         return max(float(own), beside)

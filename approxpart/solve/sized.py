@@ -142,7 +142,7 @@ def _swept(constraints: Constraints, request: Request, trees: TreeProver) -> Arr
         return mending.mend(heuristic.repair(labels, rng), rng)
 
     found = list[Array]()
-    for _ in range(max(1, effort.SWEEPS // run.lanes)):
+    for _ in range(max(1, effort.METRIC_SWEEPS // run.lanes)):
         found += filter(constraints.admits, run.map(sweep, run.spawn(run.lanes)))
         if heuristic.impossible:
             raise constraints.failure(proven=True)

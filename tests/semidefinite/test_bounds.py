@@ -167,12 +167,18 @@ def test_threads_change_nothing():
     assert one.labels.tolist() == other.labels.tolist()
 
 
-@pytest.mark.parametrize(("G", "k"), [(nx.gnp_random_graph(60, 0.5, 1), 2), (nx.petersen_graph(), 3)])
+@pytest.mark.parametrize(
+    ("G", "k"), [(nx.gnp_random_graph(60, 0.5, 1), 2), (nx.petersen_graph(), 3)]
+)
 def test_branching_on_it_closes_the_gap_and_can_be_saved(G, k, tmp_path):
     result = ap.partition(G, k, imbalance=0, method="exact", bound="sdp")
     assert len(result.certificate.packings) > 1
     ap.save(result, tmp_path / "proof")
-    assert ap.verify(G, ap.load(tmp_path / "proof")) == result.value == ap.partition(G, k, imbalance=0, bound=False).value
+    assert (
+        ap.verify(G, ap.load(tmp_path / "proof"))
+        == result.value
+        == ap.partition(G, k, imbalance=0, bound=False).value
+    )
 
 
 def test_past_the_memory_limit_the_plain_call_goes_on_without_it():
@@ -203,3 +209,9 @@ def test_vector_arithmetic_agrees_with_its_plain_form():
     mix(plain)
     numba.njit(mix)(compiled)
     assert compiled == pytest.approx(plain, rel=1e-5)
+
+
+def test_an_exact_run_branches_although_a_relaxation_near_zero_keeps_rising():
+    G, weights = nx.wheel_graph(6), [9e11, 3e-11, 5.0, 1e-3, 7e7, 2e3]
+    result = ap.certify(G, [0, 1, 1, 1, 1, 0], node_weight=weights, bound="sdp", method="exact")
+    assert result.lower_bound == ap.verify(G, result, node_weight=weights) == 3

@@ -113,7 +113,10 @@ class SemidefiniteProver(Prover):
         earlier = [at.lower_bound for at in history if 2 * at.work <= self.work]
         history.append(Progress(self.run.seconds, self.work, self._estimate, math.inf))
         doubt = abs(dual.value * unit - self._estimate)
-        if len(earlier) > 2 and doubt + self._estimate - earlier[-1] <= self._tolerance * estimate:
+        if (
+            len(earlier) > 2
+            and doubt + self._estimate - earlier[-1] <= self._tolerance * self._value
+        ):
             self._status = "tolerance"
 
     def _closes(self, bound: float) -> bool:
