@@ -14,7 +14,7 @@ class Effort(NamedTuple):
     """The work of a call that has no time limit."""
 
     bound: int  # for the provers together; the best of them may go on until it alone has had it
-    search: int  # for the search, or half that where no bound is sought, within the limits below
+    search: int  # for the search, within the three limits below
     least_offspring: int
     most_offspring: int
     most_offspring_alone: int  # where no bound is sought
@@ -45,7 +45,7 @@ SEARCH_BESIDE_PROVERS = 1 / 10  # of their work, which it may always spend
 PATIENCE = 20  # fruitless offspring per node, after which it gives up the rest of a time limit
 LATE = 0.5  # the share of a short run after which it only improves what it has
 GENERATION = 0.4  # the share of the time left that one generation aims at
-TIMED_SWEEPS = (24, 800)  # under a time limit: for the first generation, and at most
+TIMED_SWEEPS = (50, 800)  # under a time limit: for the first generation, and at most
 SWEEPS_BESIDE_PROVERS = 1 / 3  # of a preset's
 METRIC_SWEEPS = 16  # that `refine=False` tries
 

@@ -5,7 +5,6 @@
 default   exact halves with default effort, beside one run of each peer
 restarts  exact halves on one thread for 3 s, beside KaHIP restarted for as long
 records   halves within 5% for 60 s, beside the folder's reference.csv
-parts     4, 16 and 64 parts within 3%, on one thread for as long as one KaHIP run takes
 million   exact halves of a Delaunay mesh of a million points; with --seconds, a bound too
 
 Weights are ignored. A peer's cut that breaks the size rule is marked with * and still counted.
@@ -73,25 +72,6 @@ def records(graphs: Graphs, given: argparse.Namespace) -> None:
     summarise("cut / record", pairs)
 
 
-def parts(graphs: Graphs, given: argparse.Namespace) -> None:
-    counts = (4, 16, 64)
-    common.header("graph", *(cell for k in counts for cell in (f"k = {k}", "KaHIP", "s")))
-    pairs: dict[int, list[Any]] = {k: [] for k in counts}
-    for name, A in graphs.items():
-        cells: list[Any] = []
-        for k in counts:
-            if A.shape[0] < 4 * k:
-                cells += [""] * 3
-                continue
-            cut, shown, seconds = peer("kahip", A, k, 0.03)
-            value = ap.partition(A, k, bound=False, threads=1, time_limit=seconds).value
-            cells += [value, shown, seconds]
-            pairs[k].append((value, cut))
-        common.row(name, *cells)
-    for k in counts:
-        summarise(f"cut / KaHIP at k = {k}", pairs[k])
-
-
 def on_a_million(path: Path, options: dict[str, Any]) -> tuple[Any, ...]:
     A = sp.load_npz(path)
     ap.verify(small := common.delaunay(3000), ap.bisection(small, time_limit=0.5))
@@ -116,7 +96,7 @@ def million(graphs: Graphs, given: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    contests = {f.__name__: f for f in (default, restarts, records, parts, million)}
+    contests = {f.__name__: f for f in (default, restarts, records, million)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

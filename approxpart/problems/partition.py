@@ -60,8 +60,9 @@ def partition(
     Each part weighs at most `(1 + imbalance) * ceil(W / k)`. `min_weight` and `max_weight`, each a
     number or one per part, replace that cap. With `connected`, every part is connected.
 
-    "auto" improves recursive bisections and `initial` (sets, labels or a mapping) by multilevel
-    k-way refinement, and small graphs by annealing too. Where their node weights are coarse for the
+    "auto" coarsens the graph, bisects that recursively, and anneals the boundary on each level back
+    up, with prices in place of the limits. It combines such partitions with each other and with
+    `initial` (sets, labels or a mapping). Where a small graph's node weights are coarse for the
     limits, it also solves two or three neighbouring parts at a time anew, exactly. With
     `refine=False` it only sweeps along the LP's metric. The bounds are those of `bisection`; only
     branching profits from `connected`.

@@ -8,7 +8,7 @@ from approxpart.graph.adjacency import Adjacency, arc_tails
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.random import new_state
 from approxpart.refinement.coarsening import Level, Style, coarsen, draw_style, is_social, lift_all
-from approxpart.refinement.first_cut import best_bisection, cut_coarsest
+from approxpart.refinement.first_cut import cut_coarsest
 from approxpart.refinement.flows import refine_by_flow
 from approxpart.refinement.pace import Sweeps
 from approxpart.refinement.relaxing import Relaxer
@@ -22,7 +22,6 @@ FIRST_CUTS = 6  # tried on the coarsest graph
 FLOW_ROUNDS = 3
 WIDTHS = (3.0, 20.0)  # of a flow's band, in multiples of the boundary
 COARSE_FLOWS = 0.15  # the share of coarse levels that get flows too
-CONTESTED = 4000  # nodes
 HURRIED = 60  # sweeps; a call with fewer gets a single flow
 SMALL = 200  # nodes, up to which no level is annealed
 RELAXED = (0.4, 0.8)  # the share of calls that anneal, on meshes and where degrees vary
@@ -58,7 +57,7 @@ class Bisector:
     @property
     def work(self) -> int:
         fixed = 200_000 + 24 * (len(self.graph.head) + 4 * self.size)
-        return fixed + max(self._fitting) + self.sweeps.work
+        return fixed + max(self._fitting) + self.sweeps.work // 4
 
     def violation(self, labels: Array) -> float:
         weight, ones = int(self.graph.weight[labels == 0].sum()), np.count_nonzero(labels)
@@ -68,22 +67,12 @@ class Bisector:
 
     def fresh(self, rng: np.random.Generator) -> Array:
         mover, pins = new_mover(self.size, new_state(rng)), self._pins(int(rng.integers(2)))
-        # On a large graph, whole bisections of a middle level tell better where the cut should run.
-        contests = (
-            self.apart is None
-            and self.size > CONTESTED
-            and not (self.sweeps.is_varied and rng.random() < 0.5)
-        )
-        enough = int(self.size ** rng.uniform(0.65, 0.75)) if contests else COARSEST
-        levels, graph = coarsen(self.graph, pins, self._style(rng), enough, mover.random)
+        levels, graph = coarsen(self.graph, pins, self._style(rng), COARSEST, mover.random)
         all_pins = lift_all(pins, levels, graph)
         looseness = self._looseness(rng)
         window = self._window(graph, looseness if levels else 0.0, exact=not levels)
-        if contests:
-            side = best_bisection(graph, window.low, window.high, FIRST_CUTS, mover)
-        else:
-            side = np.empty(len(graph.weight), np.int32)
-            cut_coarsest(graph, all_pins[-1], window, FIRST_CUTS, mover, side)
+        side = np.empty(len(graph.weight), np.int32)
+        cut_coarsest(graph, all_pins[-1], window, FIRST_CUTS, mover, side)
         return self._uncoarsen(levels, graph, side, all_pins, looseness, mover, rng)
 
     def improve(self, labels: Array, other: Array | None, rng: np.random.Generator) -> Array:
@@ -118,7 +107,7 @@ class Bisector:
     def _style(self, rng: np.random.Generator) -> Style:
         lighter = max(0, min(self.high, self.total - self.low))
         return draw_style(
-            self.graph, int(lighter / rng.uniform(5, 20)) + 1, rng, self.sweeps.is_varied
+            self.graph, int(lighter / rng.uniform(3, 20)) + 1, rng, self.sweeps.is_varied
         )
 
     def _looseness(self, rng: np.random.Generator) -> float:

@@ -28,12 +28,12 @@ WAVES = 30  # of rebalancing
 ANNEALED = 400  # graphs up to this many nodes are annealed too
 ANNEALING_STEPS = 1500  # per node
 RESOLVING_STEPS = 400_000  # for those among them whose node weights are coarse
-FLOW_SWEEPS = 150  # from this effort on, pairs of parts of a mesh are refined by flows too
+FLOW_SWEEPS = 150  # from this effort on, or less with few parts, meshes get flows between pairs
 HEAT = (
     0.2,
     0.65,
 )  # of a fresh partition's annealing, the latter; of an improvement's, between them
-SPREAD = (0.6, 0.75)  # or, where levels are annealed, n to such a power
+SPREAD = (0.4, 0.55)  # or, where levels are annealed, n to such a power
 MANY_PARTS = 1000  # from here on, pairs of parts are not refined and clusters may serve as parts
 
 
@@ -54,7 +54,7 @@ class Partitioner:
         self._fixed_work = 12 * (len(graph.head) + 4 * self.size) + 60_000 * min(
             self.count, MANY_PARTS
         )
-        self._fixed_work *= 1 if self._relaxes else 4
+        self._fixed_work *= 2 if self._relaxes else 4
         self._fixed_work += 10 * ANNEALING_STEPS * self.size * self.annealed
         self._fixed_work += 4 * RESOLVING_STEPS * self.resolved
         self._is_social = is_social(graph)
@@ -63,10 +63,10 @@ class Partitioner:
 
     @property
     def work(self) -> int:
-        return self._fixed_work * (1 + self._uses_flows()) + self.sweeps.work
+        return self._fixed_work * (2 if self._uses_flows() else 1) + self.sweeps.work
 
     def _uses_flows(self) -> bool:
-        return self.sweeps.count >= FLOW_SWEEPS and not self._is_social
+        return self.sweeps.count >= min(FLOW_SWEEPS, 6 * self.count) and not self._is_social
 
     def violation(self, labels: Array) -> float:
         parts = new_parts(self.graph, labels, self.count, np.zeros(1, np.uint64))

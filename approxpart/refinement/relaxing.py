@@ -196,7 +196,7 @@ def _sweep(graph: Adjacency, limits: Limits, bath: Bath, heat: float, stiffness:
         _wake_neighbours(graph, bath, node, own)
         work += graph.first[index(node + 1)] - graph.first[node]
     bath.random[0] = state
-    return work + bath.active[-1] // 2
+    return 2 * work + bath.active[-1]
 
 
 @kernel

@@ -15,6 +15,8 @@ from approxpart.refinement.two_way import new_mover
 from approxpart.rules.constraint import Limits
 from approxpart.run import Run
 
+UNEVEN = 0.3  # the share of splits that give one side fewer of the parts
+
 
 def split_recursively(
     graph: Adjacency,
@@ -40,7 +42,7 @@ def split_recursively(
             labels[members] = slots[0]
             continue
         half = len(slots) // 2
-        if len(slots) > 3 and rng.random() < 0.3:
+        if len(slots) > 3 and rng.random() < UNEVEN:
             half = int(rng.integers(len(slots) // 4 + 1, half + 1))
         low, high = _window(int(graph.weight[members].sum()), limits, slots[:half], slots[half:])
         if run.expired():

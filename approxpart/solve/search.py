@@ -110,6 +110,5 @@ class Search:
         least = preset.least_offspring * self._lanes() // self._run.lanes
         most = min(most, 2 * self._size + preset.least_offspring)
         luck = effort.UNLUCKY if self.found is None else 1
-        work = preset.search if self._provers else preset.search // 2
-        own = np.clip(luck * work, least * offspring, luck * most * offspring)
+        own = np.clip(luck * preset.search, least * offspring, luck * most * offspring)
         return max(float(own), beside)

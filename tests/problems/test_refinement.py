@@ -1,12 +1,27 @@
+import random
+
 import networkx as nx
 import numpy as np
 import pytest
+import reference as ref
+import scipy.sparse as sp
+from hypothesis import given
+from hypothesis import strategies as st
 
 import approxpart as ap
+from approxpart.graph.adjacency import arc_tails
 from approxpart.graph.gate import admit
+from approxpart.primitives.arrays import compact
 from approxpart.primitives.random import new_state
+from approxpart.refinement.capacities import tamed
+from approxpart.refinement.coarsening import contract
 from approxpart.refinement.flows import refine_by_flow
+from approxpart.refinement.k_way import refine_parts
+from approxpart.refinement.moves import new_parts
+from approxpart.refinement.relaxing import Relaxer
 from approxpart.refinement.two_way import FREE, Window, new_mover, refine
+from approxpart.rules.constraint import Limits
+from approxpart.run import Run
 from approxpart.solve import heuristics
 
 
@@ -38,3 +53,80 @@ def test_renumbering_keeps_weights_pins_and_a_start_with_their_nodes(monkeypatch
     apart = ap.bisection(G, separate=(60, 199), **options)
     assert (60 in apart.parts[0]) != (199 in apart.parts[0])
     assert (apart.value, list(apart.part_weights)) == (2, [150, 150])
+
+
+@pytest.mark.parametrize("k", [2, 4])
+def test_a_few_edges_of_huge_weight_do_not_blind_the_search(k):
+    def cut(weight):
+        G = nx.grid_2d_graph(24, 24)
+        for edge in random.Random(0).sample(sorted(G.edges), 120):
+            G.edges[edge]["weight"] = weight
+        return ap.partition(G, k, bound=False).value
+
+    assert cut(1e18) <= cut(1000) + 1 < 70
+
+
+@given(st.lists(st.sampled_from([0, 1e-12, 1, 3, 1e9, 1e18]), min_size=6, max_size=6))
+def test_taming_keeps_the_order_of_cuts_that_differ_in_a_far_heavier_edge(capacities):
+    G = nx.Graph((0, node + 1, {"weight": own}) for node, own in enumerate(capacities))
+    before = admit(G).adjacency
+    old, new = before.capacity[:6], tamed(before).capacity[:6]
+    assert np.array_equal(np.argsort(old, kind="stable"), np.argsort(new, kind="stable"))
+    for edge in np.flatnonzero(old >= 1e9):
+        assert new[edge] > new[old < old[edge]].sum()
+
+
+@given(ref.graphs(most=9, node_weights=st.integers(0, 3)), st.data())
+def test_contraction_agrees_with_networkx(G, data):
+    coarse = compact(np.array([data.draw(st.integers(0, 3)) for _ in G]))
+    count = coarse.max() + 1
+    small = contract(admit(G, node_weight="size").adjacency, coarse, count)
+    members, matrix = np.eye(count)[coarse], np.zeros((count, count))
+    np.add.at(matrix, (arc_tails(small.first), small.head), small.capacity)
+    expected = members.T @ nx.to_numpy_array(G) @ members * (1 - np.eye(count))
+    assert matrix.tolist() == expected.tolist()
+    assert (
+        small.weight.tolist() == (members.T @ [size for _, size in G.nodes(data="size")]).tolist()
+    )
+
+
+def test_annealing_lets_a_hub_into_a_full_part():
+    """Node 0 belongs with the clique, whose part is full of nodes that cost little to move."""
+    G = nx.complete_graph(20)
+    G.add_edges_from((1 + leaf % 19, 20 + leaf) for leaf in range(41))
+    nx.add_cycle(G, [0, *range(61, 120)])
+    instance, labels = admit(G), (np.arange(120) > 60).astype(np.int32)
+    labels[0], limits = 1, Limits(np.zeros(2, np.int64), np.full(2, 60), 1)
+    assert (
+        refine_parts(
+            instance.adjacency,
+            limits,
+            new_parts(instance.adjacency, labels, 2, np.ones(1, np.uint64)),
+        )
+        == 0
+    )
+    Relaxer(limits, 200, 0.2, np.random.default_rng(0), Run(""))(
+        instance.adjacency, labels, final=True
+    )
+    assert len(set(labels[:20])) == 1
+    assert instance.cost(labels) <= 4
+    assert abs(labels.sum() - 60) <= 1
+
+
+@pytest.mark.parametrize("effort", ["fast", "normal"])
+@pytest.mark.parametrize("k", [2, 12])
+def test_planted_communities_are_found_on_any_number_of_threads(k, effort):
+    G = nx.planted_partition_graph(12, 60, 0.2, 0.004, seed=0)
+    G.add_edges_from((0, node) for node in range(1, 720, 3))  # a hub, so that degrees vary
+    planted = ref.cut_cost(G, {node: node * k // 720 for node in G})
+    one, other = (ap.partition(G, k, bound=False, effort=effort, threads=t) for t in (1, 3))
+    assert one.labels.tolist() == other.labels.tolist()
+    assert ap.verify(G, one) == 0 < one.value <= planted * (1.05 if k == 2 else 1)
+
+
+@pytest.mark.parametrize("kind", [sp.csr_array, sp.csc_array])
+def test_a_symmetric_compressed_matrix_is_read_like_its_entries(kind):
+    A = kind(nx.to_scipy_sparse_array(ref.weighted(nx.karate_club_graph(), 0)) + sp.eye_array(34))
+    quick, plain = admit(A), admit(A.tocoo())
+    for name in ("tails", "heads", "capacities"):
+        assert getattr(quick, name).tolist() == getattr(plain, name).tolist()
