@@ -39,7 +39,8 @@ def test_a_users_own_lp_module_is_named(tmp_path):
 def test_the_hash_seed_changes_nothing():
     code = (
         "import networkx as nx, approxpart as ap; G = nx.les_miserables_graph()\n"
-        "for r in ap.bisection(G), ap.separator(G, 0.3): print(r.labels, r.gap, r.cut_edges)"
+        "for r in ap.bisection(G), ap.separator(G, 0.3, tolerance=0.2):\n"
+        "    print(r.labels, r.gap, r.cut_edges)"
     )
     one, other = (python(code, PYTHONHASHSEED=seed) for seed in "12")
     assert one.stdout == other.stdout != ""

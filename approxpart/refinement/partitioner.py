@@ -34,6 +34,7 @@ HEAT = (
     0.65,
 )  # of a fresh partition's annealing, the latter; of an improvement's, between them
 SPREAD = (0.4, 0.55)  # or, where levels are annealed, n to such a power
+SMALL_PART = 12  # nodes; prices cannot steer parts that small
 MANY_PARTS = 1000  # from here on, pairs of parts are not refined and clusters may serve as parts
 
 
@@ -49,7 +50,7 @@ class Partitioner:
         self.total = int(graph.weight.sum())
         self.impossible = False  # set once it is proven that the weights do not fit
         self.resolved = self.annealed and has_coarse_weights(graph.weight, limits)
-        self._relaxes = self.size > ANNEALED and not limits.connected
+        self._relaxes = self.size > max(ANNEALED, SMALL_PART * self.count) and not limits.connected
         self.sweeps = Sweeps(run.effort.sweeps)
         self._fixed_work = 12 * (len(graph.head) + 4 * self.size) + 60_000 * min(
             self.count, MANY_PARTS

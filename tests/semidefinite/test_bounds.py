@@ -214,4 +214,6 @@ def test_vector_arithmetic_agrees_with_its_plain_form():
 def test_an_exact_run_branches_although_a_relaxation_near_zero_keeps_rising():
     G, weights = nx.wheel_graph(6), [9e11, 3e-11, 5.0, 1e-3, 7e7, 2e3]
     result = ap.certify(G, [0, 1, 1, 1, 1, 0], node_weight=weights, bound="sdp", method="exact")
-    assert result.lower_bound == ap.verify(G, result, node_weight=weights) == 3
+    nx.set_node_attributes(G, dict(enumerate(weights)), "size")
+    best = ref.best_within(G, result.rule.max_weights[0], 2)
+    assert result.lower_bound == ap.verify(G, result, node_weight=weights) == best
