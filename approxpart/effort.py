@@ -19,9 +19,7 @@ class Effort(NamedTuple):
     most_offspring: int
     most_offspring_alone: int  # where no bound is sought
     sweeps: int  # of annealing, on each level of an offspring
-    most_nodes_twice: (
-        float  # beyond this, offspring are made one at a time, which halves the memory
-    )
+    vast: float  # nodes beyond which offspring are made one at a time, to halve the memory
 
 
 PRESETS = {

@@ -32,10 +32,8 @@ class CaseLP:
         first[labels[fixed[::-1]]] = fixed[::-1]
         leader[fixed] = first[labels[fixed]]
         merged = compact(leader)
-        weight, marks = (
-            np.zeros(merged.max() + 1, cases.sizes.weight.dtype),
-            np.zeros(merged.max() + 1, int),
-        )
+        weight = np.zeros(merged.max() + 1, cases.sizes.weight.dtype)
+        marks = np.zeros(merged.max() + 1, int)
         np.add.at(weight, merged, cases.sizes.weight)
         marks[merged[fixed]] = 1
         if (unit := instance.weights.case_unit) != instance.weights.unit:

@@ -22,10 +22,8 @@ class NodeWeights:
     """
 
     def __init__(self, values: Array, given_as: np.dtype | None = None) -> None:
-        self.values, self._as_floats = (
-            values,
-            (values.dtype if given_as is None else given_as).kind == "f",
-        )
+        self.values = values
+        self._as_floats = (values.dtype if given_as is None else given_as).kind == "f"
         self.whole = is_whole(values)
         decimals = decimal_multiples(values)
         self.binary = values.dtype.kind == "f" and decimals is None

@@ -91,10 +91,8 @@ def amortized_cut(
     frozenset({0, 1, 2, 3})
     """
     with Run("amortized cut", time_limit, seed, threads, progress) as run:
-        instance, settings = (
-            admit(G, weight, node_weight),
-            Settings(solver, tolerance, memory_limit),
-        )
+        instance = admit(G, weight, node_weight)
+        settings = Settings(solver, tolerance, memory_limit)
         search = RatioSearch(instance, "expansion", settings, run)
         if side is None:
             chosen = search.subset(given := search.best_side(True, options.flag("bound", bound)))

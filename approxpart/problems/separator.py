@@ -98,10 +98,8 @@ def vertex_separator(
         request = read_request(run, settings, refine, bound, growth=growth)
         instance = admit(G, None, node_weight, directed=True)
         given = np.ones(instance.size, np.int64) if node_cost is None else node_cost
-        costs, goal = (
-            node_values(instance.tables, given, "cost"),
-            make_goal(instance.weights, rho, nu),
-        )
+        costs = node_values(instance.tables, given, "cost")
+        goal = make_goal(instance.weights, rho, nu)
         rule = PieceRule((goal.cap,), node_costs=tuple(costs.tolist()))
         result = separate(instance.with_node_costs(costs), [goal], rule, request)
         assert isinstance(result, VertexSeparator)

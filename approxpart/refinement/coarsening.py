@@ -219,11 +219,8 @@ def _cluster(
         for node in order:
             if not is_stale[node]:
                 continue
-            count, before, arcs = (
-                np.uint32(0),
-                leader[node],
-                range(np.uint32(graph.first[node]), np.uint32(graph.first[node + 1])),
-            )
+            count, before = np.uint32(0), leader[node]
+            arcs = range(np.uint32(graph.first[node]), np.uint32(graph.first[node + 1]))
             for arc in arcs:
                 other = np.uint32(graph.head[arc])
                 cluster = near[count] = np.uint32(leader[other])

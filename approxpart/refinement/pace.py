@@ -27,6 +27,6 @@ class Sweeps:
     def work(self) -> int:
         """Of a call that anneals."""
         if self._relaxers:
-            works = [own.work / own.sweeps for own in self._relaxers]
+            works = [own.work / max(1, own.sweeps) for own in self._relaxers]
             self._work_per_sweep, self._relaxers = math.fsum(works) / len(works), []
         return int(self.count * self._work_per_sweep)

@@ -23,17 +23,14 @@ from approxpart.rules.constraint import Limits
 from approxpart.run import Run
 
 NODES_PER_PART = 60  # on the coarsest graph
+SPREAD = (0.4, 0.55)  # where levels are annealed, that graph has at least n to such a power
 ROUNDS = 3  # of k-way refinement on each level
 WAVES = 30  # of rebalancing
 ANNEALED = 400  # graphs up to this many nodes are annealed too
 ANNEALING_STEPS = 1500  # per node
 RESOLVING_STEPS = 400_000  # for those among them whose node weights are coarse
 FLOW_SWEEPS = 150  # from this effort on, or less with few parts, meshes get flows between pairs
-HEAT = (
-    0.2,
-    0.65,
-)  # of a fresh partition's annealing, the latter; of an improvement's, between them
-SPREAD = (0.4, 0.55)  # or, where levels are annealed, n to such a power
+HEAT = (0.2, 0.65)  # annealing starts at the top for a fresh partition, and else anywhere between
 SMALL_PART = 12  # nodes; prices cannot steer parts that small
 MANY_PARTS = 1000  # from here on, pairs of parts are not refined and clusters may serve as parts
 
@@ -51,11 +48,9 @@ class Partitioner:
         self.impossible = False  # set once it is proven that the weights do not fit
         self.resolved = self.annealed and has_coarse_weights(graph.weight, limits)
         self._relaxes = self.size > max(ANNEALED, SMALL_PART * self.count) and not limits.connected
-        self.sweeps = Sweeps(run.effort.sweeps)
-        self._fixed_work = 12 * (len(graph.head) + 4 * self.size) + 60_000 * min(
-            self.count, MANY_PARTS
-        )
-        self._fixed_work *= 2 if self._relaxes else 4
+        self.sweeps = Sweeps(run.effort.sweeps if thorough else 0)
+        one_pass = 12 * (len(graph.head) + 4 * self.size) + 60_000 * min(self.count, MANY_PARTS)
+        self._fixed_work = one_pass * (2 if self._relaxes else 4)
         self._fixed_work += 10 * ANNEALING_STEPS * self.size * self.annealed
         self._fixed_work += 4 * RESOLVING_STEPS * self.resolved
         self._is_social = is_social(graph)
@@ -92,9 +87,8 @@ class Partitioner:
         if self.limits.connected and rng.random() < 0.5:
             enough = self.size
         levels, graph = coarsen(self.graph, blocks, self._style(rng), enough, random)
-        affordable = (len(self.graph.head) * self.sweeps.count) // (
-            60 * len(graph.head) * math.log2(2 * len(slots)) + 1
-        )
+        one_try = 60 * len(graph.head) * math.log2(2 * len(slots)) + 1
+        affordable = len(self.graph.head) * self.sweeps.count / one_try
         tries = int(np.clip(affordable, 1, 8)) if self._relaxes else 1
         labels = split_recursively(graph, self.limits, slots, rng, self.run, tries=tries)
         return self._uncoarsen(levels, graph, labels, HEAT[1], rng)

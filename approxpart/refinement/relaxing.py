@@ -96,11 +96,8 @@ def _measure(graph: Adjacency, bath: Bath) -> tuple[float, float, int]:
         inside = across = squares = 0.0
         for arc in _arcs(graph, node):
             own = graph.capacity[arc] * (label[index(graph.head[arc])] != label[node])
-            inside, across, squares = (
-                inside + (graph.capacity[arc] - own),
-                across + own,
-                squares + own * own,
-            )
+            inside, across = inside + (graph.capacity[arc] - own), across + own
+            squares = squares + own * own
         bath.margin[node] = inside - across
         bath.weight[label[node]] += graph.weight[node]
         cut, spread, border = cut + across / 2, spread + np.sqrt(squares), border + (across > 0)

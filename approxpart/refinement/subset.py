@@ -27,10 +27,8 @@ class _Half:
         self.steps: list[tuple[int, int, Array]] = []
 
     def add(self, item: int, amount: int, gain: float) -> None:
-        sums, gains = (
-            np.append(self.sums, self.sums + amount),
-            np.append(self.gains, self.gains + gain),
-        )
+        sums = np.append(self.sums, self.sums + amount)
+        gains = np.append(self.gains, self.gains + gain)
         order = np.argsort(sums, kind="stable")
         twins = np.flatnonzero(sums[order[1:]] == sums[order[:-1]])
         order = np.delete(order, twins + (gains[order[twins]] >= gains[order[twins + 1]]))

@@ -60,12 +60,8 @@ def solve_by_charges(
     tree: DecompositionTree | None,
     alpha: float | None,
 ) -> ChargedPartition:
-    instance, rule, run, settings = (
-        constraints.instance,
-        constraints.rule,
-        request.run,
-        request.settings,
-    )
+    instance, rule, run = constraints.instance, constraints.rule, request.run
+    settings = request.settings
     options.refuse('with method="feige_krauthgamer"', connected=rule.connected)
     exact_alpha = read_alpha(DEFAULT_ALPHA if alpha is None else alpha)
     units, sizes = _sizes(constraints)

@@ -18,11 +18,8 @@ from approxpart.run import Run
 
 
 def choose_heuristic(constraints: Constraints, run: Run) -> Heuristic:
-    graph, limits, make = (
-        tamed(constraints.instance.adjacency),
-        constraints.limits(),
-        partial(multilevel, run=run),
-    )
+    graph, limits = tamed(constraints.instance.adjacency), constraints.limits()
+    make = partial(multilevel, run=run)
     inner = Renumbered(graph, limits, make) if len(graph.weight) > CACHED else make(graph, limits)
     return inner if constraints.instance.weights.lossless else Mending(inner, constraints, run)
 

@@ -100,11 +100,8 @@ def _multilevel(
     instance: Instance, goal: Goal, cap: int, run: Run
 ) -> Callable[[np.random.Generator], Array]:
     """Starts from an ordinary partition for one measure, with the edges' directions ignored."""
-    edges, count, on_nodes = (
-        instance.edges,
-        _most_bins(instance, goal),
-        instance.node_costs is not None,
-    )
+    edges, count = instance.edges, _most_bins(instance, goal)
+    on_nodes = instance.node_costs is not None
     prices, weights = instance.prices, goal.weights.units
     if on_nodes:
         edges = edges._replace(capacities=np.minimum(prices[edges.tails], prices[edges.heads]))

@@ -130,11 +130,8 @@ class Scheduler:
     ) -> bool:
         """The provers share one fixed effort, past which only the best goes on. Before that, one
         that trails runs only beside one that does not."""
-        if (
-            account.task is self._search
-            or account.level >= lead
-            or account.task.budget() == math.inf
-        ):
+        task = account.task
+        if task is self._search or account.level >= lead or task.budget() == math.inf:
             return True
         hopeful = any(share for own, (_, share) in outlooks.items() if own.task is not self._search)
         return hopeful and sum(prover.work for prover in self._provers) < self._run.effort.bound

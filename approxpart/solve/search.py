@@ -34,12 +34,8 @@ class Search:
         elif provers:
             heuristic.sweeps.count *= effort.SWEEPS_BESIDE_PROVERS
         self.heuristic, self.population = heuristic, Population(heuristic, instance, run)
-        self._size, self._run, self._provers, self._auxiliary = (
-            instance.size,
-            run,
-            provers,
-            auxiliary,
-        )
+        self._size, self._run, self._provers = instance.size, run, provers
+        self._auxiliary = auxiliary
 
     def start_from(self, labels: Array) -> None:
         self.population.offer(labels)
@@ -60,7 +56,7 @@ class Search:
             self._fit_the_time()
 
     def _lanes(self) -> int:
-        is_vast = self._size > self._run.effort.most_nodes_twice and not self._run.timed
+        is_vast = self._size > self._run.effort.vast and not self._run.timed
         return 1 if is_vast else self._run.lanes
 
     def _fit_the_time(self) -> None:

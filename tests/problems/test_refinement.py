@@ -27,10 +27,8 @@ from approxpart.solve import heuristics
 
 @pytest.mark.parametrize("seed", range(5))
 def test_a_flow_finds_the_minimum_cut_that_networkx_finds(seed):
-    G, rng = (
-        nx.convert_node_labels_to_integers(nx.grid_2d_graph(60, 6)),
-        np.random.default_rng(seed),
-    )
+    G = nx.convert_node_labels_to_integers(nx.grid_2d_graph(60, 6))
+    rng = np.random.default_rng(seed)
     for u, v in G.edges:
         G[u][v]["weight"] = int(rng.integers(1, 20)) if 150 <= u < 210 else 1000
     graph, side = admit(G).adjacency, (np.arange(360) >= 180).astype(np.int8)

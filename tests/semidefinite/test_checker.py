@@ -97,11 +97,8 @@ def test_no_multipliers_at_all_prove_more_than_the_best_of_a_case(G, k, seed, ba
     problem, kept = pose(admit(G), rule)._replace(labels=labels), min(k - 1, len({*labels} - {-1}))
     starts = np.cumsum([0, 4, 3, 2, k + 1])
     lists = starts, rng.integers(n, size=starts[-1]), rng.random(4)
-    block, diagonal, packing = (
-        rng.normal(size=(kept, kept)),
-        rng.normal(size=n),
-        ap.TreePacking.from_trees(n, []),
-    )
+    block, diagonal = rng.normal(size=(kept, kept)), rng.normal(size=n)
+    packing = ap.TreePacking.from_trees(n, [])
     low, high, best = -300.0, 300.0, None
     for _ in range(20):
         middle = (low + high) / 2

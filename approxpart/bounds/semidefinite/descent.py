@@ -171,11 +171,8 @@ def _remember(problem: Lagrangian, state: State, flat: Array) -> None:
     for target, new, old in ((STEPS, VECTORS, OLD_VECTORS), (CHANGES, GRADIENT, OLD_GRADIENT)):
         _assign(flat, target + slot, new, 1.0)
         add_multiple(flat, target + slot, -1.0, flat, old)
-    curvature, change, size = (
-        dot(flat, STEPS + slot, flat, CHANGES + slot),
-        state.store[CHANGES + slot],
-        0.0,
-    )
+    curvature = dot(flat, STEPS + slot, flat, CHANGES + slot)
+    change, size = state.store[CHANGES + slot], 0.0
     for node, mobility in enumerate(problem.mobility):
         size += mobility * dot(change, node, change, node)
     if curvature > 1e-6 * size > 0:

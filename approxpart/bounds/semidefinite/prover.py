@@ -50,12 +50,11 @@ class SemidefiniteProver(Prover):
         self._history: list[Progress] = []
         self._status: str | None = None
         self._is_near = False
-        self._is_enough = (
-            False  # whether the inequalities would close the gap, given good multipliers
-        )
+        self._is_enough = False  # whether better multipliers alone would close the gap
         self._earlier_work, self._suggested = 0, 0
         size = self.instance.size
         self._proof_work = size**3 // 500 + 3 * size**2 + 6000 * size
+        self._proof_seconds = self._proof_work / effort.WORK_PER_SECOND
 
     def set_incumbent(self, labels: Array) -> None:
         self._incumbent, self._value = labels, self.instance.cost(labels)
@@ -69,10 +68,8 @@ class SemidefiniteProver(Prover):
     def started(self) -> Solver:
         if self.solver is None:
             assert self._incumbent is not None
-            model, free = (
-                Model(self.constraints, self._incumbent),
-                np.full(self.instance.size, FREE),
-            )
+            model = Model(self.constraints, self._incumbent)
+            free = np.full(self.instance.size, FREE)
             self.solver = Solver(model, free, random_point(model, self._rng), self._rng, self.run)
             self._steps = self._rounds(self.solver)
         return self.solver
@@ -85,9 +82,7 @@ class SemidefiniteProver(Prover):
             started, iterations = self.run.seconds, iterations + count
             yield from solver.descend(count)
             seconds = self.run.seconds - started
-            is_last = (
-                self.run.remaining < 6 * seconds + 2 * self._proof_work / effort.WORK_PER_SECOND
-            )
+            is_last = self.run.remaining < 6 * seconds + 2 * self._proof_seconds
             if is_last or solver.work >= next_look:
                 self._look((yield from solver.dual(effort.SDP_POLISH[self._is_enough] * count)))
                 next_look = solver.work * effort.SDP_LOOKS
@@ -113,10 +108,8 @@ class SemidefiniteProver(Prover):
         earlier = [at.lower_bound for at in history if 2 * at.work <= self.work]
         history.append(Progress(self.run.seconds, self.work, self._estimate, math.inf))
         doubt = abs(dual.value * unit - self._estimate)
-        if (
-            len(earlier) > 2
-            and doubt + self._estimate - earlier[-1] <= self._tolerance * self._value
-        ):
+        gain = self._estimate - earlier[-1] if len(earlier) > 2 else math.inf
+        if doubt + gain <= self._tolerance * self._value:
             self._status = "tolerance"
 
     def _closes(self, bound: float) -> bool:
@@ -162,11 +155,8 @@ class SemidefiniteProver(Prover):
 
     @property
     def status(self) -> str | None:
-        if self._incumbent is None or (
-            self.run.remaining < self._proof_work / effort.WORK_PER_SECOND
-        ):
-            return "time_limit"
-        return self._status
+        is_stuck = self._incumbent is None or self.run.remaining < self._proof_seconds
+        return "time_limit" if is_stuck else self._status
 
     def budget(self) -> float:
         small = effort.SMALL_SDP * (self.instance.size**2 + len(self.instance.tails))

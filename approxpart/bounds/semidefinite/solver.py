@@ -67,10 +67,8 @@ class Stack(NamedTuple):
 
 def random_point(model: Model, rng: np.random.Generator) -> Point:
     rank = WIDTH * -(-int(min(model.size, 8 + min(model.parts, 48) + model.size**0.33)) // WIDTH)
-    vectors, ends = (
-        _normalised(rng.normal(size=(model.size, rank))),
-        model.constraints.limits().apart,
-    )
+    vectors = _normalised(rng.normal(size=(model.size, rank)))
+    ends = model.constraints.limits().apart
     apart = NONE if FREE in ends else listed(APART, np.array([2]), np.array(ends, np.int32))
     return Point(vectors, apart, np.zeros(rank, np.float32))
 
@@ -117,10 +115,8 @@ class Solver:
         problem = self._lagrangian(FIRM if (self.labels == FREE).all() else FIRM * IN_A_CASE)
         begun, inequalities = self._work, self.point.inequalities
         state = yield from self._minimise(problem, iterations)
-        self._lengths, self._last_work = (
-            state.distances[: len(self.model.tails)],
-            self._work - begun,
-        )
+        self._lengths = state.distances[: len(self.model.tails)]
+        self._last_work = self._work - begun
         self.value, self._share = state.numbers[VALUE], state.multipliers[-1]
         updated = inequalities._replace(multipliers=state.multipliers[:-1])
         self.point = Point(state.store[VECTORS].copy(), updated, state.pull[0])

@@ -70,10 +70,8 @@ class SpreadingOracle(TreeOracle):
 
         def probe(lane: Lane) -> tuple[int, Array]:
             own, places = floors.copy(), batch[lane.number :: lanes]
-            found, enough = (
-                np.full(len(places), np.inf),
-                min(least * share, 1e300) if goal else np.inf,
-            )
+            found = np.full(len(places), np.inf)
+            enough = min(least * share, 1e300) if goal else np.inf
             settled = probe_roots(
                 self.network, self.demand, x, roots[places], enough, *lane[1:], own, found
             )
