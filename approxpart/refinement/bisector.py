@@ -148,8 +148,7 @@ class Bisector:
                     rng if flows and flowing and not hurried else None,
                 )
             graph, side = levels[depth - 1].graph, side[levels[depth - 1].coarse]
-        if relax:
-            relax(graph, side, final=True)
+        flowing |= not (relax and relax(graph, side, final=True))
         self._finish(side, all_pins[0], mover, rng if flowing else None)
         return side
 

@@ -132,14 +132,11 @@ class Partitioner:
         for depth in range(len(levels), 0, -1):
             room = int(max(graph.weight.max() // 3, looseness * (depth / len(levels)) ** 2))
             loose = self.limits._replace(low=self.limits.low - room, high=self.limits.high + room)
-            if self._relaxes:
-                relax(graph, labels, final=False)
-            elif not self.run.expired():
+            if not (self._relaxes and relax(graph, labels, final=False)) and not self.run.expired():
                 self._refine(graph, labels, loose, rng, final=False)
             graph, labels = levels[depth - 1].graph, labels[levels[depth - 1].coarse]
-        if self._relaxes:
-            relax(graph, labels, final=True)
-        excess = self._refine(graph, labels, self.limits, rng, final=True)
+        relaxed = self._relaxes and relax(graph, labels, final=True)
+        excess = self._refine(graph, labels, self.limits, rng, final=True, relaxed=relaxed)
         if excess or (self.annealed and not self.run.expired()):
             labels = self._anneal(labels, rng)
         if self.resolved and not self.run.expired():
@@ -154,6 +151,7 @@ class Partitioner:
         rng: np.random.Generator,
         *,
         final: bool,
+        relaxed: bool = False,
     ) -> int:
         """Improve `labels` in place, and return by how much they then miss the limits."""
         parts = self._balanced(graph, labels, limits, rng, final=final)
@@ -161,11 +159,11 @@ class Partitioner:
             if self.run.expired():
                 break
             gained = refine_parts(graph, limits, parts)
-            wanted = self._uses_flows() if self._relaxes else final or rng.random() < 0.3
+            wanted = self._uses_flows() if relaxed else final or rng.random() < 0.3
             if round_ == 0 and self.count < MANY_PARTS and wanted:
                 self._refine_pairs(graph, limits, parts, rng, exact=final)
                 parts = new_parts(graph, labels, self.count, parts.random)
-            elif gained <= 0 or self._relaxes:
+            elif gained <= 0 or relaxed:
                 break
         return _excess(limits, parts)
 

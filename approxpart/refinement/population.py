@@ -83,7 +83,7 @@ class Population:
     def _task(self, number: int, is_late: bool) -> Task:
         rng, members = self.run.rng, self.members
         fresh_share = 0.25 if number >= 2 * SIZE else 0.0 if is_late else 0.75
-        if not members or (rng.random() < fresh_share and number % 4 != 3):
+        if number < self.run.lanes or (rng.random() < fresh_share and number % 4 != 3):
             return self.heuristic.fresh
         if len(members) == 1:
             only = members[0].labels

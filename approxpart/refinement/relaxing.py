@@ -24,6 +24,8 @@ COLD = 0.15  # the last temperature, in typical losses of a move
 STIFFNESS = (0.06, 1.0)  # 1% of excess raises a price by this times the cut per weight; at the end
 PACE = 0.2  # at which a rent follows its price
 LEEWAY = 0.1  # of the mean part
+LEAST_DEGREE = 2.5  # in the mean, on a level that is annealed
+HARM = 0.1  # the share by which annealing may raise the cut of parts that were near their limits
 FEWEST_SWEEPS = 16
 LONG_BORDER = 300_000  # arcs at boundary nodes, beyond which a level gets fewer sweeps
 SLICE = 20_000_000  # work per kernel call, at most
@@ -43,6 +45,7 @@ class Bath(NamedTuple):
     pull: Array  # per part: 0 between two surveys
     near: Array
     random: Array
+    change: Array  # of the cut so far
     leeway: int  # a part that is further outside its limits goes no further
 
 
@@ -56,16 +59,24 @@ class Relaxer:
         self._rent, self._random, self._cut = np.zeros(len(limits.high)), new_state(rng), 0.0
         self.work = 0
 
-    def __call__(self, graph: Adjacency, label: Array, *, final: bool) -> None:
-        """Improve `label` in place. It ends near the limits, and nearer if the level is `final`."""
+    def __call__(self, graph: Adjacency, label: Array, *, final: bool) -> bool:
+        """Improve `label` in place. It ends near the limits, and nearer if the level is `final`.
+
+        False if `label` is left as it was. On paths and trees any heat breaks the parts into
+        islands that no single move removes, so those are left to other means.
+        """
+        if len(graph.head) < LEAST_DEGREE * np.count_nonzero(np.diff(graph.first)):
+            return False
         size, count, total = len(label), len(self._rent), float(graph.weight.sum())
         per_node = np.empty(size), np.zeros(size + 1, np.int32), np.zeros(size, np.bool_)
         per_part = np.zeros(count, np.int64), self._rent, np.zeros(count), np.zeros(count)
         near, leeway = np.zeros(count + 1, np.int32), int(LEEWAY * total / count)
-        bath = Bath._make([label, *per_node, *per_part, near, self._random, leeway])
+        bath = Bath._make([label, *per_node, *per_part, near, self._random, np.zeros(1), leeway])
         cut, loss, border = _measure(graph, bath)
         if not (cut and total):
-            return
+            return False
+        beyond = np.maximum(self._limits.low - bath.weight, bath.weight - self._limits.high)
+        before = label.copy() if beyond.max() <= 2 * leeway + graph.weight.max() else None
         self._cut = self._cut or cut
         sweeps = max(FEWEST_SWEEPS, int(self.sweeps / max(1, border / LONG_BORDER) ** 0.5))
         heats = loss * np.linspace(self._heat, COLD, sweeps)
@@ -80,6 +91,10 @@ class Relaxer:
             self.work += _cool(graph, self._limits, bath, heats[own], stiffnesses[own])
             if start + turn >= sweeps:
                 break
+        if before is None or bath.change[0] <= HARM * cut:
+            return True
+        label[:], self._heat = before, max(COLD, self._heat / 2)
+        return False
 
 
 @inline
@@ -185,6 +200,7 @@ def _sweep(graph: Adjacency, limits: Limits, bath: Bath, heat: float, stiffness:
             continue
         bath.label[node], margin[node] = target, held - max(inside, strongest)
         weights[own], weights[target] = weights[own] - weight, weights[target] + weight
+        bath.change[0] += loss
         has_risen, price[own], price[target] = higher > price[target], lower, higher
         if target == cheapest and has_risen:
             cheapest = _cheapest(bath)

@@ -128,3 +128,20 @@ def test_a_symmetric_compressed_matrix_is_read_like_its_entries(kind):
     quick, plain = admit(A), admit(A.tocoo())
     for name in ("tails", "heads", "capacities"):
         assert getattr(quick, name).tolist() == getattr(plain, name).tolist()
+
+
+@pytest.mark.parametrize(
+    ("G", "imbalance", "best"),
+    [
+        (nx.cycle_graph(2000), 0.03, 8),
+        (nx.ladder_graph(1000), 0.03, 14),
+        (nx.balanced_tree(3, 6), 10, 7),
+    ],
+)
+def test_annealing_leaves_no_islands_on_thin_graphs(G, imbalance, best):
+    assert ap.partition(G, 8, imbalance=imbalance, bound=False, effort="fast").value <= 1.15 * best
+
+
+def test_a_poor_start_does_not_use_up_a_fast_search():
+    G, start = nx.grid_2d_graph(40, 40), np.random.default_rng(0).integers(4, size=1600)
+    assert ap.partition(G, 4, initial=start, bound=False, effort="fast").value <= 90

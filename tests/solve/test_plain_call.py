@@ -26,7 +26,7 @@ GRAPHS = ref.graphs(least=4, node_weights=st.integers(0, 4))
     ],
 )
 def test_the_plain_call_branches_and_the_lp_alone_does_not(call):
-    plain, alone = call(HARD), call(HARD, bound="lp")
+    plain, alone = call(HARD), call(HARD, bound="lp", tolerance=0.01)
     assert alone.lower_bound < plain.lower_bound == plain.value == ap.verify(HARD, plain)
     assert isinstance(alone.certificate, ap.TreePacking)
     assert len(plain.certificate) == len(list(plain.certificate.trees())) > 0
