@@ -40,7 +40,15 @@ def families(folder):
         "Holme-Kim 30,000": nx.to_scipy_sparse_array(nx.powerlaw_cluster_graph(30_000, 4, 0.5, 1)),
         "power law 50,000": common.power_law(50_000),
     }
-    return {"meshes": meshes, "social graphs": social}
+    others = {
+        "geometric 20,000": nx.to_scipy_sparse_array(
+            nx.random_geometric_graph(20_000, 0.012, seed=1)
+        ),
+        "grid 150 x 150": nx.to_scipy_sparse_array(nx.grid_graph([150, 150])),
+        "grid 28 x 28 x 28": nx.to_scipy_sparse_array(nx.grid_graph([28, 28, 28])),
+        "t60k": public("t60k"),
+    }
+    return {"meshes": meshes, "social graphs": social, "meshes not tuned on": others}
 
 
 def ours(A, k, **options):
@@ -97,13 +105,18 @@ def compare(folder, picture):
 def draw(results, path):
     import matplotlib.pyplot as plt
 
-    figure, axes = plt.subplots(1, 2, figsize=(9, 3.6), sharey=True, layout="constrained")
+    figure, axes = plt.subplots(1, 3, figsize=(11, 3.6), sharey=True, layout="constrained")
     for ax, (family, rows) in zip(axes, results.items()):
         points = {name: [mean_ratio(rows, name, "METIS", i) for i in (1, 0)] for name in rows[0]}
         ax.plot(*zip(*map(points.get, PEERS)), "s", color="grey", label="peers")
         ax.plot(*zip(*map(points.get, OURS)), "o-", color="#0072B2", label="approxpart")
         for name, point in points.items():
-            shift = (5, 4) if name in PEERS else (-5, -12)
+            shift = {
+                "KaMinPar": (5, -8),
+                "fast": (-8, -13),
+                "same time": (-36, -13),
+                "normal": (-8, -13),
+            }.get(name, (5, 4))
             ax.annotate(name, point, xytext=shift, textcoords="offset points", fontsize=8)
         ax.set(title=family, xscale="log", xlabel="time over METIS's")
         ax.margins(0.15, 0.1)

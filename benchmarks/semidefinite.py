@@ -6,7 +6,7 @@
     python benchmarks/semidefinite.py scs
 
 Random graphs are networkx's with the seed 1. "scs" solves the same relaxation, with every triangle,
-through CVXPY.
+through CVXPY, for at most 20 s.
 """
 
 import argparse
@@ -97,7 +97,7 @@ def scs(_):
     import cvxpy
 
     common.header("graph", "part weights", "approxpart", "s", "SCS", "s")
-    for n, sizes in ((40, [20, 20]), (40, [10, 30]), (39, [13, 13, 13])):
+    for n, sizes in ((40, [20, 20]), (40, [10, 30]), (21, [7, 7, 7])):
         G, k = nx.gnp_random_graph(n, 0.3, 1), len(sizes)
         for edge, capacity in zip(G.edges, np.random.default_rng(0).random(len(G.edges))):
             G.edges[edge]["weight"] = capacity  # so that no bound is rounded up
@@ -111,7 +111,8 @@ def scs(_):
         rows = [cvxpy.diag(X) == 1, cvxpy.sum(X) == spread, d[a, c] <= d[a, b] + d[b, c]]
         rows.append(d[a, c] + d[a, b] + d[b, c] <= 2 if k == 2 else d <= 1)
         cut = cvxpy.sum(cvxpy.multiply(nx.to_numpy_array(G), d)) / 2
-        value, peer = common.timed(cvxpy.Problem(cvxpy.Minimize(cut), rows).solve, "SCS", eps=1e-6)
+        problem = cvxpy.Problem(cvxpy.Minimize(cut), rows)
+        value, peer = common.timed(problem.solve, "SCS", eps=1e-6, time_limit_secs=20)
         ours = f"{ap.verify(G, result):.4f}"
         common.row(f"G({n}, .3)", ", ".join(map(str, sizes)), ours, seconds, f"{value:.4f}", peer)
 

@@ -35,8 +35,8 @@ def verify(
     otherwise. Pass the `weight` and `node_weight` that the result was computed with. A vertex
     separator's costs are part of its rule; pass `node_cost` to check those against the graph too.
 
-    It trusts no field of `result`. Where a proof by cases outgrew its memory,
-    the claim checked is `result.checkable_bound`.
+    It trusts no field of `result`. Where a proof by cases outgrew its memory, the claim checked is
+    `result.checkable_bound`.
 
     For a `SpreadingMetric` it checks the bound and the volume, but not that the lengths are
     feasible, on which no bound depends.
