@@ -6,8 +6,10 @@ from approxpart import (
 )
 from approxpart.amortized.tree import DecompositionTree
 from approxpart.certificates.branching import BranchingProof, CaseFlow
+from approxpart.certificates.flows import FlowProof
 from approxpart.certificates.packing import TreePacking
 from approxpart.certificates.semidefinite import SemidefiniteProof
+from approxpart.certificates.small_side import SmallSideProof, WeightRange
 from approxpart.checker.verify import verify
 from approxpart.errors import InfeasibleError, InvalidGraphError, NotFoundError, VerificationError
 from approxpart.experiments import compare
@@ -28,6 +30,7 @@ from approxpart.problems.balanced import balanced_cut, balanced_partition
 from approxpart.problems.bisection import bisection
 from approxpart.problems.feige_krauthgamer import decomposition_tree
 from approxpart.problems.min_cut import min_cut, near_min_cuts
+from approxpart.problems.multiway import multiway_cut
 from approxpart.problems.partition import certify, partition
 from approxpart.problems.ratio import amortized_cut, min_ratio_cut
 from approxpart.problems.separator import separator, simultaneous_separator, vertex_separator
@@ -35,8 +38,16 @@ from approxpart.problems.spreading import spreading_metric
 from approxpart.range_cuts.cuts import critical_intervals, min_range_balanced_cut, min_range_cut
 from approxpart.range_cuts.semi_online import SemiOnlineSubsetSum
 from approxpart.range_cuts.subset_sum import SubsetSum
-from approxpart.results import Cut, Guarantee, Partition, RangeCut, SpreadingMetric, VertexSeparator
-from approxpart.rules import PieceRule, RatioRule, SizeRule, Subset
+from approxpart.results import (
+    Cut,
+    Guarantee,
+    Partition,
+    RangeCut,
+    Repartition,
+    SpreadingMetric,
+    VertexSeparator,
+)
+from approxpart.rules import Migration, PieceRule, RatioRule, SizeRule, Subset, WeightLimits
 from approxpart.solve.charges import ChargedPartition
 
 __version__ = "0.1.0"
@@ -48,10 +59,12 @@ __all__ = [
     "ChargedPartition",
     "Cut",
     "DecompositionTree",
+    "FlowProof",
     "Graph",
     "Guarantee",
     "InfeasibleError",
     "InvalidGraphError",
+    "Migration",
     "MinCutCurve",
     "NotFoundError",
     "ParametricCut",
@@ -61,15 +74,19 @@ __all__ = [
     "RangeCut",
     "RatioRule",
     "Reinforcement",
+    "Repartition",
     "SemiOnlineSubsetSum",
     "SemidefiniteProof",
     "SizeRule",
+    "SmallSideProof",
     "SpreadingMetric",
     "Subset",
     "SubsetSum",
     "TreePacking",
     "VerificationError",
     "VertexSeparator",
+    "WeightLimits",
+    "WeightRange",
     "amortized_cut",
     "balanced_cut",
     "balanced_partition",
@@ -85,6 +102,7 @@ __all__ = [
     "min_range_balanced_cut",
     "min_range_cut",
     "min_ratio_cut",
+    "multiway_cut",
     "near_min_cuts",
     "next_breakpoint",
     "partition",

@@ -65,6 +65,15 @@ SDP_CASE_ROUNDS = (4, 24)  # descents for one case, at least and at most
 SDP_CASE_TRIES = 4  # to turn them into a proof
 SDP_CASE_GAIN = 1e-3  # the least rise that is worth a proof where the case stays open
 
+# The flows' relaxation.
+FLOW_STEPS = 16  # before it is judged
+FLOW_TOLERANCE = 1e-6  # the gain over a doubling of work at which it counts as solved
+FLOW_NEAR = 0.7  # of the cut: from there its solution is a start for the search
+FLOW_CASE_STEPS = (4, 40)  # for one case, at least and at most
+FLOW_CASE_ITERATIONS = 40  # in each of those
+
+SMALL_SIDE_LOOKS = 8  # rises of the bound for a small side, before it is judged
+
 # When branching takes over from a relaxation. A gain is the share added by a doubling of work.
 FIRST_LOOK = 75_000_000  # its work before its gain is judged; less on a small graph
 CONVERGED = 1e-3  # the gain below which branching takes over

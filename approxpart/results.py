@@ -8,9 +8,8 @@ from numbers import Integral
 from typing import Any
 
 from approxpart import display
-from approxpart.certificates.branching import BranchingProof
+from approxpart.certificates.branching import BranchingProof, Relaxed
 from approxpart.certificates.packing import TreePacking
-from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.graph.numbers import Number
 from approxpart.primitives.arrays import Array, frozen
 from approxpart.rules import PieceRule, Rule
@@ -136,15 +135,16 @@ class RangeCut(Cut):
 class Partition(Cut):
     """A `Cut` that obeys `rule`, with the `certificate` that `verify` checks.
 
+    Where nodes have several weights, each entry of `part_weights` is a tuple.
     `connected[i]` says whether part i is connected. `history` is the convergence of the
     relaxation behind the bound. `checkable_bound` is None unless a proof by cases outgrew
     `memory_limit`. Then it is the part of `lower_bound` that the certificate still proves.
     """
 
-    part_weights: tuple[Number, ...]
+    part_weights: tuple[Number | tuple[Number, ...], ...]
     connected: tuple[bool, ...]
     rule: Rule
-    certificate: TreePacking | SemidefiniteProof | BranchingProof
+    certificate: Relaxed | BranchingProof
     guarantee: Guarantee | None = None
     history: tuple[Progress, ...] = ()
     checkable_bound: Number | None = None
@@ -170,6 +170,17 @@ class VertexSeparator(Partition):
 
     def _details(self) -> dict[str, Any]:
         return {"removed": display.members(self.nodes, self.labels, -1), **super()._details()}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Repartition(Partition):
+    """`value` is `cut_value` plus the migration cost of the nodes that have `moved`."""
+
+    cut_value: Number
+    moved: frozenset[Hashable]
+
+    def _summary(self) -> dict[str, Any]:
+        return {**super()._summary(), "cut_value": self.cut_value, "moved": len(self.moved)}
 
 
 class EdgeLengths(Mapping[Edge, float]):

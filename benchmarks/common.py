@@ -73,15 +73,17 @@ def fits(labels: Any, parts: int, imbalance: float) -> bool:
     )
 
 
-def metis(A: sp.csr_array, parts: int, imbalance: float, seed: int = 0) -> Any:
+def metis(A: sp.csr_array, parts: int, imbalance: float, seed: int = 0, weights: Any = None) -> Any:
     """PyMetis's labels. It allows no less than 0.1% imbalance, so they may break the rule."""
     import pymetis
 
     options = pymetis.Options(ufactor=max(1, round(1000 * imbalance)), seed=seed)
     adjacency = pymetis.CSRAdjacency(A.indptr.astype(np.int64), A.indices.astype(np.int64))
-    return np.asarray(
-        pymetis.part_graph(parts, adjacency, options=options, recursive=parts == 2)[1]
+    flat = None if weights is None else np.ravel(weights).astype(np.int64)
+    found = pymetis.part_graph(
+        parts, adjacency, vweights=flat, options=options, recursive=parts == 2
     )
+    return np.asarray(found[1])
 
 
 def kahip(A: sp.csr_array, parts: int, imbalance: float, seed: int = 0) -> Any:
@@ -118,7 +120,9 @@ def _mt_kahypar() -> Any:
     return mtkahypar.initialize(os.cpu_count(), False)
 
 
-def mt_kahypar(A: sp.csr_array, parts: int, imbalance: float, preset: str) -> tuple[Any, float]:
+def mt_kahypar(
+    A: sp.csr_array, parts: int, imbalance: float, preset: str, fixed: dict[int, int] | None = None
+) -> tuple[Any, float]:
     """The labels, and the seconds of the partitioning alone."""
     import mtkahypar
 
@@ -127,6 +131,8 @@ def mt_kahypar(A: sp.csr_array, parts: int, imbalance: float, preset: str) -> tu
     context.logging, half = False, sp.triu(A, format="coo")
     edges = list(zip(half.row.tolist(), half.col.tolist()))
     graph = _mt_kahypar().create_graph(context, A.shape[0], len(edges), edges)
+    if fixed:
+        graph.add_fixed_vertices([fixed.get(node, -1) for node in range(A.shape[0])], parts)
     result, seconds = timed(graph.partition, context)
     return np.array(result.get_partition()), seconds
 

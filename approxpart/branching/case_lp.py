@@ -1,16 +1,13 @@
 """The spreading-metric LP of one case."""
 
-from fractions import Fraction
-
 import numpy as np
 
 from approxpart import effort
-from approxpart.bounds.trees.layout import Measure
+from approxpart.bounds.trees.measures import case_measures
 from approxpart.bounds.trees.relaxation import Relaxation, Settings
 from approxpart.branching.cases import Cases
 from approxpart.graph.instance import Instance
 from approxpart.graph.tables import Tables
-from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array, compact
 from approxpart.rules.constraint import FREE
 from approxpart.run import Run
@@ -19,8 +16,7 @@ from approxpart.run import Run
 class CaseLP:
     """Each part's fixed nodes are contracted, and the edges between parts are left out.
 
-    A second measure gives each contracted part the weight 1, and a piece the cap 1. Its trees are
-    the paths between different parts, each worth 1. Values per edge are for `instance.edges`.
+    Values per edge are for `instance.edges`.
     """
 
     def __init__(
@@ -32,21 +28,12 @@ class CaseLP:
         first[labels[fixed[::-1]]] = fixed[::-1]
         leader[fixed] = first[labels[fixed]]
         merged = compact(leader)
-        weight = np.zeros(merged.max() + 1, cases.sizes.weight.dtype)
-        marks = np.zeros(merged.max() + 1, int)
-        np.add.at(weight, merged, cases.sizes.weight)
-        marks[merged[fixed]] = 1
-        if (unit := instance.weights.case_unit) != instance.weights.unit:
-            weight = weight * instance.weights.unit
+        measures = case_measures(cases.constraints, labels, merged)
         self._open = (labels[edges.tails] == FREE) | (labels[edges.heads] == FREE)
         self._cut = ~self._open & (labels[edges.tails] != labels[edges.heads])
         ends = merged[edges.tails[self._open]], merged[edges.heads[self._open]]
-        tables = Tables(range(len(weight)), *ends, False, {}, {})
-        self._small = Instance(tables, edges.capacities[self._open], NodeWeights(weight))
-        measures = [
-            Measure(self._small.weights, cases.sizes.cap() / unit),
-            Measure(NodeWeights(marks), Fraction(1)),
-        ]
+        tables = Tables(range(merged.max() + 1), *ends, False, {}, {})
+        self._small = Instance(tables, edges.capacities[self._open], measures[0].weights)
         lengths = np.zeros(len(self._small.prices))
         np.maximum.at(lengths, self._small.merged, start[self._open])
         self.relaxation = Relaxation(

@@ -50,7 +50,12 @@ def deepest_in_dispute(cases: Cases, labels: Array, leaning: Array) -> int:
 def least_attached(cases: Cases, labels: Array, nearness: Array) -> int:
     """The free node of high degree whose vector is furthest from those of the parts in use."""
     nearest = nearness[:, np.unique(labels[labels != FREE])].max(axis=1, initial=-1)
-    score = (1.001 - nearest) * (cases.degrees / (cases.degrees.max() or 1) + 1e-9) * _heft(cases)
+    return most_spread(cases, labels, 1 - nearest)
+
+
+def most_spread(cases: Cases, labels: Array, doubt: Array) -> int:
+    """The free node of high degree that a relaxation is most in `doubt` about."""
+    score = (0.001 + doubt) * (cases.degrees / (cases.degrees.max() or 1) + 1e-9) * _heft(cases)
     return int(np.argmax(np.where(labels == FREE, score, -1)))
 
 

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from approxpart.branching.record import Case, Evidence, Relaxed
+from approxpart.branching.record import Case, Evidence
+from approxpart.certificates.branching import Relaxed
 from approxpart.primitives.arrays import Array
 from approxpart.rules.constraint import FREE
 
@@ -15,7 +14,7 @@ class InheritedBound(NamedTuple):
 
     value: float
     unused: Array  # per edge
-    start: Any  # for the next relaxation: an LP's lengths, or a semidefinite one's `Point`
+    start: Any  # for the next relaxation: an LP's lengths, or another solver's `Point`
     packing: Relaxed | None  # None once the proof has outgrown its memory
 
 
@@ -45,8 +44,8 @@ class Choice:
             yield choice
             choice = choice.parent
 
-    def labels(self, size: int) -> Array:
-        labels, made = np.full(size, FREE, np.int32), list(self.lineage())[:-1]
+    def labels(self, pins: Array) -> Array:
+        labels, made = pins.copy(), list(self.lineage())[:-1]
         labels[[choice.node for choice in made]] = [choice.part for choice in made]
         return labels
 

@@ -6,16 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from approxpart.branching.routing import Routing
-from approxpart.certificates.branching import LEAF, BranchingProof, CaseFlow
-from approxpart.certificates.packing import TreePacking
-from approxpart.certificates.semidefinite import SemidefiniteProof
+from approxpart.certificates.branching import LEAF, BranchingProof, CaseFlow, Relaxed
 
 CASE_BYTES = 200
 FLOW_BYTES = 800  # the Python objects around its array
 PACKING_BYTES = 3000
-
-
-Relaxed = TreePacking | SemidefiniteProof
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from approxpart.certificates.flows import FlowProof
 from approxpart.certificates.packing import HoldsTrees, TreePacking
 from approxpart.certificates.semidefinite import SemidefiniteProof
+from approxpart.certificates.small_side import SmallSideProof
 from approxpart.primitives.arrays import Array
 
 LEAF = -1
+
+Relaxed = TreePacking | SemidefiniteProof | FlowProof | SmallSideProof  # what can bound a case
 
 
 class CaseFlow(NamedTuple):
@@ -35,17 +39,17 @@ class BranchingProof(HoldsTrees):
     part has the same limits. `packings[j]` belongs to case `owners[j]`, and lies in the graph where
     each part's fixed nodes are contracted. The first is the root's, which `trees()` yields; it
     proves only the bound from before any branching. With two parts, most cases are bounded by
-    `flows`, each of which builds on the packing of its own case or of one above it. A
-    `SemidefiniteProof` may stand in for a packing.
+    `flows`, each of which builds on the packing of its own case or of one above it. Another
+    kind of certificate may stand in for a packing.
     """
 
     branches: Array
     owners: Array
-    packings: tuple[TreePacking | SemidefiniteProof, ...]
+    packings: tuple[Relaxed, ...]
     flows: tuple[CaseFlow, ...] = ()
 
     @classmethod
-    def of_one_case(cls, certificate: TreePacking | SemidefiniteProof) -> "BranchingProof":
+    def of_one_case(cls, certificate: Relaxed) -> "BranchingProof":
         return cls(np.array([LEAF], np.int32), np.zeros(1, np.int64), (certificate,))
 
     def __repr__(self) -> str:
@@ -59,5 +63,5 @@ class BranchingProof(HoldsTrees):
         routed = sum(flow.amounts.nbytes for flow in self.flows)
         return self.branches.nbytes + sum(packing.nbytes for packing in self.packings) + routed
 
-    def _trees(self) -> TreePacking | SemidefiniteProof:
+    def _trees(self) -> Relaxed:
         return self.packings[0]

@@ -23,7 +23,8 @@ class SemidefiniteProof(HoldsTrees):
 
         Laplacian(A) - diag(diagonal) + balance * w w'
 
-    In a case, `anchors` is the square block that stands for `diagonal` on the fixed parts.
+    Each of `other_balances` adds such a term for one more of the nodes' weights. In a case or with
+    fixed nodes, `anchors` is the square block that stands for `diagonal` on the fixed parts.
     `vectors` prove nothing: they are the relaxation's solution, a unit row per node, or empty.
     """
 
@@ -39,6 +40,7 @@ class SemidefiniteProof(HoldsTrees):
     balance: float
     anchors: Array
     vectors: Array
+    other_balances: tuple[float, ...] = ()
 
     def __repr__(self) -> str:
         sizes = f"{len(self.multipliers)} inequalities, {len(self)} trees"

@@ -15,14 +15,16 @@ from approxpart.graph.numbers import Number, is_whole, show, total
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array, groups
 from approxpart.results import CLOSED, relative_gap
-from approxpart.rules import PieceRule, RatioRule
+from approxpart.rules import Migration, PieceRule, RatioRule
 
 HINT = "; pass the weight and node_weight that the result was computed with"
 
 
-def check_answer(problem: Problem, answer: Answer, lower_bound: Fraction) -> None:
+def check_answer(
+    instance: Instance, problem: Problem, answer: Answer, lower_bound: Fraction
+) -> None:
     """Raise unless everything that `answer` says is true of the graph, given `lower_bound`."""
-    instance, rule, labels, count = problem.instance, problem.rule, answer.labels, len(answer.parts)
+    rule, labels, count = problem.rule, answer.labels, len(answer.parts)
     members = _check_parts(instance, answer)
     tails, heads = labels[instance.tails], labels[instance.heads]
     cut = tails > heads if instance.directed else tails != heads
@@ -35,9 +37,16 @@ def check_answer(problem: Problem, answer: Answer, lower_bound: Fraction) -> Non
         gone = (tails < 0) | (heads < 0)
         require(not (cut & ~gone).any(), "an edge that was not removed joins two pieces")
         cut, value = gone, total(instance.node_costs[labels < 0])
+    if (sizes := problem.sizes) is not None:
+        require(count <= sizes.count, f"there are {count} parts, and the rule has {sizes.count}")
+        own, priced = sizes.contraction.labels_of(labels), problem.instance
+        require((fault := sizes.fault(own)) is None, str(fault))
+        if sizes.rule.migration is not None:
+            _check_migration(instance, sizes.rule.migration, answer, value)
+        value = total(priced.capacities[own[priced.tails] != own[priced.heads]])
     require(value == answer.value, f"the parts cost {show(value)}, not {show(answer.value)}{HINT}")
     require(lower_bound <= value, "lower_bound is above the value")
-    whole = is_whole(instance.costs) and not isinstance(rule, RatioRule)
+    whole = is_whole(problem.instance.costs) and not isinstance(rule, RatioRule)
     closed = lower_bound == value or (not whole and relative_gap(value, lower_bound) <= CLOSED)
     require(closed or not answer.optimal, "the result is not optimal, although it says so")
     below = answer.ceiling is None or value <= answer.ceiling
@@ -45,22 +54,26 @@ def check_answer(problem: Problem, answer: Answer, lower_bound: Fraction) -> Non
     ends = tuple if instance.directed else frozenset
     listed = Counter(map(ends, answer.cut_edges.elements()))
     require(listed == Counter(map(ends, instance.name_edges(cut))), "cut_edges is not the cut")
-    true = len(answer.part_weights) == count and all(
-        _is_reported(instance.weights, *part) for part in zip(members, weights, answer.part_weights)
+    true = [*map(len, answer.part_weights)] == [len(instance.all_weights)] * count and all(
+        _is_reported(measure, *part)
+        for measure, stated in zip(instance.all_weights, zip(*answer.part_weights))
+        for part in zip(members, _part_weights(measure, labels, count), stated)
     )
     require(true, f"part_weights is not what they weigh{HINT}")
     piece_labels = labels[np.unique(pieces(instance, tails == heads), return_index=True)[1]]
     connected = tuple((np.bincount(piece_labels + 1, minlength=count + 1)[1:] == 1).tolist())
     require(connected == answer.connected, "`connected` is wrong about a part")
-    if (sizes := problem.sizes) is not None:
-        require(count <= sizes.count, f"there are {count} parts, and the rule has {sizes.count}")
-        fault = sizes.fault(labels)
-        require(fault is None, str(fault))
     if isinstance(rule, PieceRule):
         require(all(connected), "a part is not connected")
         for measure, cap in zip(problem.measures, problem.caps):
             heaviest = max(_part_weights(measure, labels, count), default=0)
             require(heaviest <= cap, f"a piece weighs {show(heaviest)}, more than the rule allows")
+
+
+def _check_migration(instance: Instance, migration: Migration, answer: Answer, cut: Number) -> None:
+    old = np.array(migration.old_parts)
+    moved = frozenset(instance.name_nodes(np.flatnonzero((old >= 0) & (old != answer.labels))))
+    require(answer.migrated == (cut, moved), f"cut_value or moved is not that of the parts{HINT}")
 
 
 def _check_parts(instance: Instance, answer: Answer) -> list[Array]:

@@ -36,7 +36,7 @@ def check_cases(problem: Problem, proof: BranchingProof, check: Check) -> Checke
         flows[index(flow.case, "a flow's case", len(branches))].append(flow)
     router, cases = FlowChecker(sizes) if flows else None, enumerate(branches.tolist())
     counts, step = as_multiples(instance.capacities)
-    waiting = [(np.full(instance.size, -1, np.int32), dict[int, tuple[Fraction, Array]](), 0)]
+    waiting = [(problem.case, dict[int, tuple[Fraction, Array]](), 0)]
     least = math.inf  # over the leaves so far; bounds are in steps, of which any cut is a multiple
     while waiting:
         labels, above, floor = waiting.pop()  # the packings above it, and the best bound there

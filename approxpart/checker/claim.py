@@ -6,13 +6,13 @@ from collections.abc import Hashable, Sequence, Set
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from approxpart.checker.fields import flag, floats, integers, items, number, require
+from approxpart.checker.fields import flag, floats, index, integers, items, number, require
 from approxpart.errors import VerificationError
 from approxpart.graph.gate import LARGEST, SMALLEST
 from approxpart.graph.numbers import Number, plain
 from approxpart.primitives.arrays import Array
-from approxpart.results import STATUSES, Partition, SpreadingMetric, VertexSeparator
-from approxpart.rules import PieceRule, RatioRule, Rule, SizeRule, Subset
+from approxpart.results import STATUSES, Partition, Repartition, SpreadingMetric, VertexSeparator
+from approxpart.rules import Migration, PieceRule, RatioRule, Rule, SizeRule, Subset, WeightLimits
 
 
 class Answer(NamedTuple):
@@ -21,10 +21,11 @@ class Answer(NamedTuple):
     labels: Array
     value: Fraction
     cut_edges: Counter[tuple[Hashable, Hashable]]
-    part_weights: tuple[Fraction, ...]
+    part_weights: tuple[tuple[Fraction, ...], ...]  # per part and weight
     connected: tuple[bool, ...]
     ceiling: Fraction | None
     optimal: bool  # whether the result calls itself so, in any way
+    migrated: tuple[Fraction, frozenset[Hashable]] | None  # its `cut_value` and `moved`
 
 
 class Metric(NamedTuple):
@@ -65,6 +66,8 @@ def _claim(result: Partition | SpreadingMetric) -> Claim:
     items(result.history, "history")
     on_nodes = isinstance(rule, PieceRule) and rule.node_costs is not None
     require(on_nodes == isinstance(result, VertexSeparator), "the rule is for another problem")
+    migrates = isinstance(rule, SizeRule) and rule.migration is not None
+    require(migrates == isinstance(result, Repartition), "the rule is for another problem")
     if isinstance(result, SpreadingMetric):
         require(isinstance(rule, PieceRule), "the rule is for another problem")
         table = dict(result.lengths.items())
@@ -86,10 +89,19 @@ def _answer(result: Partition, size: int) -> Answer:
         integers(result.labels, "labels", -1, min(size, len(parts))),
         number(result.value, "value"),
         Counter((u, v) for u, v in items(result.cut_edges, "cut_edges")),
-        tuple(number(own, "a part's weight") for own in items(result.part_weights, "part_weights")),
+        tuple(map(_part_weights, items(result.part_weights, "part_weights"))),
         tuple(flag(own, "`connected`") for own in items(result.connected, "`connected`")),
         None if endless else number(ceiling, "the guarantee's ceiling"),
         result.status == "optimal" or bool(result.optimal),
+        (number(result.cut_value, "cut_value"), _members(result.moved))
+        if isinstance(result, Repartition)
+        else None,
+    )
+
+
+def _part_weights(stated: Any) -> tuple[Fraction, ...]:
+    return tuple(
+        number(own, "a part's weight") for own in (stated if type(stated) is tuple else [stated])
     )
 
 
@@ -112,12 +124,30 @@ def _rule(rule: Any, size: int) -> Rule:
         require(len(most) == max(1, len(subsets)), "the rule lacks a limit")
         costs = None if rule.node_costs is None else _weights(rule.node_costs, "node cost", size)
         return PieceRule(most, subsets, costs)
+    others = items(rule.other_weights, "other_weights")
+    require(all(isinstance(own, WeightLimits) for own in others), "other_weights is damaged")
+    others = tuple(
+        WeightLimits(_limits(own.min_weights), _limits(own.max_weights)) for own in others
+    )
     least = _limits(rule.min_weights)
-    require(len(least) == len(most), "the rule's limits differ in number")
+    lengths = {len(ends) for own in others for ends in (own.min_weights, own.max_weights)}
+    require(lengths | {len(least)} == {len(most)}, "the rule's limits differ in number")
     ends = None if rule.separate is None else items(rule.separate, "separate")
     require(ends is None or len(ends) == len(set(ends)) == 2, "separate is not a pair of nodes")
     connected, at_most = flag(rule.connected, "connected"), flag(rule.at_most, "at_most")
-    return SizeRule(least, most, connected, ends, at_most)
+    pairs = (items(pair, "an entry of fixed") for pair in items(rule.fixed, "fixed"))
+    fixed = tuple((node, index(part, "a fixed node's part", len(most))) for node, part in pairs)
+    require(len(dict(fixed)) == len(fixed), "a node is fixed twice")
+    groups = tuple(tuple(_members(group)) for group in items(rule.together, "together"))
+    migration = None if rule.migration is None else _migration(rule.migration, len(most), size)
+    return SizeRule(least, most, connected, ends, at_most, fixed, groups, others, migration)
+
+
+def _migration(migration: Any, count: int, size: int) -> Migration:
+    require(isinstance(migration, Migration), "the rule's migration is damaged")
+    old = integers(migration.old_parts, "old_parts", -1, count)
+    require(len(old) == size, "old_parts has not an entry per node")
+    return Migration(_weights([migration.cost], "migration cost", 1)[0], tuple(old.tolist()))
 
 
 def _limits(limits: Any) -> tuple[Fraction, ...]:

@@ -10,11 +10,10 @@ low to high, holds the nodes fixed there, and at worst every free node whose sur
 import math
 from fractions import Fraction
 
-import numpy as np
-
 from approxpart.certificates.branching import CaseFlow
 from approxpart.checker.constraints import RuleChecker
-from approxpart.checker.fields import LARGEST, floats, number, require
+from approxpart.checker.fields import LARGEST, number, require
+from approxpart.checker.pairs import Pairs
 from approxpart.checker.problem import ROUNDING
 from approxpart.primitives.arrays import Array
 
@@ -24,33 +23,21 @@ class FlowChecker:
 
     def __init__(self, sizes: RuleChecker) -> None:
         require(sizes.count == 2, "a flow bounds only a split into two parts")
-        instance = sizes.instance
-        tails, heads = instance.tails.astype(np.int64), instance.heads.astype(np.int64)
-        keys = np.minimum(tails, heads) * instance.size + np.maximum(tails, heads)
-        pairs, self._pair = np.unique(keys, return_inverse=True)
-        self._ends, self._size = np.divmod(pairs, instance.size), instance.size
-        self._capacities = np.bincount(self._pair, instance.capacities.astype(np.float64))
-        self._terms = int(np.bincount(np.append(tails, heads), minlength=1).max()) + 16
-        counts, whole, least, most = instance.weights.counts, sizes.whole, sizes.least, sizes.most
+        self._pairs, first = Pairs(sizes.instance), sizes.by_weight[0]
+        whole, least, most = first.whole, first.least, first.most
         limits = max(least[0], whole - most[1]), min(most[0], whole - least[1])
         self._window = [Fraction(limit, max(1, whole)) for limit in limits]
-        self._weights = np.array([count / max(1, whole) for count in counts.tolist()])
+        self._weights = first.shares()
 
     def bound(self, flow: CaseFlow, labels: Array, worth: Fraction, unused: Array) -> Fraction:
         """`worth` and `unused`, which is per edge of the caller's, describe the flow's packing."""
-        amounts = floats(flow.amounts, "a flow")
-        require(amounts.shape == self._capacities.shape, "a flow has not an amount per edge")
         share = float(number(flow.share, "a flow's share of its packing", 0, 1))
-        price = float(number(flow.price, "a flow's price", -LARGEST))
-        unit = float(number(flow.unit, "a flow's unit", -LARGEST))
-        room = share * np.bincount(self._pair, unused) + (1 - share) * self._capacities
-        with np.errstate(over="ignore"):
-            amounts = np.clip(amounts * unit, -room, room)
-            traffic = float(np.abs(amounts).sum()) + abs(price)
-        require(traffic < 1e307, "a flow is so large that its sums overflow")
-        sent, received = (np.bincount(end, amounts, self._size) for end in self._ends)
-        surplus = sent - received - price * self._weights
+        price = float(number(flow.price, "a flow's price", -1e300, 1e300))
+        unit, pairs = float(number(flow.unit, "a flow's unit", -LARGEST)), self._pairs
+        room = share * pairs.summed(unused) + (1 - share) * pairs.capacities
+        outflow, traffic = pairs.outflow(flow.amounts, unit, room)
+        surplus = outflow - price * self._weights
         least = math.fsum(surplus[(labels == 0) | ((labels < 0) & (surplus < 0))].tolist())
-        error = 3 * self._terms * ROUNDING * Fraction(traffic) + Fraction(1e-305)
+        error = 3 * pairs.terms * ROUNDING * Fraction(traffic + abs(price)) + Fraction(1e-305)
         supply = min(Fraction(price) * limit for limit in self._window)
         return Fraction(share) * worth + supply + Fraction(least) - error

@@ -4,12 +4,16 @@ from collections.abc import Callable
 from typing import Any
 
 from approxpart.certificates.branching import BranchingProof
+from approxpart.certificates.flows import FlowProof
 from approxpart.certificates.packing import TreePacking
 from approxpart.certificates.semidefinite import SemidefiniteProof
+from approxpart.certificates.small_side import SmallSideProof
 from approxpart.checker.cases import check_cases
 from approxpart.checker.listed import check_listed
+from approxpart.checker.part_flows import check_part_flows
 from approxpart.checker.problem import Check, Checked, Problem
 from approxpart.checker.semidefinite import check_semidefinite
+from approxpart.checker.small_side import check_small_side
 from approxpart.checker.trees import check_packing
 from approxpart.errors import VerificationError
 
@@ -17,6 +21,8 @@ from approxpart.errors import VerificationError
 CHECKERS: dict[type, Callable[[Problem, Any, Check], Checked]] = {
     TreePacking: check_packing,
     SemidefiniteProof: check_semidefinite,
+    FlowProof: check_part_flows,
+    SmallSideProof: check_small_side,
     BranchingProof: check_cases,
 }
 

@@ -25,8 +25,8 @@ def check_listed(problem: Problem, certificate: Any, check: Check) -> Checked:
         place[nodes] = np.arange(len(nodes))
         in_order = (place[parents[1:]] < np.arange(1, len(nodes))).all()
         require(in_order, "a tree lists a child before its parent")
-    if (count := len(problem.measures)) > 1:
-        which = integers(getattr(certificate, "measures", None), "the list of subsets", 0, count)
+    if len(problem.measures) > 1 or (problem.sizes and (problem.case >= 0).any()):
+        which = integers(getattr(certificate, "measures", None), "the list of subsets", 0, 2**31)
         chunk = packing.chunks[0]._replace(measures=which.astype(np.int32))
         packing = replace(packing, chunks=(chunk,))
     return check(problem, packing)

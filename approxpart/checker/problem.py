@@ -17,7 +17,10 @@ ROUNDING = Fraction(1, 2**52)  # twice the relative error of one operation on fl
 
 
 class Problem(NamedTuple):
-    """The answers that obey `rule` and, in a case, agree with `labels` where that is not -1."""
+    """The answers that obey `rule` and, in a case, agree with `labels` where that is not -1.
+
+    Under a `SizeRule`, `instance` is the graph of its `Contraction`.
+    """
 
     instance: Instance
     rule: Rule
@@ -25,6 +28,12 @@ class Problem(NamedTuple):
     caps: list[Fraction]  # the most that a part can weigh under each; none for a ratio
     sizes: RuleChecker | None  # of a `SizeRule`
     labels: Array | None = None
+
+    @property
+    def case(self) -> Array:
+        """`labels`, or outside a case the pins that every answer obeys."""
+        assert self.sizes is not None
+        return self.sizes.contraction.pins if self.labels is None else self.labels
 
     def exact_parts(self, kind: str) -> RuleChecker:
         """`sizes`, for a kind of certificate that needs a fixed number of parts."""
@@ -59,5 +68,8 @@ def pose(instance: Instance, rule: Rule) -> Problem:
         own = [instance.subset_weights(subset.positions, subset.weights) for subset in rule.subsets]
         return Problem(instance, rule, own or [instance.weights], list(rule.max_weights), None)
     require(not instance.directed, "the result is for an undirected graph")
-    sizes = RuleChecker(instance, rule) if isinstance(rule, SizeRule) else None
-    return Problem(instance, rule, [instance.weights], [sizes.cap()] if sizes else [], sizes)
+    if not isinstance(rule, SizeRule):
+        return Problem(instance, rule, [instance.weights], [], None)
+    sizes = RuleChecker(instance, rule)
+    caps = [own.cap() for own in sizes.by_weight]
+    return Problem(sizes.instance, rule, list(sizes.instance.all_weights), caps, sizes)

@@ -7,7 +7,8 @@ no entry exceeds 1 in size, and sum(A d) = (k - 1) / (2 k) <Laplacian(A), X>. So
     S = Laplacian(A) - diag(u) + t w w'
 
 is positive semidefinite, <Laplacian(A), X> >= sum(u) - t w'Xw, where w'Xw depends only on the
-parts' weights. In a case, each part's fixed nodes are one row, and X is known between those.
+parts' weights. Each further weight adds such a term. In a case, each part's fixed nodes are one
+row, and X is known between those.
 
 Rounding is charged to the bound. An error E in S moves <S, X> by at most sum(|E|). A Cholesky
 factorisation that ends in floating point is the exact one of a matrix whose entry (i, j) is off by
@@ -24,8 +25,8 @@ import numpy as np
 
 from approxpart.certificates.packing import TreePacking
 from approxpart.certificates.semidefinite import LARGEST, SemidefiniteProof
-from approxpart.checker.constraints import RuleChecker
-from approxpart.checker.fields import floats, index, integers, number, require
+from approxpart.checker.constraints import RuleChecker, WeightChecker
+from approxpart.checker.fields import floats, index, integers, items, number, require
 from approxpart.checker.problem import ROUNDING, Check, Checked, Problem, spending_all
 from approxpart.primitives.arrays import Array
 
@@ -52,23 +53,23 @@ def check_semidefinite(problem: Problem, proof: SemidefiniteProof, check: Check)
     terms = _Terms(
         np.hstack(ones), np.hstack(others), np.hstack(amounts), sum(constants, Fraction(0))
     )
-    labels = np.full(instance.size, -1) if problem.labels is None else problem.labels
+    labels = problem.case
     free, used, count = labels < 0, np.unique(labels[labels >= 0]), sizes.count
     loose, kept = int(free.sum()), min(len(used), count - 1)
     row = np.where(free, np.cumsum(free) - 1, loose + np.searchsorted(used, labels))
-    balance = float(number(proof.balance, "balance", -HUGE, HUGE))
+    stated = proof.balance, *items(proof.other_balances, "other_balances")
+    balances = [float(number(own, "balance", -HUGE, HUGE)) for own in stated]
+    require(len(balances) <= len(sizes.by_weight), "there are more balance terms than weights")
     diagonal, anchors = _bounded(proof.diagonal, "diagonal"), _bounded(proof.anchors, "anchors")
     require(
         len(diagonal) == instance.size and len(anchors) == kept**2, "the diagonal has another size"
     )
     diagonal, anchors = diagonal[free], anchors.reshape(kept, kept)
     require((anchors == anchors.T).all(), "the anchors' block is not symmetric")
-    shares = np.bincount(
-        row, [own / max(1, sizes.whole) for own in instance.weights.counts.tolist()]
-    )
+    shares = [np.bincount(row, own.shares()) for own in sizes.by_weight]
 
     matrix = _matrix(
-        terms._replace(ones=row[terms.ones], others=row[terms.others]), balance, shares
+        terms._replace(ones=row[terms.ones], others=row[terms.others]), balances, shares
     )
     if kept < len(used):  # the vectors of all the parts add up to 0
         matrix[loose:-1] -= matrix[-1]
@@ -79,13 +80,13 @@ def check_semidefinite(problem: Problem, proof: SemidefiniteProof, check: Check)
     error = _factorise(matrix) + UNDERFLOW
 
     gross = 4 * np.abs(terms.amounts).sum() + np.abs(diagonal).sum() + np.abs(anchors).sum()
-    formed = (len(terms.amounts) + 16) * Fraction(gross) + (instance.size + 16) * abs(
-        Fraction(balance)
-    )
+    formed = (len(terms.amounts) + 16) * Fraction(gross)
+    formed += (instance.size + 15 + len(balances)) * sum(abs(Fraction(own)) for own in balances)
     error += ROUNDING * formed * (count**2 if kept < len(used) else 1)
     across = Fraction(math.fsum(anchors[~np.eye(kept, dtype=bool)].tolist())) / (count - 1)
     inner = Fraction(math.fsum([*diagonal.tolist(), *anchors.diagonal().tolist()])) - across
-    inner -= Fraction(balance) * _spread(sizes, greatest=balance >= 0)
+    for balance, own in zip(balances, sizes.by_weight):
+        inner -= Fraction(balance) * _spread(own, greatest=balance >= 0)
     bound = terms.constant + Fraction(count - 1, 2 * count) * (inner - error)
     return spending_all(max(Fraction(0), bound), instance)
 
@@ -141,14 +142,17 @@ def _inequalities(sizes: RuleChecker, proof: SemidefiniteProof) -> list[_Terms]:
     return found
 
 
-def _matrix(terms: _Terms, balance: float, shares: Array) -> Array:
-    size, between = len(shares), terms.ones != terms.others
+def _matrix(terms: _Terms, balances: list[float], shares: list[Array]) -> Array:
+    size, between = len(shares[0]), terms.ones != terms.others
     ones, others, amounts = terms.ones[between], terms.others[between], terms.amounts[between]
     keys, place = np.unique(
         np.minimum(ones, others) * size + np.maximum(ones, others), return_inverse=True
     )
     (ones, others), amounts = np.divmod(keys, size), np.bincount(place, amounts)
-    matrix = np.outer(balance * shares, shares)
+    matrix = np.outer(balances[0] * shares[0], shares[0])
+    for balance, own in zip(balances[1:], shares[1:]):
+        for row, share in zip(matrix, own):  # a second whole matrix might not fit the memory
+            row += balance * share * own
     matrix[ones, others] -= amounts
     matrix[others, ones] -= amounts
     matrix[np.diag_indices(size)] += np.bincount(ones, amounts, size) + np.bincount(
@@ -172,14 +176,14 @@ def _factorise(matrix: Array) -> Fraction:
     return (len(matrix) + 8) * ROUNDING * Fraction(roots) ** 2
 
 
-def _spread(sizes: RuleChecker, *, greatest: bool) -> Fraction:
+def _spread(sizes: WeightChecker, *, greatest: bool) -> Fraction:
     """A bound on w'Xw = (k * sum(W_i^2) / W^2 - 1) / (k - 1), from above or from below.
 
     At any price p, sum(W_i^2) = p W + sum(W_i^2 - p W_i), and each of those terms can be bounded on
     its own. The best price from above is the sum of some part's limits, and from below it is twice
     the level to which the parts can be filled evenly.
     """
-    spans, whole, count = Counter(sizes.spans()), sizes.whole, sizes.count
+    spans, whole, count = Counter(sizes.spans()), sizes.whole, len(sizes.most)
     if not whole:
         return Fraction(0)
     if greatest:

@@ -43,7 +43,10 @@ def check_packing(problem: Problem, packing: TreePacking, _: Check) -> Checked:
     require(directed == instance.directed, "the graph's direction differs")
     if not (chunks := items(packing.chunks, "the certificate's chunks")):
         return Checked(Fraction(0), 0 * capacities)
-    host = _whole(problem) if problem.labels is None else _contracted(problem, problem.labels)
+    is_plain = problem.sizes is None or (
+        problem.labels is None and len(problem.measures) == 1 and (problem.case < 0).all()
+    )
+    host = _whole(problem) if is_plain else _contracted(problem)
     table = read_table(packing, host.weights.shape[1], directed)
     totals = add_up(table, chunks, np.ascontiguousarray(host.weights[:, table.order]))
     spanning = directed or isinstance(problem.rule, RatioRule)
@@ -67,18 +70,23 @@ def _whole(problem: Problem) -> _Host:
     return _Host(np.arange(size), np.array([measure.floats for measure in problem.measures]), caps)
 
 
-def _contracted(problem: Problem, labels: Array) -> _Host:
-    """Measure 0 is the weight, in its `case_unit`. Measure 1 counts parts: a piece holds one."""
-    weights, leader, fixed = problem.instance.weights, np.arange(len(labels)), labels >= 0
+def _contracted(problem: Problem) -> _Host:
+    """Measure 0 is the first weight, and from 2 on come the others, each in its `case_unit`.
+    Measure 1 counts the parts that have fixed nodes: a piece holds one."""
+    labels = problem.case
+    leader, fixed = np.arange(len(labels)), labels >= 0
     _, first, part = np.unique(labels[fixed], return_index=True, return_inverse=True)
     leader[fixed] = leader[fixed][first][part]
     kept = leader == np.arange(len(labels))
-    place = (np.cumsum(kept) - 1)[leader]
-    unit = weights.case_unit
-    whole = unit == weights.unit
-    weight = np.bincount(place, weights.counts.astype(np.float64) if whole else weights.floats)
-    caps = [_safe_cap(problem.caps[0] / unit, weights.total / unit, whole, len(labels)), 1.0]
-    return _Host(place, np.array([weight, fixed[kept]]), caps)
+    place, rows, caps = (np.cumsum(kept) - 1)[leader], [], []
+    for weights, cap in zip(problem.measures, problem.caps):
+        unit = weights.case_unit
+        whole = unit == weights.unit
+        rows.append(
+            np.bincount(place, weights.counts.astype(np.float64) if whole else weights.floats)
+        )
+        caps.append(_safe_cap(cap / unit, weights.total / unit, whole, len(labels)))
+    return _Host(place, np.array([rows[0], fixed[kept], *rows[1:]]), [caps[0], 1.0, *caps[1:]])
 
 
 def _safe_cap(cap: Fraction, whole: Fraction, integers: bool, size: int) -> float:

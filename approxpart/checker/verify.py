@@ -22,7 +22,7 @@ from approxpart.graph.numbers import (
     is_whole,
     show,
 )
-from approxpart.rules import RatioRule
+from approxpart.rules import RatioRule, SizeRule
 
 
 def verify(
@@ -52,13 +52,13 @@ def verify(
     if isinstance(claim.answer, Metric):
         check_metric(problem, claim.answer, claimed)
     else:
-        check_answer(problem, claim.answer, claimed)
+        check_answer(instance, problem, claim.answer, claimed)
     if claim.checkable_bound is not None:
         by_cases = isinstance(claim.certificate, BranchingProof)
         require(by_cases, "only a proof by cases may have a checkable_bound")
         require(claim.checkable_bound <= claimed, "checkable_bound is above lower_bound")
         claimed = claim.checkable_bound
-    bound = _rounded(check_certificate(problem, claim.certificate).bound, instance, claim)
+    bound = _rounded(check_certificate(problem, claim.certificate).bound, problem.instance, claim)
     require(
         claimed <= bound,
         f"the certificate proves {show(bound)}, less than the claimed {show(claimed)}",
@@ -69,7 +69,11 @@ def verify(
 def _admit(G: Any, claim: Claim, weight: Any, node_weight: Any, node_cost: Any) -> Instance:
     """The graph in the result's node order, with the costs and weights that its rule means."""
     costs = getattr(claim.rule, "node_costs", None)
-    instance = admit(G, weight if costs is None else None, node_weight, directed=True)
+    instance = admit(G, weight if costs is None else None, node_weight, directed=True, several=True)
+    require(
+        instance.others is None or isinstance(claim.rule, SizeRule),
+        "the rule is for one weight per node",
+    )
     given = None if node_cost is None else node_values(instance.tables, node_cost, "cost")
     require(len(claim.nodes) == instance.size, "the result is for another number of nodes")
     if claim.nodes is not instance.nodes and (

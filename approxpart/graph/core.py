@@ -16,7 +16,7 @@ class Graph(Converted):
 
     `Graph(G, weight=..., node_weight=...)` converts anything that the functions accept, once, so
     that later calls skip the conversion. `read_graph` also returns one. Loops are dropped and
-    parallel edges stay separate.
+    parallel edges stay separate. `node_weight` may give each node several weights.
 
     >>> import networkx as nx, approxpart as ap
     >>> graph = ap.Graph(nx.path_graph("abc"))

@@ -9,6 +9,7 @@ from approxpart.errors import InvalidGraphError
 from approxpart.graph.convert import as_tables
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import exact_array, show
+from approxpart.graph.several import side_by_side, weight_sources
 from approxpart.graph.tables import Tables
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array
@@ -19,12 +20,17 @@ LARGEST, SMALLEST = 1e100, 1e-100  # products of a few weights stay far from ove
 def admit(
     G: Any,
     weight: Any = "weight",
-    node_weight: Any = None,
+    node_weight: Any = ...,
     *,
     directed: bool = False,
     signed: bool = False,
+    several: bool = False,
 ) -> Instance:
-    """Convert and check `G`. `directed` admits directed graphs, and `signed` any real weight."""
+    """Convert and check `G`. Leave out `node_weight` where nodes' weights do not matter.
+
+    `directed` admits directed graphs, `signed` any real weight, and `several` a row of weights for
+    each node.
+    """
     tables = as_tables(G)
     if not tables.nodes:
         raise InvalidGraphError("the graph has no nodes")
@@ -37,18 +43,33 @@ def admit(
     if not signed:
         _require_in_range(capacities, lambda edge: f"the weight of {tables.name_edge(edge)}")
     source = tables.node_weights if node_weight is None else node_weight
-    weights = (
-        np.ones(len(tables.nodes), np.int64) if source is None else node_values(tables, source)
-    )
-    return Instance(tables, capacities, NodeWeights(weights))
+    if source is None or source is ...:
+        return Instance(tables, capacities, NodeWeights(np.ones(len(tables.nodes), np.int64)))
+    if (sources := weight_sources(tables, source)) is None:
+        return Instance(tables, capacities, NodeWeights(node_values(tables, source)))
+    if not several:
+        raise ValueError(
+            f"this function takes one weight per node, and there is a row of {len(sources)}: "
+            "choose one with node_weight (bisection, partition and certify balance several)"
+        )
+    first, *others = (NodeWeights(node_values(tables, own)) for own in sources)
+    return Instance(tables, capacities, first, others=tuple(others))
 
 
 def select(G: Any, weight: Any, node_weight: Any) -> Tables:
     """The columns of `G`, with the chosen attributes as its own edge and node weights."""
     tables = as_tables(G)
     edge_data = {**tables.edge_data, "weight": edge_values(tables, weight)}
-    weights = tables.node_weights if node_weight is None else node_values(tables, node_weight)
-    return tables._replace(edge_data=edge_data, node_weights=weights)
+    return tables._replace(edge_data=edge_data, node_weights=own_weights(tables, node_weight))
+
+
+def own_weights(tables: Tables, node_weight: Any) -> Array | None:
+    """What a graph keeps as its node weights: a vector, or for several a column each."""
+    if node_weight is None:
+        return tables.node_weights
+    if (sources := weight_sources(tables, node_weight)) is None:
+        return node_values(tables, node_weight)
+    return side_by_side([node_values(tables, own) for own in sources])
 
 
 def edge_values(tables: Tables, weight: Any, missing: int = 1) -> Array:

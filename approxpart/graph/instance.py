@@ -1,7 +1,7 @@
 """A checked graph, as the algorithms see it."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -28,7 +28,8 @@ from approxpart.primitives.buckets import inverse
 class Instance:
     """The caller's nodes and edges with exact weights, and the kernels' views of them.
 
-    With `node_costs`, an answer pays for the nodes that it labels -1, and not for edges.
+    With `node_costs`, an answer pays for the nodes that it labels -1, and not for edges. Where the
+    caller gave each node a row of weights, `weights` is the first and `others` are the rest.
     """
 
     def __init__(
@@ -37,7 +38,9 @@ class Instance:
         capacities: Array,
         weights: NodeWeights,
         node_costs: Array | None = None,
+        others: tuple[NodeWeights, ...] | None = None,
     ) -> None:
+        self.others, self.all_weights = others, (weights, *(others or ()))
         self.node_costs = node_costs
         self.costs = capacities if node_costs is None else node_costs
         self._whole = is_whole(self.costs)
@@ -139,7 +142,14 @@ class Instance:
         place = inverse(order)
         ends = place[self.tails], place[self.heads]
         tables = Tables(tuple(self.name_nodes(order)), *ends, self.directed, {}, {})
-        return Instance(tables, self.capacities, NodeWeights(self.weights.values[order]))
+        return self.reweighted(tables, self.capacities, lambda own: NodeWeights(own.values[order]))
+
+    def reweighted(
+        self, tables: Tables, capacities: Array, change: Callable[[NodeWeights], NodeWeights]
+    ) -> "Instance":
+        """Another graph, with `change` of each of this one's weights."""
+        others = None if self.others is None else tuple(map(change, self.others))
+        return Instance(tables, capacities, change(self.weights), others=others)
 
     def with_node_costs(self, node_costs: Array) -> "Instance":
         return Instance(self.tables, self.capacities, self.weights, node_costs)

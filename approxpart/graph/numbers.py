@@ -70,6 +70,20 @@ def _real(value: Any, position: int, owner: Callable[[int], str]) -> Number:
     return plain(Fraction(value)) if isinstance(value, Decimal) else float(value)
 
 
+def extended(values: Array, value: Number, count: int) -> Array:
+    """An exact array with `count` copies of a number after it."""
+    extra = exact_array([value], str)
+    if values.dtype == extra.dtype:
+        return np.append(values, np.repeat(extra, count))
+    ends = [
+        own.item() if isinstance(own, np.generic) else own
+        for own in (values.max(initial=0), *extra)
+    ]
+    if object not in (values.dtype, extra.dtype) and exact_array(ends, str).dtype.kind == "f":
+        return np.append(values, np.repeat(extra, count)).astype(np.float64)
+    return np.array([plain(Fraction(own)) for own in [*values.tolist(), *[value] * count]], object)
+
+
 def plain(value: Fraction) -> int | Fraction:
     """`value` as an int if it is whole."""
     return value.numerator if value.denominator == 1 else value

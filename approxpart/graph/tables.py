@@ -19,7 +19,7 @@ class Tables(NamedTuple):
     directed: bool
     edge_data: Mapping[Any, Array]
     node_data: Mapping[Any, Array]
-    node_weights: Array | None = None
+    node_weights: Array | None = None  # a value per node, or a row of them
 
     def name_edge(self, edge: int) -> str:
         return f"edge ({self.nodes[self.tails[edge]]!r}, {self.nodes[self.heads[edge]]!r})"

@@ -1,12 +1,13 @@
 """Node weights as whole multiples of one unit, so that size rules can be decided exactly."""
 
+import copy
 import math
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
-from approxpart.graph.numbers import Number, as_multiples, decimal_multiples, is_whole, total
+from approxpart.graph.numbers import Number, as_multiples, decimal_multiples, is_whole, plain, total
 from approxpart.primitives.arrays import Array, groups
 
 _KERNEL_BITS = 60  # sums and differences of part weights stay inside int64
@@ -37,6 +38,23 @@ class NodeWeights:
     @cached_property
     def floats(self) -> Array:
         return self.values.astype(np.float64)
+
+    def merged(self, place: Array, size: int) -> "NodeWeights":
+        """The weights of `size` nodes, of which `place[v]` holds node v. The unit stays."""
+        merged, counts = copy.copy(self), np.zeros(size, np.int64 if self.lossless else object)
+        np.add.at(counts, place, self.counts.astype(counts.dtype))
+        merged.counts, merged.units = counts, (counts >> self._shift).astype(np.int64)
+        over, under = self.unit.as_integer_ratio()
+        if self.whole and self.total < 2**63 and over < 2**63:
+            merged.values = counts.astype(np.int64) * over
+        elif self.values.dtype.kind == "f":
+            merged.values = np.array([count * over / under for count in counts.tolist()])
+        else:
+            merged.values = np.array(
+                [plain(count * self.unit) for count in counts.tolist()], object
+            )
+        vars(merged).pop("floats", None)
+        return merged
 
     @property
     def case_unit(self) -> Fraction:

@@ -1,6 +1,6 @@
 """Minimum bisection."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,13 +11,15 @@ from approxpart.errors import InfeasibleError
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import show
+from approxpart.graph.weights import NodeWeights
 from approxpart.range_cuts.random_range import solve_by_random_ranges
 from approxpart.results import Partition
 from approxpart.rules import SizeRule
-from approxpart.rules.constraints import Constraints
-from approxpart.rules.limits import balanced_cap, limit_rule, read_weight
+from approxpart.rules.limits import balanced_cap, joint_rule, limit_rule, per_weight, read_weight
+from approxpart.rules.ties import with_migration, with_ties
 from approxpart.run import DEFAULT_EFFORT, Run, Seed
 from approxpart.solve import methods
+from approxpart.solve.initial import read_initial
 from approxpart.solve.request import read_request
 
 METHODS = methods.METHODS | {"random_range": methods.Method("random_range", solve_by_random_ranges)}
@@ -26,12 +28,15 @@ METHODS = methods.METHODS | {"random_range": methods.Method("random_range", solv
 def bisection(
     G: Any,
     *,
-    imbalance: float = 0,
-    size: float | None = None,
+    imbalance: float | Sequence[float] = 0,
+    size: float | Sequence[float] | None = None,
     separate: tuple[Any, Any] | None = None,
+    fixed: Mapping[Any, int] | None = None,
+    together: Iterable[Iterable[Any]] | None = None,
     method: str = "auto",
     refine: bool = True,
     initial: Any = None,
+    migration_cost: float | None = None,
     tree: DecompositionTree | None = None,
     alpha: float | None = None,
     weight: Any = "weight",
@@ -50,7 +55,8 @@ def bisection(
 
     Each part weighs at most `(1 + imbalance) * ceil(W / 2)`, where W is the total node weight (no
     ceiling for fractional weights). With `size`, `parts[0]` weighs exactly that instead. With
-    `separate=(s, t)`, those two nodes lie on opposite sides.
+    `separate=(s, t)`, those two nodes lie on opposite sides. `fixed`, `together`, several node
+    weights, `initial` and `migration_cost` are as in `partition`.
 
     "auto" takes candidates from multilevel coarsening, from the relaxations' solutions and from
     `initial` (sets, labels or a mapping), and improves them by Fiduccia-Mattheyses moves. The
@@ -74,10 +80,12 @@ def bisection(
     `min_range_balanced_cut` under random weights. It has no guarantee. Its own cut (`refine=False`)
     is near the optimum on a few dozen nodes, and ten times it on a mesh of thousands.
 
-    The bound is the better of two. `bound="lp"` is the spreading-metric LP of Even, Naor, Rao and
+    The bound is the best of several. `bound="lp"` is the spreading-metric LP of Even, Naor, Rao and
     Schieber, "Fast Approximate Graph Partitioning Algorithms", which suits meshes. `bound="sdp"` is
     the semidefinite relaxation with triangle inequalities, which suits random, dense and social
-    graphs. By default each gets work as it earns it. The call ends as soon as bound and cut meet.
+    graphs. `bound="flow"` uses fixed nodes and migration, and `bound="small_side"` a side that is
+    much lighter than the other. By default each gets work as it earns it. The call ends as soon as
+    bound and cut meet.
 
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.bisection(nx.karate_club_graph(), weight=None)
@@ -89,23 +97,28 @@ def bisection(
         request = read_request(
             run, Settings(solver, tolerance, memory_limit), refine, bound, method
         )
+        instance = admit(G, weight, node_weight, several=True)
+        each = per_weight(instance, "imbalance", imbalance), per_weight(instance, "size", size)
+        rule = joint_rule(map(_limits, instance.all_weights, *each))
         options.refuse(
-            'with method="random_range"', imbalance=method == "random_range" and imbalance != 0
+            'with method="random_range"', imbalance=method == "random_range" and any(each[0])
         )
-        instance = admit(G, weight, node_weight)
-        constraints = Constraints(instance, _rule(instance, imbalance, size, separate))
-        return METHODS[method].solve(constraints, request, initial, tree=tree, alpha=alpha)
+        old = read_initial(instance, initial, 2, request.refine, migration_cost is not None)
+        rule = with_ties(instance, _separating(instance, rule, separate), fixed, together)
+        rule, request = with_migration(rule, migration_cost, old), request._replace(old=old)
+        return METHODS[method].solve(instance, rule, request, tree=tree, alpha=alpha)
 
 
-def _rule(instance: Instance, imbalance: Any, size: Any, separate: Any) -> SizeRule:
-    weights = instance.weights
+def _limits(weights: NodeWeights, imbalance: Any, size: Any) -> SizeRule:
     if size is None:
-        rule = limit_rule(weights, 2, None, balanced_cap(weights, 2, imbalance))
-    else:
-        options.refuse("with size", imbalance=imbalance != 0)
-        if (first := read_weight(weights, "size", size)) > weights.total:
-            raise InfeasibleError(f"size is {size}, and all the nodes weigh {show(weights.total)}")
-        rule = SizeRule((first, weights.total - first), (first, weights.total - first))
+        return limit_rule(weights, 2, None, balanced_cap(weights, 2, imbalance))
+    options.refuse("with size", imbalance=imbalance != 0)
+    if (first := read_weight(weights, "size", size)) > weights.total:
+        raise InfeasibleError(f"size is {size}, and all the nodes weigh {show(weights.total)}")
+    return SizeRule((first, weights.total - first), (first, weights.total - first))
+
+
+def _separating(instance: Instance, rule: SizeRule, separate: Any) -> SizeRule:
     if separate is None:
         return rule
     ends = tuple(separate) if isinstance(separate, Iterable) else ()

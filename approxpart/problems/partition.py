@@ -1,5 +1,6 @@
 """Partitions into k parts, and bounds for partitions from elsewhere."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,14 +9,21 @@ from approxpart.amortized.tree import DecompositionTree
 from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
-from approxpart.graph.numbers import show
 from approxpart.results import Partition
 from approxpart.rules import SizeRule
 from approxpart.rules.constraints import Constraints
-from approxpart.rules.limits import balanced_cap, limit_rule
+from approxpart.rules.limits import (
+    balanced_cap,
+    joint_rule,
+    limit_rule,
+    per_weight,
+    per_weight_and_part,
+)
 from approxpart.rules.sizes import require_enough_nodes
+from approxpart.rules.ties import with_migration, with_ties
 from approxpart.run import DEFAULT_EFFORT, Run, Seed
-from approxpart.solve.given import read_parts
+from approxpart.solve.given import read_parts, require_obeyed
+from approxpart.solve.initial import read_initial
 from approxpart.solve.methods import METHODS
 from approxpart.solve.request import read_request
 from approxpart.solve.sized import conclude
@@ -34,13 +42,16 @@ def partition(
     G: Any,
     k: int,
     *,
-    imbalance: float = DEFAULT_IMBALANCE,
+    imbalance: float | Sequence[float] = DEFAULT_IMBALANCE,
     min_weight: Any = None,
     max_weight: Any = None,
     connected: bool = False,
+    fixed: Mapping[Any, int] | None = None,
+    together: Iterable[Iterable[Any]] | None = None,
     method: str = "auto",
     refine: bool = True,
     initial: Any = None,
+    migration_cost: float | None = None,
     tree: DecompositionTree | None = None,
     alpha: float | None = None,
     weight: Any = "weight",
@@ -59,6 +70,14 @@ def partition(
 
     Each part weighs at most `(1 + imbalance) * ceil(W / k)`. `min_weight` and `max_weight`, each a
     number or one per part, replace that cap. With `connected`, every part is connected.
+
+    `fixed={node: i}` puts a node in `parts[i]`, and each group of `together` shares a part. With
+    `node_weight=["cpu", "memory"]`, or a row per node, every weight obeys the rule. `imbalance`
+    may then be one per weight, and so may each part's entry of `min_weight` and `max_weight`.
+
+    `initial` may leave nodes out, or be a result for an earlier version of the graph. The new parts
+    are numbered to overlap the old ones most. With `migration_cost`, each node that leaves its old
+    part adds that to `value`, and the result is a `Repartition`.
 
     "auto" coarsens the graph, bisects that recursively, and anneals the boundary on each level back
     up, with prices in place of the limits. It combines such partitions with each other and with
@@ -81,14 +100,16 @@ def partition(
         request = read_request(
             run, settings, refine, bound, options.choice("method", method, METHODS)
         )
-        instance = admit(G, weight, node_weight)
+        instance = admit(G, weight, node_weight, several=True)
         require_enough_nodes(instance, k)
         limited = min_weight is not None or max_weight is not None
         given = None if limited and imbalance is DEFAULT_IMBALANCE else imbalance
         rule = _rule(instance, k, given, min_weight, max_weight)
         rule = replace(rule, connected=options.flag("connected", connected))
+        old = read_initial(instance, initial, k, request.refine, migration_cost is not None)
+        rule = with_migration(with_ties(instance, rule, fixed, together), migration_cost, old)
         return METHODS[method].solve(
-            Constraints(instance, rule), request, initial, tree=tree, alpha=alpha
+            instance, rule, request._replace(old=old), tree=tree, alpha=alpha
         )
 
 
@@ -96,9 +117,12 @@ def certify(
     G: Any,
     parts: Any,
     *,
-    imbalance: float | None = None,
+    imbalance: float | Sequence[float] | None = None,
     min_weight: Any = None,
     max_weight: Any = None,
+    connected: bool = False,
+    fixed: Mapping[Any, int] | None = None,
+    together: Iterable[Iterable[Any]] | None = None,
     method: str = "auto",
     weight: Any = "weight",
     node_weight: Any = None,
@@ -116,8 +140,9 @@ def certify(
 
     `parts` is a collection of sets of nodes, a label per node in node order, or a mapping from
     nodes to labels. Its kind has as many parts, and obeys `imbalance` or `min_weight` and
-    `max_weight` as in `partition`; by default no part is heavier than its own heaviest. Sets keep
-    their order, and labels are numbered in sorted order.
+    `max_weight` as in `partition`; by default no part is heavier than its own heaviest, under each
+    of the nodes' weights. It obeys `connected`, `fixed` and `together` too. Sets keep their order,
+    and labels are numbered in sorted order.
 
     The bound branches as in `bisection`. With `method="exact"` it goes on until `lower_bound` is
     the optimum, which is below `value` unless the partition is optimal.
@@ -134,24 +159,28 @@ def certify(
         if not request.bound:
             settings.refuse("with bound=False")
             options.refuse('with method="exact"', **{"bound=False": request.exact})
-        instance = admit(G, weight, node_weight)
+        instance = admit(G, weight, node_weight, several=True)
         labels = read_parts(instance, parts, "the partition")
-        sums = instance.weights.sums(labels, int(labels.max()) + 1)
+        count = int(labels.max()) + 1
         if imbalance is None and min_weight is None and max_weight is None:
-            max_weight = max(sums)
-        rule = _rule(instance, len(sums), imbalance, min_weight, max_weight)
-        for part, (own, least, most) in enumerate(zip(sums, rule.min_weights, rule.max_weights)):
-            if not least <= own <= most:
-                raise ValueError(
-                    f"part {part} weighs {show(own)}, and the rule allows {show(least)} to "
-                    f"{show(most)}: a bound for that rule would say nothing about this partition"
-                )
-        return conclude(Constraints(instance, rule), request, [labels], "given")
+            weights = instance.all_weights
+            rule = joint_rule(
+                limit_rule(w, count, None, max(w.sums(labels, count))) for w in weights
+            )
+        else:
+            rule = _rule(instance, count, imbalance, min_weight, max_weight)
+        rule = replace(rule, connected=options.flag("connected", connected))
+        require_obeyed(instance, rule := with_ties(instance, rule, fixed, together), labels)
+        constraints = Constraints(instance, rule)
+        return conclude(constraints, request, [constraints.reduction.lower(labels)], "given")
 
 
 def _rule(instance: Instance, k: int, imbalance: Any, min_weight: Any, max_weight: Any) -> SizeRule:
+    least = per_weight_and_part(instance, "min_weight", min_weight, k)
+    most = per_weight_and_part(instance, "max_weight", max_weight, k)
     if min_weight is None and max_weight is None:
-        max_weight = balanced_cap(instance.weights, k, imbalance)
+        each = zip(instance.all_weights, per_weight(instance, "imbalance", imbalance))
+        most = [balanced_cap(weights, k, own) for weights, own in each]
     else:
         options.refuse("with min_weight or max_weight", imbalance=imbalance is not None)
-    return limit_rule(instance.weights, k, min_weight, max_weight)
+    return joint_rule(limit_rule(w, k, *own) for w, *own in zip(instance.all_weights, least, most))

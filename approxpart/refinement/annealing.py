@@ -6,7 +6,7 @@ from approxpart.graph.adjacency import Adjacency
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import kernel, subroutine, wide
 from approxpart.primitives.random import below, uniform
-from approxpart.refinement.moves import Parts, may_leave, move, outside, strain
+from approxpart.refinement.moves import Parts, may_leave, move, strain
 from approxpart.rules.constraint import Limits
 
 JUMPS = 0.05  # the share of proposals that send a node to any part, near or not
@@ -39,16 +39,14 @@ def anneal(
     parts: Parts,
     heat: tuple[float, float],
     steps: int,
+    violation: int,
     best: Array,
 ) -> None:
     """Cool from `heat[0]` to `heat[1]` over `steps` proposals. Leave the best labels in `best`.
 
-    The energy is the cut plus a price times the violation of the limits.
+    The energy is the cut plus a price times the `violation` of the limits.
     """
     label, random, size = parts.label, parts.random, len(best)
-    violation = 0
-    for part in range(len(parts.weight)):
-        violation += outside(limits, part, parts.weight[part])
     price = fair_price = heat[0] * size / (graph.weight.sum() + 1.0)
     cut, record, feasible, temperature = 0.0, (violation, 0.0), 0, heat[0]
     for node in range(size):
@@ -69,7 +67,7 @@ def anneal(
             continue
         change = _cost_of_move(graph, label, node, target)
         excess = strain(graph, limits, parts, node, target)
-        move(graph, parts, node, target)
+        move(graph, limits, parts, node, target)
         partner = -1
         for _ in range(16 if uniform(random) < SWAPS else 0):
             other = below(random, size)
@@ -83,10 +81,10 @@ def anneal(
             change += _cost_of_move(graph, label, partner, source)
             excess += strain(graph, limits, parts, partner, source)
         if change + price * excess > -temperature * np.log(1 - uniform(random)):
-            move(graph, parts, node, source)
+            move(graph, limits, parts, node, source)
             continue
         if partner >= 0:
-            move(graph, parts, partner, source)
+            move(graph, limits, parts, partner, source)
         cut, violation = cut + change, violation + excess
         if (violation, cut) < record:
             record = (violation, cut)

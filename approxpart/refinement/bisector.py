@@ -13,8 +13,8 @@ from approxpart.refinement.flows import refine_by_flow
 from approxpart.refinement.pace import Sweeps
 from approxpart.refinement.relaxing import Relaxer
 from approxpart.refinement.subset import choose_subset
-from approxpart.refinement.two_way import FREE, Mover, Window, new_mover, refine
-from approxpart.rules.constraint import Limits
+from approxpart.refinement.two_way import Mover, Window, new_mover, refine
+from approxpart.rules.constraint import FREE, Limits
 from approxpart.run import Run
 
 COARSEST = 60  # nodes
@@ -29,7 +29,8 @@ LARGE = 100_000  # nodes; the more there are, the fewer attempts, and the more e
 
 
 class Bisector:
-    """Cuts `graph` so that side 0 weighs from `low` to `high`, with `apart` on opposite sides.
+    """Cuts `graph` so that side 0 weighs from `low` to `high`, with `apart` on opposite sides and
+    each node of `pins` on its own.
 
     Unless `exact`, it does not resort to subset sums where moves fail to reach that window.
     """
@@ -42,8 +43,12 @@ class Bisector:
         run: Run,
         *,
         apart: tuple[int, int] | None = None,
+        pins: Array | None = None,
         exact: bool = True,
     ) -> None:
+        self._fixed = (
+            pins if pins is not None and len(pins) else np.full(len(graph.weight), FREE, np.int32)
+        )
         self.exact, self.sweeps = exact, Sweeps(run.effort.sweeps)
         self.graph, self.low, self.high, self.run, self.apart = graph, low, high, run, apart
         self.size, self.total = len(graph.weight), int(graph.weight.sum())
@@ -52,7 +57,7 @@ class Bisector:
 
     @cached_property
     def _is_social(self) -> bool:
-        return is_social(self.graph)
+        return is_social(self.graph, self._fixed)
 
     @property
     def work(self) -> int:
@@ -99,7 +104,7 @@ class Bisector:
         return side
 
     def _pins(self, first_side: int) -> Array:
-        pins = np.full(self.size, FREE, np.int32)
+        pins = self._fixed.copy()
         if self.apart is not None:
             pins[list(self.apart)] = first_side, 1 - first_side
         return pins
@@ -107,7 +112,11 @@ class Bisector:
     def _style(self, rng: np.random.Generator) -> Style:
         lighter = max(0, min(self.high, self.total - self.low))
         return draw_style(
-            self.graph, int(lighter / rng.uniform(3, 20)) + 1, rng, self.sweeps.is_varied
+            self.size,
+            self._is_social,
+            int(lighter / rng.uniform(3, 20)) + 1,
+            rng,
+            self.sweeps.is_varied,
         )
 
     def _looseness(self, rng: np.random.Generator) -> float:
@@ -135,7 +144,7 @@ class Bisector:
         flowing = relax is None or not self._is_social
         for depth in range(len(levels), 0, -1):
             if relax and len(side) > SMALL:
-                relax(graph, side, final=False)
+                relax(graph, self._limits(all_pins[depth]), side, final=False)
             if not self.run.expired():
                 window = self._window(graph, looseness * (depth / len(levels)) ** 2, exact=False)
                 flows = rng.random() < COARSE_FLOWS * (1 + self.size / LARGE) and len(side) >= 200
@@ -148,7 +157,7 @@ class Bisector:
                     rng if flows and flowing and not hurried else None,
                 )
             graph, side = levels[depth - 1].graph, side[levels[depth - 1].coarse]
-        flowing |= not (relax and relax(graph, side, final=True))
+        flowing |= not (relax and relax(graph, self._limits(all_pins[0]), side, final=True))
         self._finish(side, all_pins[0], mover, rng if flowing else None)
         return side
 
@@ -157,11 +166,14 @@ class Bisector:
         wanted = rng.random() < RELAXED[self._is_social] or (
             self._is_social and not self.sweeps.is_varied
         )
-        if self.apart is not None or not self.exact or self.size <= SMALL or not wanted:
+        if not self.exact or self.size <= SMALL or not wanted:
             return None
-        low = np.array([self.low, self.total - self.high])
         heat = rng.uniform(0.3, 0.65) * (0.65 if self._is_social else 1)
-        return self.sweeps.relaxer(Limits(low, self.total - low[::-1], 1), heat, rng, self.run)
+        return self.sweeps.relaxer(heat, rng, self.run)
+
+    def _limits(self, pins: Array) -> Limits:
+        low = np.array([self.low, self.total - self.high])
+        return Limits(low, self.total - low[::-1], 1, pins=pins)
 
     def _finish(
         self, side: Array, pins: Array, mover: Mover, rng: np.random.Generator | None
@@ -212,12 +224,13 @@ class Bisector:
         moved, exhaustive, work = choose_subset(amounts, gains, low - now, high - now)
         self._fitting.append(work)
         if moved is None:
-            mirrored = low + high == weights.sum()
+            mirrored = low + high == weights.sum() and (self._fixed == FREE).all()
             self.impossible |= exhaustive and (self.apart is None or mirrored)
             return False
         side[moved] = 1 - side[moved]
         if side.all() or not side.any():  # the window admits this, so it has room for a light node
-            side[np.argmin(weights)] ^= 1
+            free = np.flatnonzero(pins == FREE)
+            side[free[np.argmin(weights[free])]] ^= 1
         return True
 
 

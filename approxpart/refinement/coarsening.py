@@ -8,6 +8,7 @@ from approxpart.graph.adjacency import Adjacency
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import kernel, subroutine
 from approxpart.primitives.random import shuffle, uniform
+from approxpart.rules.constraint import FREE
 
 WINDOW = 4096  # nodes are visited in random order within windows, which keeps memory access local
 CLUSTER_ROUNDS = 6
@@ -29,15 +30,15 @@ class Style(NamedTuple):
     damped: bool = False  # whether a heavy cluster attracts less
 
 
-def draw_style(graph: Adjacency, max_weight: int, rng: np.random.Generator, varied: bool) -> Style:
+def draw_style(
+    size: int, social: bool, max_weight: int, rng: np.random.Generator, varied: bool
+) -> Style:
     """Clusters contract better than pairs where degrees vary. Elsewhere they only add variety, for
     which a first try and a large graph have no time."""
     noise, draw = float(rng.choice([0.01, 0.3, 1.0])), rng.random()
-    if is_social(graph) and not (varied and draw < 0.2):
+    if social and not (varied and draw < 0.2):
         return Style(max_weight, noise, int(20 * 10 ** rng.random()), bool(rng.random() < 0.6))
-    return Style(
-        max_weight, noise, 12 * (varied and draw > 1 - 0.15 * min(1, 50_000 / len(graph.weight)))
-    )
+    return Style(max_weight, noise, 12 * (varied and draw > 1 - 0.15 * min(1, 50_000 / size)))
 
 
 def coarsen(
@@ -86,10 +87,18 @@ def lift_all(values: Array, levels: list[Level], coarsest: Adjacency) -> list[Ar
     return lifted
 
 
-def is_social(graph: Adjacency) -> bool:
-    """Whether the degrees vary as in a social network."""
-    degree = graph.first[1:] - graph.first[:-1]
-    return len(degree) * float(np.square(degree, dtype=float).sum()) > 1.5 * len(graph.head) ** 2
+def is_social(graph: Adjacency, pins: Array) -> bool:
+    """Whether the degrees vary as in a social network. A pinned node may stand for many."""
+    degree = np.diff(graph.first).astype(float)
+    degree = degree[pins == FREE] if len(pins) else degree
+    return bool(len(degree) * np.square(degree).sum() > 1.5 * degree.sum() ** 2)
+
+
+def unmerged(blocks: Array, pins: Array) -> Array:
+    """`blocks`, in which each pinned node has one of its own."""
+    pinned, blocks = np.flatnonzero(pins != FREE), blocks.copy()
+    blocks[pinned] = -1 - np.arange(len(pinned))
+    return blocks
 
 
 def contract(graph: Adjacency, coarse: Array, count: int) -> Adjacency:

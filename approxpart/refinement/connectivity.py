@@ -1,53 +1,68 @@
 """Making every part non-empty and, where the rule asks for it, connected."""
 
+from typing import Any
+
 import numpy as np
 
 from approxpart.graph.adjacency import Adjacency, list_edges
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import kernel
 from approxpart.primitives.union_find import components
-from approxpart.rules.constraint import Limits
+from approxpart.refinement.moves import count_nodes
+from approxpart.rules.constraint import FREE, Limits
 
 
-def part_pieces(graph: Adjacency, labels: Array) -> Array:
-    """Labels for the connected pieces of the parts."""
+def part_pieces(graph: Adjacency, labels: Array, ghosts: Array) -> Array:
+    """Labels for the connected pieces of the parts. Each of the `ghosts` is a piece of its own."""
     edges = list_edges(graph)
     inside = labels[edges.tails] == labels[edges.heads]
+    if len(ghosts):
+        inside &= ~ghosts[edges.tails] & ~ghosts[edges.heads]
     return components(edges.size, edges.tails[inside], edges.heads[inside])
 
 
 def fill_empty_parts(graph: Adjacency, labels: Array, limits: Limits) -> None:
     """Give each empty part a light, loosely attached node from a part that can spare one."""
-    counts = np.bincount(labels, minlength=len(limits.high))
+    counts = count_nodes(limits, labels)
     empty = np.flatnonzero(counts == 0).tolist()
     if not empty or not limits.least_nodes:
         return
     over = np.bincount(labels, graph.weight, len(counts)) > limits.high
     too_heavy = graph.weight > limits.high[empty].min()
     for node in np.lexsort((np.diff(graph.first), ~over[labels], too_heavy)).tolist():
-        if counts[labels[node]] > 1:
+        if counts[labels[node]] > 1 and not (len(limits.pins) and limits.pins[node] != FREE):
             counts[labels[node]] -= 1
             labels[node] = empty.pop()
             if not empty:
                 return
 
 
-def absorb_strays(graph: Adjacency, labels: Array) -> None:
-    """Keep each part's heaviest piece, and let those grow over the other pieces."""
-    pieces = part_pieces(graph, labels)
-    order = np.argsort(-np.bincount(pieces, graph.weight + 1e-9), kind="stable")
+def absorb_strays(graph: Adjacency, labels: Array, limits: Limits) -> None:
+    """Keep each part's pinned or else heaviest piece, and let those grow over the other pieces."""
+    pieces, ghosts = part_pieces(graph, labels, limits.ghosts), np.flatnonzero(limits.ghosts)
+    claims = np.bincount(pieces, graph.weight + 1e-9)
+    claims[pieces[np.flatnonzero(limits.pins != FREE)]], claims[pieces[ghosts]] = np.inf, -1
+    order = np.argsort(-claims, kind="stable")
     piece_labels = labels[np.unique(pieces, return_index=True)[1]]
     kept = np.zeros(len(order), bool)
     kept[order[np.unique(piece_labels[order], return_index=True)[1]]] = True
+    kept[pieces[ghosts]] = True
     if not kept.all():
-        _spread(graph, labels, kept[pieces])
+        spread(graph, labels, kept[pieces], ghosts)
+
+
+def spread(graph: Adjacency, labels: Array, settled: Array, idle: Any = ()) -> None:
+    """Give each node that is not `settled` the label of the nearest that is, and is not `idle`."""
+    sources = settled.copy()
+    sources[list(idle)] = False
+    _spread(graph, labels, settled.copy(), sources)
 
 
 @kernel
-def _spread(graph: Adjacency, labels: Array, settled: Array) -> None:
+def _spread(graph: Adjacency, labels: Array, settled: Array, sources: Array) -> None:
     queue, count, done = np.empty(len(labels), np.int64), 0, 0
     for node in range(len(labels)):
-        if settled[node]:
+        if sources[node]:
             queue[count] = node
             count += 1
     while done < count:

@@ -6,7 +6,8 @@ from approxpart.graph.adjacency import Adjacency
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import kernel, wide
 from approxpart.refinement.coarsening import contracted, match
-from approxpart.refinement.two_way import FREE, Mover, Window, refine, seed_sides
+from approxpart.refinement.two_way import Mover, Window, refine, seed_sides
+from approxpart.rules.constraint import FREE
 
 COARSEST = 40  # nodes
 FIRST_CUTS = 4  # tried on the coarsest graph

@@ -11,7 +11,8 @@ from approxpart.graph.adjacency import Adjacency
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import kernel, subroutine
 from approxpart.primitives.max_flow import Flow, push_relabel, reach
-from approxpart.refinement.two_way import FREE, Mover, Window, excess
+from approxpart.refinement.two_way import Mover, Window, excess
+from approxpart.rules.constraint import FREE
 
 FLOW_WORK = 200  # times the band's size, after which a flow is given up
 NEAR = 0.08  # of the boundary's weight: by this much a cut may miss the window, for moves to mend

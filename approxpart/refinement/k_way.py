@@ -7,7 +7,7 @@ from approxpart.primitives.arrays import Array
 from approxpart.primitives.heap import clear, pop, push
 from approxpart.primitives.jit import kernel, subroutine, wide
 from approxpart.primitives.random import shuffle
-from approxpart.refinement.moves import Parts, may_leave, move, strain, survey
+from approxpart.refinement.moves import Parts, is_pinned, may_leave, move, strain, survey
 from approxpart.rules.constraint import Limits
 
 SEEDS = 4  # boundary nodes from which one search starts
@@ -32,6 +32,8 @@ def _best_move(graph: Adjacency, limits: Limits, parts: Parts, node: int) -> tup
 
 @subroutine
 def _enqueue(graph: Adjacency, limits: Limits, parts: Parts, node: int) -> None:
+    if is_pinned(limits, node):
+        return
     target, gain = _best_move(graph, limits, parts, node)
     if target >= 0:
         push(parts.heap, node, -gain)
@@ -49,7 +51,7 @@ def _search(graph: Adjacency, limits: Limits, parts: Parts, moved: Array, log: A
         elif target >= 0 and may_leave(graph, limits, parts, node):
             log[count, 0], log[count, 1], moved[node] = node, parts.label[node], True
             count += 1
-            move(graph, parts, node, target)
+            move(graph, limits, parts, node, target)
             gained += gain
             if gained >= best:
                 improved = count if gained > best else improved
@@ -64,7 +66,7 @@ def _search(graph: Adjacency, limits: Limits, parts: Parts, moved: Array, log: A
                     push(heap, other, heap.keys[heap.place[other]] - 2 * graph.capacity[arc])
     clear(heap)
     for place in range(count - 1, kept - 1, -1):
-        move(graph, parts, log[place, 0], log[place, 1])
+        move(graph, limits, parts, log[place, 0], log[place, 1])
     return best
 
 

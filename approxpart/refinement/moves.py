@@ -8,7 +8,7 @@ from approxpart.graph.adjacency import Adjacency
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.heap import Heap, new_heap
 from approxpart.primitives.jit import inline, subroutine, wide
-from approxpart.rules.constraint import Limits
+from approxpart.rules.constraint import FREE, Limits
 
 DETOUR = 400  # nodes that the search for a way around a departing node may visit
 
@@ -16,7 +16,8 @@ DETOUR = 400  # nodes that the search for a way around a departing node may visi
 class Parts(NamedTuple):
     label: Array  # int32 per node
     weight: Array  # int64 per part
-    size: Array  # int64 per part: its nodes
+    held: Array  # int64 per part and each of several weights
+    size: Array  # int64 per part: its nodes, ghosts aside
     pull: Array  # per part: the capacity that joins it to the node last surveyed, or -1
     near: Array  # the parts that that node touches, and last how many they are
     mark: Array  # int64 per node: the number of the last connectivity test to see it
@@ -25,14 +26,17 @@ class Parts(NamedTuple):
     random: Array
 
 
-def new_parts(graph: Adjacency, label: Array, count: int, random: Array) -> Parts:
+def new_parts(graph: Adjacency, limits: Limits, label: Array, random: Array) -> Parts:
     """Work arrays around `label`, which the kernels change in place."""
-    weight, size = np.zeros(count, np.int64), len(label)
-    np.add.at(weight, label, graph.weight)
+    count, size = len(limits.high), len(label)
+    weight, held = np.zeros(count, np.int64), np.zeros((limits.loads.shape[1], count), np.int64)
+    for sums, column in zip((weight, *held), (graph.weight, *limits.loads.T)):
+        np.add.at(sums, label, column)
     return Parts(
         label,
         weight,
-        np.bincount(label, minlength=count).astype(np.int64),
+        held.T.copy(),
+        count_nodes(limits, label),
         np.full(count, -1.0),
         np.zeros(count + 1, np.int64),
         np.zeros(size + 1, np.int64),
@@ -40,6 +44,31 @@ def new_parts(graph: Adjacency, label: Array, count: int, random: Array) -> Part
         new_heap(size),
         random,
     )
+
+
+def count_nodes(limits: Limits, label: Array) -> Array:
+    real = label[~limits.ghosts] if len(limits.ghosts) else label
+    return np.bincount(real, minlength=len(limits.high)).astype(np.int64)
+
+
+def excess(limits: Limits, parts: Parts) -> int:
+    """By how much the parts miss their limits in all."""
+    ends = (limits.low, parts.weight, limits.high), (limits.least, parts.held, limits.most)
+    return sum(
+        int(np.maximum(np.maximum(low - own, own - high), 0).sum())
+        for low, own, high in ends
+        if own.size
+    )
+
+
+@inline
+def is_pinned(limits: Limits, node: int) -> bool:
+    return len(limits.pins) > 0 and limits.pins[node] != FREE
+
+
+@inline
+def _is_ghost(limits: Limits, node: int) -> bool:
+    return len(limits.ghosts) > 0 and limits.ghosts[node]
 
 
 @inline
@@ -52,17 +81,28 @@ def outside(limits: Limits, part: int, weight: int) -> int:
 def strain(graph: Adjacency, limits: Limits, parts: Parts, node: int, target: int) -> int:
     """By how much moving `node` would raise the total violation of the limits."""
     source, weight, moved = wide(parts.label[node]), parts.weight, graph.weight[node]
-    return (
+    change = (
         outside(limits, source, weight[source] - moved)
         + outside(limits, target, weight[target] + moved)
         - outside(limits, source, weight[source])
         - outside(limits, target, weight[target])
     )
+    for which in range(limits.loads.shape[1]):
+        load = limits.loads[node, which]
+        for part, added in ((source, -load), (wide(target), load)):
+            least, most = limits.least[part, which], limits.most[part, which]
+            held = parts.held[part, which]
+            change += max(0, least - held - added, held + added - most)
+            change -= max(0, least - held, held - most)
+    return change
 
 
 @inline
-def move(graph: Adjacency, parts: Parts, node: int, target: int) -> None:
+def move(graph: Adjacency, limits: Limits, parts: Parts, node: int, target: int) -> None:
     source = parts.label[node]
+    for which in range(limits.loads.shape[1]):
+        parts.held[source, which] -= limits.loads[node, which]
+        parts.held[target, which] += limits.loads[node, which]
     parts.weight[source] -= graph.weight[node]
     parts.weight[target] += graph.weight[node]
     parts.size[source] -= 1
@@ -91,16 +131,16 @@ def survey(graph: Adjacency, parts: Parts, node: int) -> float:
 
 @subroutine
 def may_leave(graph: Adjacency, limits: Limits, parts: Parts, node: int) -> bool:
-    """Whether the part of `node` keeps enough nodes and, if it must, surely stays connected."""
+    """Whether `node` is free, and its part keeps enough nodes and, if it must, stays connected."""
     own, mark, queue = parts.label[node], parts.mark, parts.queue
-    if parts.size[own] <= limits.least_nodes:
+    if parts.size[own] <= limits.least_nodes or is_pinned(limits, node):
         return False
     if not limits.connected:
         return True
     mark[-1] += 2
     wanted, seen, missing = mark[-1] - 1, mark[-1], 0
     for other in graph.head[graph.first[node] : graph.first[node + 1]]:
-        if parts.label[other] == own:
+        if parts.label[other] == own and not _is_ghost(limits, other):
             mark[other], queue[0] = wanted, other
             missing += 1
     if missing <= 1:
@@ -109,7 +149,7 @@ def may_leave(graph: Adjacency, limits: Limits, parts: Parts, node: int) -> bool
     done, count = 0, 1
     while done < min(count, DETOUR):
         for other in graph.head[graph.first[queue[done]] : graph.first[queue[done] + 1]]:
-            if parts.label[other] == own and mark[other] != seen:
+            if parts.label[other] == own and mark[other] != seen and not _is_ghost(limits, other):
                 missing -= mark[other] == wanted
                 if missing == 1:
                     return True

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from approxpart.refinement.relaxing import Relaxer
-from approxpart.rules.constraint import Limits
 from approxpart.run import Run
 
 
@@ -19,8 +18,8 @@ class Sweeps:
         self.count, self._relaxers, self._work_per_sweep = count, list[Relaxer](), 0.0
         self.is_varied = True  # False while a call should stick to what usually does best
 
-    def relaxer(self, limits: Limits, heat: float, rng: np.random.Generator, run: Run) -> Relaxer:
-        self._relaxers.append(made := Relaxer(limits, self.count, heat, rng, run))
+    def relaxer(self, heat: float, rng: np.random.Generator, run: Run) -> Relaxer:
+        self._relaxers.append(made := Relaxer(self.count, heat, rng, run))
         return made
 
     @property

@@ -1,15 +1,56 @@
 """Bringing a k-way partition within its limits, by passing weight from part to part."""
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 
 from approxpart.graph.adjacency import Adjacency
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.heap import pop, push
 from approxpart.primitives.jit import kernel, subroutine, wide
-from approxpart.refinement.moves import Parts, may_leave, move, strain, survey
+from approxpart.refinement.moves import Parts, excess, is_pinned, may_leave, move, strain, survey
 from approxpart.rules.constraint import Limits
 
 FAR = 2**30
+WAVES = 30
+
+
+def balance(graph: Adjacency, limits: Limits, parts: Parts, *, jumps: bool) -> None:
+    """Pass weight across borders and then, with `jumps`, to parts that a node does not touch."""
+    least, idle = math.inf, 0
+    for _ in range(WAVES):
+        missed = excess(limits, parts)
+        idle, least = 0 if missed < least else idle + 1, min(least, missed)
+        if not missed or idle > 4 + len(limits.high) ** 0.5:
+            break
+        if not sum(_wave(*view, -1) for view in _violated(graph, limits, parts)):
+            break
+    while jumps and (before := excess(limits, parts)):
+        for own_graph, own, state in _violated(graph, limits, parts):
+            lacking = own.low - state.weight
+            room = lacking if lacking.max() > 0 else own.high - state.weight
+            for target in np.argsort(-room, kind="stable")[
+                : 1 + 4 * limits.loads.shape[1]
+            ].tolist():
+                if excess(own, state):
+                    _wave(own_graph, own, state, target)
+        if excess(limits, parts) >= before:
+            break
+
+
+def _violated(
+    graph: Adjacency, limits: Limits, parts: Parts
+) -> Iterator[tuple[Adjacency, Limits, Parts]]:
+    """Of several weights, each that misses its limits takes the place of their sum for a while."""
+    if not len(limits.loads):
+        yield graph, limits, parts
+    for which, load in enumerate(limits.loads.T):
+        low, held, high = (own[:, which].copy() for own in (limits.least, parts.held, limits.most))
+        if ((held < low) | (held > high)).any():
+            own = limits._replace(low=low, high=high)
+            yield graph._replace(weight=load.copy()), own, parts._replace(weight=held)
+            parts.weight[:] = parts.held.sum(axis=1)
 
 
 @subroutine
@@ -34,6 +75,8 @@ def _useful_move(
     if not -1, is tried although the node does not touch it.
     """
     source, weight = parts.label[node], graph.weight[node]
+    if is_pinned(limits, node):
+        return -1, 0.0
     inside, target, best = survey(graph, parts, node), -1, -np.inf
     for place in range(parts.near[-1] + (jump >= 0)):
         part = parts.near[place] if place < parts.near[-1] else jump
@@ -51,7 +94,7 @@ def _useful_move(
 
 
 @kernel
-def rebalance(graph: Adjacency, limits: Limits, parts: Parts, jump: int) -> int:
+def _wave(graph: Adjacency, limits: Limits, parts: Parts, jump: int) -> int:
     """One wave of moves, cheapest first, each node at most once. Return how many were made."""
     size, label, heap = len(parts.label), parts.label, parts.heap
     borders, count = np.empty((len(graph.head), 2), np.int32), 0
@@ -84,7 +127,7 @@ def rebalance(graph: Adjacency, limits: Limits, parts: Parts, jump: int) -> int:
         if target >= 0 and rating < promised:
             push(heap, node, -rating)
         elif target >= 0 and may_leave(graph, limits, parts, node):
-            move(graph, parts, node, target)
+            move(graph, limits, parts, node, target)
             moved[node] = True
             moves += 1
             for arc in range(graph.first[node], graph.first[node + 1]):

@@ -9,7 +9,7 @@ from approxpart.primitives.arrays import Array
 from approxpart.primitives.buckets import inverse
 from approxpart.refinement.coarsening import contract
 from approxpart.refinement.population import Heuristic
-from approxpart.rules.constraint import FREE, Limits
+from approxpart.rules.constraint import Limits
 
 CACHED = 30_000  # nodes up to which a graph fits the processor's caches anyway
 
@@ -22,8 +22,7 @@ class Renumbered:
     ) -> None:
         self._order = breadth_first_order(graph.first, graph.head)
         self._place = place = inverse(self._order)
-        one, other = (FREE if node == FREE else int(place[node]) for node in limits.apart)
-        self._inner = make(contract(graph, place, len(place)), limits._replace(apart=(one, other)))
+        self._inner = make(contract(graph, place, len(place)), limits.contracted(place, len(place)))
         self.sweeps = self._inner.sweeps
 
     @property

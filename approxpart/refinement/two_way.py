@@ -9,8 +9,8 @@ from approxpart.primitives.arrays import Array
 from approxpart.primitives.heap import Heap, clear, new_heap, pop, push
 from approxpart.primitives.jit import inline, kernel, subroutine, wide
 from approxpart.primitives.random import below, shuffle, uniform
+from approxpart.rules.constraint import FREE
 
-FREE = -1  # in an array of pins: the node may lie on either side
 MOST_PASSES = 12
 IDLE_PASSES = 2  # passes in a row that may fail before refinement ends
 

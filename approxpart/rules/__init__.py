@@ -9,10 +9,35 @@ from approxpart.graph.numbers import Number, show
 
 
 @dataclass(frozen=True)
+class WeightLimits:
+    """Under one of the nodes' weights, part i holds from `min_weights[i]` to `max_weights[i]`."""
+
+    min_weights: tuple[Fraction, ...]
+    max_weights: tuple[Fraction, ...]
+
+    def describe(self) -> str:
+        spans = Counter(zip(self.min_weights, self.max_weights))
+        return ", ".join(
+            f"{show(least)} to {show(most)}" + f" ({times} of them)" * (times > 1 < len(spans))
+            for (least, most), times in spans.items()
+        )
+
+
+@dataclass(frozen=True)
+class Migration:
+    """A node pays `cost` unless it is in its old part. Those are in node order, -1 for none."""
+
+    cost: Number
+    old_parts: tuple[int, ...] = field(repr=False)
+
+
+@dataclass(frozen=True)
 class SizeRule:
     """Part i is not empty and weighs between `min_weights[i]` and `max_weights[i]`.
 
     With `at_most`, there may be fewer parts. `separate` names two nodes in different parts.
+    `fixed` pairs nodes with their parts, and each group of `together` shares a part. Where nodes
+    have several weights, `other_weights` limits those after the first.
     """
 
     min_weights: tuple[Fraction, ...]
@@ -20,16 +45,26 @@ class SizeRule:
     connected: bool = False
     separate: tuple[Hashable, Hashable] | None = None
     at_most: bool = False
+    fixed: tuple[tuple[Hashable, int], ...] = ()
+    together: tuple[tuple[Hashable, ...], ...] = ()
+    other_weights: tuple[WeightLimits, ...] = ()
+    migration: Migration | None = None
+
+    @property
+    def limits(self) -> tuple[WeightLimits, ...]:
+        """For each of the nodes' weights."""
+        return WeightLimits(self.min_weights, self.max_weights), *self.other_weights
 
     def describe(self) -> str:
-        spans = Counter(zip(self.min_weights, self.max_weights))
-        weights = ", ".join(
-            f"{show(least)} to {show(most)}" + f" ({times} of them)" * (times > 1 < len(spans))
-            for (least, most), times in spans.items()
-        )
+        weights = " and ".join(own.describe() for own in self.limits)
         count = f"{'at most ' * self.at_most}{len(self.max_weights)}"
-        apart = ", with {} and {} apart".format(*self.separate) if self.separate else ""
-        return f"{count} {'connected ' * self.connected}parts of weight {weights}{apart}"
+        extras = ["{} and {} apart".format(*self.separate)] if self.separate else []
+        extras += [f"{len(self.fixed)} node(s) fixed"] * bool(self.fixed)
+        extras += [f"{len(self.together)} group(s) kept together"] * bool(self.together)
+        if self.migration is not None:
+            extras.append(f"a cost of {show(self.migration.cost)} for each node that moves")
+        tail = f", with {', '.join(extras)}" if extras else ""
+        return f"{count} {'connected ' * self.connected}parts of weight {weights}{tail}"
 
 
 @dataclass(frozen=True)

@@ -4,28 +4,65 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from approxpart.graph.instance import Instance
+import numpy as np
+
 from approxpart.primitives.arrays import Array
 from approxpart.rules import SizeRule
+from approxpart.rules.reduction import FREE, Reduction
 
-FREE = -1  # the label of a node that a case leaves open
+__all__ = ["FREE", "Constraint", "Limits"]
 
 
 class Limits(NamedTuple):
-    """A rule as kernels see it: part p weighs from `low[p]` to `high[p]` in rounded `units`."""
+    """A rule as kernels see it: part p weighs from `low[p]` to `high[p]` in rounded `units`.
+
+    An array with an entry per node is empty where the rule has no use for it. With several weights,
+    those are `loads`, scaled to about the same total, and a node's one weight is their sum.
+    """
 
     low: Array
     high: Array
     least_nodes: int
     connected: bool = False
     apart: tuple[int, int] = (FREE, FREE)  # two nodes that lie in different parts
+    pins: Array = np.zeros(0, np.int32)  # per node: its part, or FREE
+    ghosts: Array = np.zeros(0, np.bool_)  # per node: pinned, and there only for its edges' cost
+    loads: Array = np.zeros((0, 0), np.int64)  # per node and weight
+    least: Array = np.zeros((0, 0), np.int64)  # per part and weight
+    most: Array = np.zeros((0, 0), np.int64)
+
+    def contracted(self, coarse: Array, count: int) -> "Limits":
+        """For the graph on `count` nodes in which v has become `coarse[v]`."""
+
+        def greatest(values: Array, least: int) -> Array:
+            merged = np.full(count if len(values) else 0, least, values.dtype)
+            marked = np.flatnonzero(values != least)
+            merged[coarse[marked]] = values[marked]
+            return merged
+
+        loads = np.zeros((self.loads.shape[1], count if len(self.loads) else 0), np.int64)
+        for sums, column in zip(loads, self.loads.T):
+            np.add.at(sums, coarse, column)
+        one, other = (FREE if node == FREE else int(coarse[node]) for node in self.apart)
+        pins, ghosts = greatest(self.pins, FREE), greatest(self.ghosts, False)
+        return self._replace(apart=(one, other), pins=pins, ghosts=ghosts, loads=loads.T.copy())
+
+    def pinning_apart(self, size: int, side: int) -> "Limits":
+        """With two parts: the first node of `apart` pinned on `side`, and the other opposite."""
+        if FREE in self.apart:
+            return self
+        pins = self.pins.copy() if len(self.pins) else np.full(size, FREE, np.int32)
+        pins[list(self.apart)] = side, 1 - side
+        return self._replace(apart=(FREE, FREE), pins=pins)
 
 
 class Constraint(ABC):
-    """One demand of a `SizeRule`. A *case* is labels in which some nodes are `FREE`."""
+    """One demand of a `SizeRule`. Labels are on the reduced graph, and keep its pins. A *case* is
+    labels in which some nodes are `FREE`."""
 
-    def __init__(self, instance: Instance, rule: SizeRule) -> None:
-        self.instance, self.rule, self.count = instance, rule, len(rule.max_weights)
+    def __init__(self, reduction: Reduction, rule: SizeRule) -> None:
+        self.reduction, self.instance = reduction, reduction.instance
+        self.rule, self.count = rule, len(rule.max_weights)
 
     @abstractmethod
     def admits(self, labels: Array) -> bool:

@@ -1,9 +1,11 @@
 """All the constraints of a size rule together: the one reading of it that the solvers share."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 
 import numpy as np
 
+from approxpart import display
 from approxpart.errors import InfeasibleError, NotFoundError
 from approxpart.graph.instance import Instance
 from approxpart.primitives.arrays import Array
@@ -11,23 +13,48 @@ from approxpart.rules import SizeRule
 from approxpart.rules.apart import Apart
 from approxpart.rules.connected import Connected
 from approxpart.rules.constraint import FREE, Constraint, Limits
-from approxpart.rules.sizes import Sizes, loosening
+from approxpart.rules.pinned import Pinned
+from approxpart.rules.reduction import Reduction
+from approxpart.rules.sizes import Sizes, common_total, joint_limits, loosening
 
-# By the field of `SizeRule` that switches each on. `Sizes` always applies.
+# By the field of `SizeRule` that switches each on. `Sizes` always applies, once for each weight,
+# and `Pinned` wherever the reduced graph has an anchor.
 CONSTRAINTS: dict[str, type[Constraint]] = {"separate": Apart, "connected": Connected}
 
 
 class Constraints:
-    """Making one raises `InfeasibleError` where simple counting shows that nothing obeys `rule`."""
+    """Making one raises `InfeasibleError` where simple counting shows that nothing obeys `rule`.
 
-    def __init__(self, instance: Instance, rule: SizeRule) -> None:
-        self.instance, self.rule, self.count = instance, rule, len(rule.max_weights)
-        self.sizes = Sizes(instance, rule)
-        others = (kind(instance, rule) for name, kind in CONSTRAINTS.items() if getattr(rule, name))
-        self._all = [self.sizes, *others]
+    `instance` and all labels are those of the `reduction`. The case that holds every partition is
+    `pins`. `sizes` is for the first of the nodes' weights.
+    """
+
+    def __init__(self, original: Instance, rule: SizeRule) -> None:
+        self.reduction = reduction = Reduction(original, rule)
+        self.instance, self.rule, self.count = reduction.instance, rule, len(rule.max_weights)
+        self.pins, self.is_anchored = reduction.pins, bool((reduction.pins != FREE).any())
+        self.all_sizes = [Sizes(reduction, rule, which) for which in range(len(rule.limits))]
+        self.sizes = self.all_sizes[0]
+        others: list[type[Constraint]] = [Pinned] * self.is_anchored
+        others += [kind for name, kind in CONSTRAINTS.items() if getattr(rule, name)]
+        self._all = [*self.all_sizes, *(kind(reduction, rule) for kind in others)]
         self.kinds: list[Hashable] = list(zip(*(own.part_kinds() for own in self._all)))
         for constraint in self._all:
             constraint.require_possible()
+        if self.instance is not original and not self.admits(self.pins):
+            raise self.failure(proven=True)
+
+    @property
+    def is_lossless(self) -> bool:
+        """Whether `limits` admit just the weights that the rule does."""
+        if len(self.all_sizes) == 1:
+            return self.instance.weights.lossless
+        return all(own.whole <= common_total(len(self.all_sizes)) for own in self.all_sizes)
+
+    def untied(self) -> "Constraints":
+        """The same on the caller's graph, with no fixed nodes, groups or migration."""
+        rule = replace(self.rule, fixed=(), together=(), migration=None)
+        return Constraints(self.reduction.original, rule)
 
     def admits(self, labels: Array) -> bool:
         return all(constraint.admits(labels) for constraint in self._all)
@@ -50,7 +77,10 @@ class Constraints:
         return [node for own in self._all for node in own.decisive_nodes() if labels[node] == FREE]
 
     def limits(self, *, strict: bool = False) -> Limits:
-        limits = self.sizes.limits(strict=strict)
+        several = len(self.all_sizes) > 1
+        limits = (
+            joint_limits(self.all_sizes, strict) if several else self.sizes.limits(strict=strict)
+        )
         for constraint in self._all:
             limits = constraint.restrict(limits)
         return limits
@@ -58,6 +88,10 @@ class Constraints:
     def failure(self, *, proven: bool) -> Exception:
         """What to raise where no partition was found."""
         rule, hint = self.rule.describe(), loosening(self.instance.weights)
+        ties = [node for node, _ in self.rule.fixed]
+        ties += [node for group in self.rule.together for node in group]
+        if proven and ties:
+            hint += f"; fixed and together name {display.some(map(repr, ties), len(ties))}"
         if proven:
             return InfeasibleError(f"the nodes cannot be split into {rule}{hint}")
         return NotFoundError(

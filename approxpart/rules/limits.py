@@ -1,10 +1,13 @@
 """From a call's options to the exact limits of a size rule."""
 
 import math
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from approxpart import options
+from approxpart.graph.instance import Instance
 from approxpart.graph.weights import NodeWeights
 from approxpart.rules import SizeRule
 
@@ -21,6 +24,33 @@ def read_weight(weights: NodeWeights, name: str, value: Any) -> Fraction:
         return weights.total + 1
     exact = options.at_least(name, value, 0)
     return Fraction(value) if weights.binary and isinstance(value, float) else exact
+
+
+def joint_rule(rules: Iterable[SizeRule]) -> SizeRule:
+    """One rule from a rule for each of the nodes' weights."""
+    first, *others = rules
+    return replace(first, other_weights=tuple(own.limits[0] for own in others))
+
+
+def per_weight(instance: Instance, name: str, value: Any) -> list[Any]:
+    """An option that is one number, or where nodes have several weights one for each."""
+    if instance.others is None:
+        return [value]
+    return options.one_or_each(name, value, len(instance.all_weights), "weights")
+
+
+def per_weight_and_part(instance: Instance, name: str, value: Any, parts: int) -> list[Any]:
+    """A limit, split by weight. It is a number or one per part, each as in `per_weight`."""
+    count = len(instance.all_weights)
+    if instance.others is None or not isinstance(value, Iterable):
+        return [value] * count
+    if isinstance(value, Collection) and len(value) == count != parts:
+        raise ValueError(
+            f"{name} has {count} entries for {parts} parts: for a limit per weight, give each part "
+            f"a tuple, as in [{tuple(value)}] * {parts}"
+        )
+    rows = options.one_or_each(name, value, parts, "parts")
+    return [list(column) for column in zip(*(per_weight(instance, name, row) for row in rows))]
 
 
 def limit_rule(weights: NodeWeights, parts: int, min_weight: Any, max_weight: Any) -> SizeRule:

@@ -9,8 +9,9 @@ from approxpart.bounds.trees.relaxation import Relaxation
 from approxpart.certificates.packing import no_proof
 from approxpart.graph.instance import Instance
 from approxpart.primitives.arrays import Array, groups
-from approxpart.results import Guarantee, Partition, VertexSeparator, is_closed
-from approxpart.rules import Rule
+from approxpart.results import Guarantee, Partition, Repartition, VertexSeparator, is_closed
+from approxpart.rules import Rule, SizeRule
+from approxpart.rules.reduction import Reduction
 from approxpart.run import Run
 
 
@@ -28,11 +29,12 @@ def cut_fields(instance: Instance, labels: Array) -> dict[str, Any]:
 
 def part_fields(instance: Instance, labels: Array) -> dict[str, Any]:
     """The fields of a `Partition` that follow from its labels, all but its value."""
-    count, weights = int(labels.max()) + 1, instance.weights
+    count = int(labels.max()) + 1
+    sums = [tuple(map(own.report, own.sums(labels, count))) for own in instance.all_weights]
     piece_labels = labels[np.unique(instance.pieces(labels), return_index=True)[1]]
     return {
         **cut_fields(instance, labels),
-        "part_weights": tuple(map(weights.report, weights.sums(labels, count))),
+        "part_weights": sums[0] if instance.others is None else tuple(zip(*sums)),
         "connected": tuple((np.bincount(piece_labels + 1)[1:] == 1).tolist()),
     }
 
@@ -53,13 +55,24 @@ def assemble(
     run: Run,
     method: str,
     guarantee: Guarantee | None = None,
+    reduction: Reduction | None = None,
 ) -> Partition:
-    """The result for `labels`, with the bound that `proof` gives for `rule`."""
-    value, bound = instance.cost(labels), instance.round_up(proof.lower if proof else 0)
-    fields = part_fields(instance, labels)
-    if proof and (checkable := instance.round_up(proof.checkable)) < bound:
+    """The result for `labels`, with the bound that `proof` gives for `rule`.
+
+    Given a `reduction` of `instance`, that is the graph which the proof is about.
+    """
+    priced = instance if reduction is None else reduction.instance
+    value = priced.cost(labels if priced is instance or not reduction else reduction.lower(labels))
+    bound, fields = priced.round_up(proof.lower if proof else 0), part_fields(instance, labels)
+    if proof and (checkable := priced.round_up(proof.checkable)) < bound:
         fields["checkable_bound"] = checkable
     kind: type[Partition] = Partition
+    if isinstance(rule, SizeRule) and rule.migration is not None:
+        old, kind = np.array(rule.migration.old_parts), Repartition
+        fields["moved"] = frozenset(
+            instance.name_nodes(np.flatnonzero((old >= 0) & (old != labels)))
+        )
+        fields["cut_value"] = instance.cost(labels)
     if instance.node_costs is not None:
         fields["removed"] = frozenset(instance.name_nodes(np.flatnonzero(labels < 0)))
         kind = VertexSeparator
@@ -68,7 +81,7 @@ def assemble(
         value=value,
         lower_bound=bound,
         rule=rule,
-        certificate=proof.certificate if proof else no_proof(instance.size, instance.directed),
+        certificate=proof.certificate if proof else no_proof(priced.size, instance.directed),
         guarantee=guarantee,
         history=proof.history if proof else (),
         method=method,

@@ -9,6 +9,7 @@ from approxpart.graph.adjacency import Adjacency
 from approxpart.primitives.arrays import Array
 from approxpart.refinement.bisector import Bisector
 from approxpart.refinement.capacities import tamed
+from approxpart.refinement.joining import Joining
 from approxpart.refinement.partitioner import Partitioner
 from approxpart.refinement.population import Heuristic
 from approxpart.refinement.renumbering import CACHED, Renumbered
@@ -18,18 +19,32 @@ from approxpart.run import Run
 
 
 def choose_heuristic(constraints: Constraints, run: Run) -> Heuristic:
-    graph, limits = tamed(constraints.instance.adjacency), constraints.limits()
-    make = partial(multilevel, run=run)
+    limits, is_reduced = (
+        constraints.limits(),
+        constraints.instance is not constraints.reduction.original,
+    )
+    joins = limits.connected and is_reduced
+    limits = limits._replace(connected=limits.connected and not joins)
+    graph, make = tamed(weighted_graph(constraints, limits)), partial(multilevel, run=run)
     inner = Renumbered(graph, limits, make) if len(graph.weight) > CACHED else make(graph, limits)
-    return inner if constraints.instance.weights.lossless else Mending(inner, constraints, run)
+    if joins:
+        return Joining(constraints, inner, run)
+    return inner if constraints.is_lossless else Mending(inner, constraints, run)
+
+
+def weighted_graph(constraints: Constraints, limits: Limits) -> Adjacency:
+    graph = constraints.instance.adjacency
+    return graph._replace(weight=limits.loads.sum(axis=1)) if len(limits.loads) else graph
 
 
 def multilevel(graph: Adjacency, limits: Limits, run: Run) -> Bisector | Partitioner:
-    if len(limits.high) != 2 or limits.connected or not limits.least_nodes:
+    beyond = limits.connected or not limits.least_nodes or len(limits.loads) or len(limits.ghosts)
+    if len(limits.high) != 2 or beyond:
         return Partitioner(graph, limits, run)
     total, low, high = int(graph.weight.sum()), limits.low.tolist(), limits.high.tolist()
     window = max(low[0], total - high[1]), min(high[0], total - low[1])
-    return Bisector(graph, *window, run, apart=None if FREE in limits.apart else limits.apart)
+    apart = None if FREE in limits.apart else limits.apart
+    return Bisector(graph, *window, run, apart=apart, pins=limits.pins)
 
 
 class Mending:
@@ -37,9 +52,8 @@ class Mending:
 
     def __init__(self, inner: Heuristic, constraints: Constraints, run: Run) -> None:
         self._inner, self._constraints, self.sweeps = inner, constraints, inner.sweeps
-        self._strict = multilevel(
-            constraints.instance.adjacency, constraints.limits(strict=True), run
-        )
+        limits = constraints.limits(strict=True)
+        self._strict = multilevel(weighted_graph(constraints, limits), limits, run)
 
     @property
     def impossible(self) -> bool:

@@ -4,11 +4,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from approxpart import effort, options
+from approxpart.bounds.flows.prover import FlowProver
 from approxpart.bounds.prover import Prover
 from approxpart.bounds.semidefinite import prover as semidefinite
+from approxpart.bounds.small_side.prover import SmallSideProver, find_small_side
 from approxpart.bounds.trees.layout import Measure
+from approxpart.bounds.trees.measures import root_measures
 from approxpart.bounds.trees.prover import TreeProver
 from approxpart.branching.brancher import Brancher
+from approxpart.branching.flows import FlowSearch
 from approxpart.branching.packing import PackingSearch
 from approxpart.branching.semidefinite import SemidefiniteSearch
 from approxpart.branching.two_way import TwoWaySearch
@@ -27,6 +31,8 @@ def choose_provers(
     if not names:
         known = ", ".join(map(repr, PROVERS))
         raise ValueError(f"bound must be True, False or one of {known}, not {request.relaxation!r}")
+    if request.relaxation == "lp":  # the paths between fixed nodes are solved exactly
+        names.append("flow")
     trees = (trees or tree_prover(constraints, request)) if "lp" in names else None
     made = (PROVERS[name](constraints, request, trees) for name in names)
     return [prover for prover in made if prover is not None]
@@ -50,8 +56,7 @@ def tree_prover(constraints: Constraints, request: Request) -> TreeProver:
         settings = replace(settings, memory_limit=max(2**16, settings.memory_limit // 2))
     if constraints.count == 2 and not constraints.rule.at_most:
         half = constraints.sizes.half()
-    measure = Measure(instance.weights, constraints.sizes.cap())
-    return TreeProver(instance, [measure], settings, request.run, half)
+    return TreeProver(instance, root_measures(constraints), settings, request.run, half)
 
 
 def _trees(constraints: Constraints, request: Request, trees: TreeProver | None) -> Prover | None:
@@ -79,9 +84,42 @@ def _semidefinite(
     return Brancher(constraints, root, SemidefiniteSearch, settings, request.run, request.exact)
 
 
+def _flows(constraints: Constraints, request: Request, trees: TreeProver | None) -> Prover | None:
+    settings, alone = request.settings, trees is None
+    options.refuse(
+        'with bound="flow"', solver=alone and request.refine and settings.solver != "auto"
+    )
+    if not (alone or constraints.is_anchored or constraints.rule.separate):
+        return None
+    descends = alone or (constraints.is_anchored and request.relaxation is None)
+    root = FlowProver(constraints, settings, request.run, trees, descends)
+    if alone and not root.descends:
+        needed = root.solver.nbytes // 4
+        raise ValueError(f'bound="flow" needs a memory_limit of {needed} bytes here')
+    if not (root.descends and branches(constraints, request)):
+        return root
+    return Brancher(constraints, root, FlowSearch, settings, request.run, request.exact)
+
+
+def _small_side(
+    constraints: Constraints, request: Request, trees: TreeProver | None
+) -> Prover | None:
+    side, alone = find_small_side(constraints), trees is None
+    if alone:
+        request.settings.refuse('with bound="small_side"', memory=False)
+        options.refuse('with method="exact"', **{'bound="small_side"': request.exact})
+        if side is None:
+            raise ValueError(
+                'bound="small_side" needs a rule that leaves one side under a third of the weight'
+            )
+    return side and SmallSideProver(constraints, side, request.settings, request.run, trees)
+
+
 # By the name that `bound` gives each. A maker returns None where its prover does not suit.
 # Its third argument is the run's tree LP, if it has one.
 PROVERS: dict[str, Callable[[Constraints, Request, TreeProver | None], Prover | None]] = {
     "lp": _trees,
     "sdp": _semidefinite,
+    "flow": _flows,
+    "small_side": _small_side,
 }

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from approxpart import options
 from approxpart.bounds.trees.relaxation import Settings
+from approxpart.primitives.arrays import Array
 from approxpart.run import Run
 
 
@@ -15,6 +16,7 @@ class Request(NamedTuple):
     relaxation: str | None  # the only one to use, if the caller named one
     exact: bool
     growth: str
+    old: Array | None = None  # each node's part in `initial`, or FREE
 
 
 def read_request(

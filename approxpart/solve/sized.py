@@ -9,14 +9,16 @@ from approxpart.bounds.prover import INFEASIBLE, Proof, Prover
 from approxpart.bounds.trees.prover import TreeProver
 from approxpart.branching.enumeration import Enumeration
 from approxpart.certificates.branching import BranchingProof
-from approxpart.certificates.semidefinite import SemidefiniteProof
+from approxpart.certificates.packing import TreePacking
 from approxpart.graph.sweep import metric_graph
 from approxpart.primitives.arrays import Array, compact
 from approxpart.refinement.splitting import split_recursively
 from approxpart.results import Guarantee, Partition
+from approxpart.rules.constraint import FREE
 from approxpart.rules.constraints import Constraints
 from approxpart.solve.assembly import assemble
 from approxpart.solve.heuristics import Mending, choose_heuristic, multilevel
+from approxpart.solve.initial import renumbered
 from approxpart.solve.provers import branches, choose_provers, tree_prover
 from approxpart.solve.request import Request
 from approxpart.solve.scheduler import Scheduler
@@ -49,11 +51,16 @@ def conclude(
         labels, proof = best_partition(constraints, request, provers, starts)
     else:
         labels, proof = starts[0], _prove(constraints, request, provers, starts[0])
-    if request.exact and proof and isinstance(proof.certificate, SemidefiniteProof):
+    if request.exact and proof and not isinstance(proof.certificate, TreePacking | BranchingProof):
         # Where trees alone do not suffice, callers of this method may count on a tree of cases.
         proof = proof._replace(certificate=BranchingProof.of_one_case(proof.certificate))
-    instance, rule = constraints.instance, constraints.rule
-    return assemble(instance, compact(labels), rule, proof, request.run, method, guarantee)
+    reduction, rule = constraints.reduction, constraints.rule
+    labels = compact(reduction.lift(labels))
+    if request.old is not None:
+        labels = renumbered(constraints, labels, request.old)
+    return assemble(
+        reduction.original, labels, rule, proof, request.run, method, guarantee, reduction
+    )
 
 
 def best_partition(
@@ -117,6 +124,10 @@ def _any_partition(constraints: Constraints, request: Request, search: Search | 
 def _only_partition(constraints: Constraints) -> Array | None:
     """With one part, or as many like parts as nodes, there is nothing to choose."""
     count, size = constraints.count, constraints.instance.size
+    if FREE not in constraints.pins:
+        if not constraints.admits(constraints.pins):
+            raise constraints.failure(proven=True)
+        return constraints.pins
     if count > 1 and (count < size or constraints.rule.at_most or len(set(constraints.kinds)) > 1):
         return None
     labels = np.arange(size, dtype=np.int32) % count

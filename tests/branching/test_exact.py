@@ -172,7 +172,7 @@ def test_a_proof_that_outgrows_its_memory_says_what_can_be_checked(proven, monke
 
 
 def test_at_a_time_limit_the_open_cases_give_the_bound():
-    G = nx.random_regular_graph(8, 80, seed=0)
+    G = nx.random_regular_graph(8, 300, seed=0)
     result = ap.bisection(G, method="exact", time_limit=1)
     assert result.status == "time_limit"
     assert result.lower_bound <= ap.verify(G, result) < result.value

@@ -99,12 +99,12 @@ def test_annealing_lets_a_hub_into_a_full_part():
         refine_parts(
             instance.adjacency,
             limits,
-            new_parts(instance.adjacency, labels, 2, np.ones(1, np.uint64)),
+            new_parts(instance.adjacency, limits, labels, np.ones(1, np.uint64)),
         )
         == 0
     )
-    Relaxer(limits, 200, 0.2, np.random.default_rng(0), Run(""))(
-        instance.adjacency, labels, final=True
+    Relaxer(200, 0.2, np.random.default_rng(0), Run(""))(
+        instance.adjacency, limits, labels, final=True
     )
     assert len(set(labels[:20])) == 1
     assert instance.cost(labels) <= 4

@@ -23,7 +23,8 @@ VALUE, TAKEN, SCALE = range(3)  # places in `State.numbers`
 
 
 class Lagrangian(NamedTuple):
-    """The weighted mean of the vectors must have a length from `radii[0]` to `radii[1]`.
+    """Under weight j, the mean of the vectors must have a length from `radii[j, 0]` to `radii[j,
+    1]`.
 
     Its multiplier, the *pull*, is the sum of the vectors times `levers`. A fixed one would reward
     turning all the vectors together, which changes nothing else.
@@ -33,10 +34,10 @@ class Lagrangian(NamedTuple):
     costs: Array  # per pair
     multipliers: Array  # per row
     penalties: Array  # per row
-    weights: Array  # per node, as shares
-    radii: tuple[float, float]
-    levers: Array  # per node
-    stiffness: float  # the penalty on the mean
+    weights: Array  # per weight and node, as shares
+    radii: Array
+    levers: Array  # per weight and node
+    stiffnesses: Array  # per weight: the penalty on the mean
     stretch: float  # (k - 1) / (2 k)
     mobility: Array  # per node: the inverse of its curvature, or 0 if it is fixed
 
@@ -50,14 +51,17 @@ class State(NamedTuple):
     distances: Array  # per pair
     coefficients: Array  # per pair: what the rows leave of its cost
     multipliers: Array  # per row: the next ones
-    pull: Array  # two rows: the next one, and its change over the stiffness
+    pull: Array  # per weight two rows: the next one, and its change over the stiffness
 
 
-def new_state(vectors: Array, rows: Rows) -> State:
+def new_state(vectors: Array, rows: Rows, weights: int) -> State:
     store = np.empty((CHANGES + MEMORY, *vectors.shape), np.float32)
     store[VECTORS] = vectors
     distances, coefficients = np.empty((2, len(rows.tails)))
-    multipliers, pull = np.zeros(len(rows.sides)), np.zeros((2, vectors.shape[1]), np.float32)
+    multipliers, pull = (
+        np.zeros(len(rows.sides)),
+        np.zeros((weights, 2, vectors.shape[1]), np.float32),
+    )
     numbers = np.array([np.inf, 0, 1])
     return State(store, np.zeros(2 * MEMORY), numbers, distances, coefficients, multipliers, pull)
 
@@ -77,23 +81,24 @@ def _penalise_rows(problem: Lagrangian, state: State) -> float:
 
 
 @subroutine
-def _penalise_mean(problem: Lagrangian, vectors: Array, pull: Array) -> float:
+def _penalise_mean(problem: Lagrangian, which: int, vectors: Array, pull: Array) -> float:
     """By its distance from the allowed lengths, once the multiplier has shifted it."""
+    stiffness = problem.stiffnesses[which]
     for axis in range(pull.shape[1]):
         pull[0, axis] = pull[1, axis] = 0
-    for node, weight in enumerate(problem.weights):
+    for node, weight in enumerate(problem.weights[which]):
         add_multiple(pull, 0, weight, vectors, node)
-        add_multiple(pull, 1, problem.levers[node] / problem.stiffness, vectors, node)
+        add_multiple(pull, 1, problem.levers[which, node] / stiffness, vectors, node)
     length = before = 0.0
     for axis in range(pull.shape[1]):
         length += (np.float64(pull[0, axis]) + pull[1, axis]) ** 2
         before += np.float64(pull[1, axis]) ** 2
     length = np.sqrt(length + 1e-30)
-    beyond = length - min(max(length, problem.radii[0]), problem.radii[1])
+    beyond = length - min(max(length, problem.radii[which, 0]), problem.radii[which, 1])
     for axis in range(pull.shape[1]):
         excess = (np.float64(pull[0, axis]) + pull[1, axis]) * beyond / length
-        pull[0, axis], pull[1, axis] = problem.stiffness * excess, excess - pull[1, axis]
-    return problem.stiffness * (beyond * beyond - before) / 2
+        pull[0, axis], pull[1, axis] = stiffness * excess, excess - pull[1, axis]
+    return stiffness * (beyond * beyond - before) / 2
 
 
 @subroutine
@@ -103,15 +108,20 @@ def _evaluate(problem: Lagrangian, state: State, vectors: Array) -> float:
         distance = problem.stretch * squared_distance(vectors, rows.tails[pair], rows.heads[pair])
         state.distances[pair], state.coefficients[pair] = distance, cost
         value += cost * distance
-    return value + _penalise_rows(problem, state) + _penalise_mean(problem, vectors, state.pull)
+    value += _penalise_rows(problem, state)
+    for which in range(len(state.pull)):
+        value += _penalise_mean(problem, which, vectors, state.pull[which])
+    return value
 
 
 @kernel
 def add_forces(problem: Lagrangian, state: State, vectors: Array, forces: Array) -> None:
     """The gradient at the vectors last evaluated, before it is projected on their spheres."""
-    for node, weight in enumerate(problem.weights):
-        add_multiple(forces, node, weight, state.pull, 0)
-        add_multiple(forces, node, problem.levers[node], state.pull, 1)
+    for which in range(len(state.pull)):
+        pull = state.pull[which]
+        for node, weight in enumerate(problem.weights[which]):
+            add_multiple(forces, node, weight, pull, 0)
+            add_multiple(forces, node, problem.levers[which, node], pull, 1)
     for pair, coefficient in enumerate(state.coefficients):
         one, other = problem.rows.tails[pair], problem.rows.heads[pair]
         if coefficient != 0:

@@ -57,7 +57,10 @@ class Dual:
         self._scales = (
             self._degrees + 0.05 * np.median(self._degrees) + 1e-6 * self._degrees.mean() + 1e-30
         )
-        self._balance = self._choose_balance(state.pull[0].astype(np.float64))
+        pulls = state.pull[:, 0].astype(np.float64)
+        self._balances = np.array(
+            list(map(self._choose_balance, pulls, model.weights, model.spreads))
+        )
         self.work = 100_000 + 10 * len(self._coefficients)
         self.value = self._worth(0.0)
         self._shift = self._needed_shift(LANCZOS_STEPS[0])
@@ -83,24 +86,24 @@ class Dual:
             block = np.linalg.solve(self._gram, vectors @ (self._members.T @ forces).T)
             self._anchors = (block + block.T) / 2
 
-    def _choose_balance(self, pull: Array) -> float:
+    def _choose_balance(self, pull: Array, weights: Array, spread: Array) -> float:
         """At a solution the pull is a multiple of the mean. A larger multiple keeps the matrix
         semidefinite, and where the parts must be nearly equal it costs next to nothing."""
-        model, weights = self.model, self.model.weights
+        model = self.model
         if not weights.any():
             return 0.0
         outward = (pull * (weights[:, None] * self.vectors).sum(axis=0)).sum() >= 0
-        radius = math.sqrt(model.spread[int(outward)])
+        radius = math.sqrt(spread[int(outward)])
         most = STIFFEST / float((weights**2 / self._scales).sum())
         balance = min(most, math.hypot(*pull) / (2 * model.stretch * radius + 1e-300))
-        safe = min(most, BALANCE_COST * np.abs(self._diagonal).sum() / (model.spread[1] + 1e-100))
+        safe = min(most, BALANCE_COST * np.abs(self._diagonal).sum() / (spread[1] + 1e-100))
         return float(max(balance, safe) if outward or safe >= balance else -balance)
 
     def _worth(self, shift: float) -> float:
         """In the model's unit."""
         inner = self._diagonal.sum() + (self._anchors * self._gram).sum()
         inner -= shift * self._reduced_scales().sum()
-        inner -= max(self._balance * limit for limit in self.model.spread)
+        inner -= (self._balances[:, None] * self.model.spreads).max(axis=1).sum()
         return float(self._constant + self.model.stretch * inner)
 
     def _reduced_scales(self) -> Array:
@@ -113,8 +116,8 @@ class Dual:
         matrix = np.zeros((size, size), order="F")
         matrix[rows.tails, rows.heads] = matrix[rows.heads, rows.tails] = -self._coefficients
         np.fill_diagonal(matrix, self._at_nodes(self._coefficients) - self._diagonal)
-        weights = self.model.weights
-        matrix = dger(self._balance, weights, weights, a=matrix, overwrite_a=True)
+        for balance, weights in zip(self._balances, self.model.weights):
+            matrix = dger(balance, weights, weights, a=matrix, overwrite_a=True)
         if len(self._anchors):
             side = matrix @ self._members
             corner = self._members.T @ side - self._anchors
@@ -122,16 +125,40 @@ class Dual:
         matrix[np.diag_indices(len(matrix))] += shift * self._reduced_scales()
         return matrix
 
+    def _on_anchors(self, matrix: Symmetric) -> Symmetric:
+        """With a row for each free node and then for each anchor, and still sparse."""
+        tails, heads, entries, diagonal, balances, weights = matrix
+        free, members = self._free, self._members
+        row, loose, inner = np.cumsum(free) - 1, int(free.sum()), free[tails] & free[heads]
+        side, outer = members * diagonal[:, None], np.flatnonzero(~inner)
+        for ones, others in ((tails[outer], heads[outer]), (heads[outer], tails[outer])):
+            np.add.at(side, ones, entries[outer, None] * members[others])
+        corner = np.einsum("va,vb->ab", members[~free], side[~free]) - self._anchors
+        border = np.vstack([side[free], np.triu(corner, 1)])
+        ones, others = np.nonzero(border)
+        return Symmetric(
+            np.append(row[tails[inner]], ones),
+            np.append(row[heads[inner]], loose + others),
+            np.append(entries[inner], border[ones, others]),
+            np.append(diagonal[free], corner.diagonal()),
+            balances,
+            np.hstack([weights[:, free], np.einsum("jv,va->ja", weights, members)]),
+        )
+
     def _needed_shift(self, steps: int) -> float:
         """The vectors span the eigenvalues around 0, so the least is sought near them."""
         roots, near, rows = self._reduced_scales() ** 0.5, self.vectors, self._rows
         diagonal = self._at_nodes(self._coefficients) - self._diagonal
         matrix = Symmetric(
-            rows.tails, rows.heads, -self._coefficients, diagonal, self._balance, self.model.weights
+            rows.tails,
+            rows.heads,
+            -self._coefficients,
+            diagonal,
+            self._balances,
+            self.model.weights,
         )
         if len(self._anchors):
-            dense, (tails, heads) = self._matrix(0.0), np.triu_indices(len(roots), 1)
-            matrix = Symmetric(tails, heads, dense[tails, heads], dense.diagonal(), 0.0, roots)
+            matrix = self._on_anchors(matrix)
             near = np.vstack([near[self._free], near[(self._members == 1).argmax(axis=0)]])
         self.work += (
             min(steps, len(roots))
@@ -171,7 +198,9 @@ class Dual:
         gross = gross + np.pad(model.costs, (0, len(gross) - len(model.costs)))
         terms = size + len(model.instance.tails) + len(rows.pairs) + 64
         loose = 2.0**-49 * terms + 4e-7 * (self._share > 0)
-        doubt = loose * self._at_nodes(gross) + 2.0**-48 * abs(self._balance) * model.weights
+        doubt = loose * self._at_nodes(gross) + 2.0**-48 * (
+            np.abs(self._balances)[:, None] * model.weights
+        ).sum(axis=0) * len(self._balances)
         lowered = np.append(doubt[free], model.parts * (np.abs(self._members).T @ doubt))
         lowered += 2.0**-50 * (size + 8) ** 2 * np.abs(pivots) + shift * self._reduced_scales()
         diagonal, count = self._diagonal.copy(), int(free.sum())
@@ -184,7 +213,7 @@ class Dual:
         error = (
             2.0**-48
             * (model.parts**2 if len(anchors) else 1)
-            * (terms * magnitude + (size + 64) * abs(self._balance))
+            * (terms * magnitude + (size + 64 + len(self._balances)) * np.abs(self._balances).sum())
         )
         error += 2.0**-49 * (size + 8) * np.sqrt(np.abs(pivots) + lowered).sum() ** 2
         bound = (self._worth(0.0) - model.stretch * lowered.sum() - error) * unit - 1e-130
@@ -202,7 +231,8 @@ class Dual:
             members=used.nodes.astype(small),
             multipliers=used.multipliers * unit,
             diagonal=diagonal * unit,
-            balance=self._balance * unit,
+            balance=float(self._balances[0]) * unit,
+            other_balances=tuple((self._balances[1:] * unit).tolist()),
             anchors=anchors.ravel() * unit,
             vectors=self.vectors if with_vectors else np.zeros((0, 0), np.float32),
         )

@@ -9,13 +9,13 @@ from approxpart.primitives.jit import kernel, subroutine
 
 
 class Symmetric(NamedTuple):
-    """`diag(diagonal) + balance * weights weights'`, with `entries` on both sides of that."""
+    """`diag(diagonal) + weights' diag(balances) weights`, with `entries` on both sides of that."""
 
     tails: Array
     heads: Array
     entries: Array
     diagonal: Array
-    balance: float
+    balances: Array
     weights: Array
 
     def scaled(self, factors: Array) -> "Symmetric":
@@ -24,7 +24,11 @@ class Symmetric(NamedTuple):
         entries = entries * factors[tails] * factors[heads]
         ends = tails.astype(np.uint32), heads.astype(np.uint32)
         return Symmetric(
-            *ends, entries, self.diagonal * factors**2, self.balance, self.weights * factors
+            *ends,
+            entries,
+            self.diagonal * factors**2,
+            self.balances,
+            np.ascontiguousarray(self.weights * factors),
         )
 
 
@@ -60,7 +64,7 @@ def _add(target: Array, factor: float, source: Array) -> None:
 @kernel
 def _tridiagonalise(matrix: Symmetric, basis: Array, bands: Array) -> int:
     """Lanczos steps, each made orthogonal to all before it. Return their number."""
-    tails, heads, entries, diagonal, balance, weights = matrix
+    tails, heads, entries, diagonal, balances, weights = matrix
     for step in range(bands.shape[1]):
         now, following = basis[step], basis[step + 1]
         bands[1, step] = length = np.sqrt(_inner(now, now))
@@ -72,7 +76,8 @@ def _tridiagonalise(matrix: Symmetric, basis: Array, bands: Array) -> int:
         for pair, entry in enumerate(entries):
             following[tails[pair]] += entry * now[heads[pair]]
             following[heads[pair]] += entry * now[tails[pair]]
-        _add(following, balance * _inner(weights, now), weights)
+        for which, balance in enumerate(balances):
+            _add(following, balance * _inner(weights[which], now), weights[which])
         bands[0, step] = _inner(now, following)
         _add(following, -bands[0, step], now)
         _add(following, -length * (step > 0), basis[max(0, step - 1)])

@@ -26,9 +26,9 @@ class Model:
         self.unit = math.ldexp(1, round(math.log2(typical)))
         lowered = np.minimum(capacities, self.ceiling) / self.unit
         self.costs = np.bincount(instance.merged, lowered, len(self.tails)).astype(np.float64)
-        sizes = constraints.sizes
-        self.weights = (sizes.weight / max(1, sizes.whole)).astype(np.float64)
-        self.spread = _spread(sizes.needs, sizes.high, sizes.whole)
+        all_sizes = constraints.all_sizes  # the next two have a row for each weight
+        self.weights = np.array([own.weight / max(1, own.whole) for own in all_sizes], np.float64)
+        self.spreads = np.array([_spread(own.spans(), own.whole) for own in all_sizes])
 
     def anchors(self, rank: int) -> Array:
         """A unit vector per part, any two at the distance 1."""
@@ -39,16 +39,14 @@ class Model:
         return vectors
 
 
-def _spread(low: list[int], high: list[int], whole: int) -> tuple[float, float]:
+def _spread(spans: list[tuple[int, int]], whole: int) -> tuple[float, float]:
     """The range of w'Xw, which is (k * sum of the parts' squared shares - 1) / (k - 1).
 
     Above, each square lies under its chord. Below, the shares are as even as their limits allow.
     """
     if not whole:
         return 0.0, 0.0
-    count, spare, room = len(low), whole - sum(low), sum(high) - whole
-    spans = [(max(a, b - room), min(b, a + spare)) for a, b in zip(low, high)]
-    left, most = whole - sum(a for a, _ in spans), 0
+    count, left, most = len(spans), whole - sum(a for a, _ in spans), 0
     for a, b in sorted(spans, key=sum, reverse=True):
         taken = min(left, b - a)
         left, most = left - taken, most + a * a + taken * (a + b)

@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from approxpart import effort
 from approxpart.bounds.prover import Proof, Prover, Start
 from approxpart.bounds.semidefinite.dual import Dual, Proven
@@ -18,7 +16,6 @@ from approxpart.certificates.packing import no_proof
 from approxpart.certificates.semidefinite import LARGEST
 from approxpart.primitives.arrays import Array
 from approxpart.results import is_closed
-from approxpart.rules.constraint import FREE
 from approxpart.rules.constraints import Constraints
 from approxpart.run import Run
 from lp import Progress
@@ -69,8 +66,9 @@ class SemidefiniteProver(Prover):
         if self.solver is None:
             assert self._incumbent is not None
             model = Model(self.constraints, self._incumbent)
-            free = np.full(self.instance.size, FREE)
-            self.solver = Solver(model, free, random_point(model, self._rng), self._rng, self.run)
+            self.solver = Solver(
+                model, self.constraints.pins, random_point(model, self._rng), self._rng, self.run
+            )
             self._steps = self._rounds(self.solver)
         return self.solver
 

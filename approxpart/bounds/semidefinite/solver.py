@@ -46,14 +46,14 @@ class Point(NamedTuple):
 
     vectors: Array
     inequalities: Inequalities
-    pull: Array
+    pull: Array  # a row for each weight
 
     @property
     def nbytes(self) -> int:
         return sum(array.nbytes for array in (self.vectors, *self.inequalities))
 
     def widened(self, columns: Array) -> "Point":
-        pull = np.pad(self.pull, (0, columns.shape[1]))
+        pull = np.pad(self.pull, ((0, 0), (0, columns.shape[1])))
         return self._replace(vectors=_normalised(np.hstack([self.vectors, columns])), pull=pull)
 
 
@@ -70,7 +70,10 @@ def random_point(model: Model, rng: np.random.Generator) -> Point:
     vectors = _normalised(rng.normal(size=(model.size, rank)))
     ends = model.constraints.limits().apart
     apart = NONE if FREE in ends else listed(APART, np.array([2]), np.array(ends, np.int32))
-    return Point(vectors, apart, np.zeros(rank, np.float32))
+    point = Point(vectors, apart, np.zeros((len(model.weights), rank), np.float32))
+    return (
+        anchored(model, point, model.constraints.pins) if model.constraints.is_anchored else point
+    )
 
 
 def anchored(model: Model, point: Point, labels: Array) -> Point:
@@ -112,14 +115,16 @@ class Solver:
 
     def descend(self, iterations: int) -> Iterator[None]:
         """Minimise for the present multipliers, and then update those."""
-        problem = self._lagrangian(FIRM if (self.labels == FREE).all() else FIRM * IN_A_CASE)
+        problem = self._lagrangian(
+            FIRM if (self.labels == self.model.constraints.pins).all() else FIRM * IN_A_CASE
+        )
         begun, inequalities = self._work, self.point.inequalities
         state = yield from self._minimise(problem, iterations)
         self._lengths = state.distances[: len(self.model.tails)]
         self._last_work = self._work - begun
         self.value, self._share = state.numbers[VALUE], state.multipliers[-1]
         updated = inequalities._replace(multipliers=state.multipliers[:-1])
-        self.point = Point(state.store[VECTORS].copy(), updated, state.pull[0])
+        self.point = Point(state.store[VECTORS].copy(), updated, state.pull[:, 0])
 
     def dual(self, iterations: int) -> Generator[None, None, Dual]:
         """Only a descent that has converged proves much, and slight penalties let it do so fast.
@@ -134,7 +139,7 @@ class Solver:
 
     def _minimise(self, problem: Lagrangian, iterations: int) -> Generator[None, None, State]:
         rows, vectors = problem.rows, self.point.vectors
-        state = new_state(vectors, rows)
+        state = new_state(vectors, rows, len(problem.weights))
         flat, rank = state.store.reshape(len(state.store), -1), vectors.shape[1]
         each = (len(rows.tails) * (rank + 16) + 12 * vectors.size) // 24 + len(rows.pairs) // 3
         self._work += 60_000 + 6 * len(rows.pairs) + 4 * len(rows.tails)
@@ -154,18 +159,20 @@ class Solver:
         penalties[inequalities.kinds == APART] = APART_PENALTY * self._degrees.max()
         bent = np.bincount(inequalities.nodes, np.repeat(penalties, lengths), model.size)
         curvatures = self._degrees + bent / 2
-        stiffness = STIFFNESS / (float((model.weights**2 / curvatures).sum()) or 1)
+        gives = (model.weights**2 / curvatures).sum(axis=1)
+        stiffnesses = STIFFNESS / np.where(gives > 0, gives, 1)
         return Lagrangian(
             rows,
             np.append(model.costs, np.zeros(len(rows.tails) - len(model.costs))),
             np.append(inequalities.multipliers, self._share),
             np.append(penalties, 10 / (stack.worth or 1)),
             model.weights,
-            (model.spread[0] ** 0.5, model.spread[1] ** 0.5),
+            model.spreads**0.5,
             _levers(self.point, curvatures),
-            stiffness,
+            stiffnesses,
             model.stretch,
-            (self.labels == FREE) / (curvatures + stiffness * model.weights**2),
+            (self.labels == FREE)
+            / (curvatures + (stiffnesses[:, None] * model.weights**2).sum(axis=0)),
         )
 
     def separate(self) -> None:
@@ -192,7 +199,8 @@ def _levers(point: Point, curvatures: Array) -> Array:
     """The least, against the nodes' curvatures, that give the point's pull."""
     products = gram(point.vectors, curvatures).astype(np.float64)
     products += 1e-4 * curvatures.sum() * np.eye(len(products))
-    return curvatures * (point.vectors * np.linalg.solve(products, point.pull)).sum(axis=1)
+    turns = np.linalg.solve(products, point.pull.T).T
+    return np.array([curvatures * (point.vectors * turn).sum(axis=1) for turn in turns])
 
 
 def _has_full_rank(vectors: Array) -> bool:

@@ -8,6 +8,7 @@ from approxpart import effort
 from approxpart.bounds.prover import Proof, Prover, Start
 from approxpart.bounds.trees.layout import Measure
 from approxpart.bounds.trees.relaxation import Relaxation, Settings
+from approxpart.certificates.packing import TreePacking
 from approxpart.graph.instance import Instance
 from approxpart.graph.sweep import metric_graph, random_order, split_order
 from approxpart.run import Run
@@ -39,6 +40,12 @@ class TreeProver(Relaxation, Prover):
     def finish(self) -> Proof:
         self.update()
         return Proof(self.lower, self.lower, self.certificate(), self.history, self.status)
+
+    def some_trees(self) -> TreePacking:
+        """For a certificate of another kind to show: the packing, which is begun if need be."""
+        while self.status is None and not self.lower and self.work < effort.LATE_START:
+            self.step()
+        return self.finish().certificate
 
     def suggestion(self, work: int) -> Start | None:
         if (half := self._half) is None or self.work <= self._next_sweep:

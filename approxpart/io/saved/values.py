@@ -14,8 +14,10 @@ import numpy as np
 from approxpart.amortized.tree import DecompositionTree
 from approxpart.certificates.branching import BranchingProof, CaseFlow
 from approxpart.certificates.coding import ParentTable
+from approxpart.certificates.flows import FlowProof
 from approxpart.certificates.packing import Chunk, TreePacking
 from approxpart.certificates.semidefinite import SemidefiniteProof
+from approxpart.certificates.small_side import SmallSideProof, WeightRange
 from approxpart.parametric import results as parametric
 from approxpart.primitives.arrays import Array, groups
 from approxpart.results import (
@@ -24,12 +26,13 @@ from approxpart.results import (
     Guarantee,
     Partition,
     RangeCut,
+    Repartition,
     Result,
     SpreadingMetric,
     VertexSeparator,
     migrated,
 )
-from approxpart.rules import PieceRule, RatioRule, SizeRule, Subset
+from approxpart.rules import Migration, PieceRule, RatioRule, SizeRule, Subset, WeightLimits
 from approxpart.solve.charges import ChargedPartition
 from lp import Progress
 
@@ -38,6 +41,7 @@ RECORDS: dict[str, Any] = {
     for kind in (
         *(Cut, RangeCut, Partition, VertexSeparator, ChargedPartition, SpreadingMetric),
         *(BranchingProof, CaseFlow, SemidefiniteProof, DecompositionTree, Guarantee, Progress),
+        *(Repartition, FlowProof, SmallSideProof, WeightRange, WeightLimits, Migration),
         *(SizeRule, PieceRule, RatioRule, Subset),
         *(parametric.ParametricCut, parametric.Breakpoint, parametric.MinCutCurve),
         *(parametric.Constraint, parametric.ParametricMaximum, parametric.Reinforcement),

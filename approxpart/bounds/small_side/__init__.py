@@ -1,0 +1,1 @@
+"""Bounds that know how little the lighter side of a cut weighs."""

@@ -1,0 +1,34 @@
+"""What the trees of a size rule spread, in the order in which certificates number it."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from approxpart.bounds.trees.layout import Measure
+from approxpart.graph.weights import NodeWeights
+from approxpart.primitives.arrays import Array
+from approxpart.rules.constraint import FREE
+from approxpart.rules.constraints import Constraints
+
+
+def root_measures(constraints: Constraints) -> list[Measure]:
+    if len(constraints.all_sizes) == 1 and not constraints.is_anchored:
+        return [Measure(constraints.instance.weights, constraints.sizes.cap())]
+    return case_measures(constraints, constraints.pins, np.arange(len(constraints.pins)))
+
+
+def case_measures(constraints: Constraints, labels: Array, merged: Array) -> list[Measure]:
+    """For the graph in which node v is `merged[v]`, and each part's fixed nodes are one.
+
+    After the first weight comes a measure that gives each such node 1, and a piece the cap 1. Its
+    trees are the paths between different parts. The other weights follow.
+    """
+    marks, measures = np.zeros(merged.max() + 1, int), []
+    marks[merged[labels != FREE]] = 1
+    for sizes in constraints.all_sizes:
+        weight, unit = np.zeros(len(marks), sizes.weight.dtype), sizes.weights.case_unit
+        np.add.at(weight, merged, sizes.weight)
+        if unit != sizes.weights.unit:
+            weight = weight * sizes.weights.unit
+        measures.append(Measure(NodeWeights(weight), sizes.cap() / unit))
+    return [measures[0], Measure(NodeWeights(marks), Fraction(1)), *measures[1:]]
