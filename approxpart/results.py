@@ -158,7 +158,8 @@ class Partition(Cut):
 
     def _details(self) -> dict[str, Any]:
         theorem = {} if self.guarantee is None else {"guarantee": self.guarantee.statement}
-        weights = display.some(self.part_weights, len(self.part_weights))
+        each = (display.vector(own) if isinstance(own, tuple) else own for own in self.part_weights)
+        weights = display.some(each, len(self.part_weights))
         return {"part weights": weights, **theorem, **super()._details()}
 
 

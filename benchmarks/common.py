@@ -7,6 +7,7 @@ import multiprocessing
 import os
 import platform
 import resource
+import subprocess
 import sys
 import tempfile
 import time
@@ -73,17 +74,24 @@ def fits(labels: Any, parts: int, imbalance: float) -> bool:
     )
 
 
-def metis(A: sp.csr_array, parts: int, imbalance: float, seed: int = 0, weights: Any = None) -> Any:
+def metis(A: sp.csr_array, parts: int, imbalance: float, seed: int = 0) -> Any:
     """PyMetis's labels. It allows no less than 0.1% imbalance, so they may break the rule."""
     import pymetis
 
     options = pymetis.Options(ufactor=max(1, round(1000 * imbalance)), seed=seed)
     adjacency = pymetis.CSRAdjacency(A.indptr.astype(np.int64), A.indices.astype(np.int64))
-    flat = None if weights is None else np.ravel(weights).astype(np.int64)
-    found = pymetis.part_graph(
-        parts, adjacency, vweights=flat, options=options, recursive=parts == 2
+    return np.asarray(
+        pymetis.part_graph(parts, adjacency, options=options, recursive=parts == 2)[1]
     )
-    return np.asarray(found[1])
+
+
+def gpmetis(A: sp.csr_array, parts: int, imbalance: float, weights: Any) -> Any:
+    """The labels of METIS's own program, which unlike PyMetis takes several weights."""
+    with tempfile.TemporaryDirectory() as folder:
+        ap.write_graph(A, path := Path(folder, "graph.metis"), node_weight=weights)
+        command = ["gpmetis", f"-ufactor={round(1000 * imbalance)}", str(path), str(parts)]
+        subprocess.run(command, check=True, capture_output=True)
+        return np.loadtxt(f"{path}.part.{parts}", int)
 
 
 def kahip(A: sp.csr_array, parts: int, imbalance: float, seed: int = 0) -> Any:

@@ -37,14 +37,14 @@ def overweight(weights: Any, labels: Any, k: int) -> float:
 
 
 def several(graphs: dict[str, sp.csr_array]) -> None:
-    common.header("graph", "weights", "k", "cut", "s", "METIS", "s", "cut / METIS's")
+    common.header("graph", "weights", "k", "cut", "s", "METIS", "cut / METIS's")
     ratios = []
     for name, A in graphs.items():
         for weights in (node_weights(A, 2), node_weights(A, 3)):
             for k in PARTS:
                 ours, seconds = common.timed(ap.partition, A, k, node_weight=weights, bound=False)
                 assert overweight(weights, ours.labels, k) <= 1
-                labels, theirs = common.timed(common.metis, A, k, 0.03, weights=weights)
+                labels = common.gpmetis(A, k, 0.03, weights)
                 cut, mark = common.cut_of(A, labels), "*" * (overweight(weights, labels, k) > 1)
                 ratios.append(ours.value / cut)
                 common.row(
@@ -54,7 +54,6 @@ def several(graphs: dict[str, sp.csr_array]) -> None:
                     ours.value,
                     seconds,
                     f"{cut}{mark}",
-                    theirs,
                     ratios[-1],
                 )
     print(f"\ngeometric mean {common.geometric_mean(ratios):.3f}")

@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import os
+import zipfile
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -16,7 +17,7 @@ from approxpart.graph.numbers import show
 
 READING = ("format", "header", "ends", "encoding", "max_bytes", "max_nodes")
 PASSED_ON = (
-    *("k", "imbalance", "size", "min_weight", "max_weight", "connected"),
+    *("k", "imbalance", "size", "min_weight", "max_weight", "connected", "migration_cost"),
     *("method", "refine", "alpha", "bound", "effort", "time_limit", "solver", "tolerance"),
     *("memory_limit", "seed", "threads", "progress"),
 )
@@ -32,6 +33,10 @@ def partition(options: Namespace) -> None:
 
 def certify(options: Namespace) -> None:
     _solve(ap.certify, options)
+
+
+def multiway(options: Namespace) -> None:
+    _solve(ap.multiway_cut, options)
 
 
 def verify(options: Namespace) -> None:
@@ -62,12 +67,17 @@ def _solve(function: Callable[..., ap.Partition], options: Namespace) -> None:
     if graph.is_directed():
         raise ValueError(f"{given['file']} holds a directed graph: add --undirected to use it")
     keywords |= {name: given[name] for name in PASSED_ON if name in given}
-    for keyword, name in (("initial", "initial"), ("parts", "partition_file")):
-        if name in given:
-            keywords[keyword] = ap.read_partition(given[name], graph)
-    if "separate" in given:
-        names = {str(node): node for node in graph.nodes}
-        keywords["separate"] = tuple(names.get(name, name) for name in given["separate"])
+    keywords |= _named_nodes(given, graph)
+    if "partition_file" in given:
+        keywords["parts"] = ap.read_partition(given["partition_file"], graph)
+    if path := given.get("initial"):
+        saved = zipfile.is_zipfile(path)
+        keywords["initial"] = (
+            ap.load(path) if saved else ap.read_partition(path, graph, partial=True)
+        )
+    for name in ("min_weight", "max_weight"):
+        if isinstance(keywords.get(name), tuple):  # one for each weight, in all the parts
+            keywords[name] = [keywords[name]] * (given.get("k") or len(set(keywords["parts"])))
     result = function(graph, **keywords)
     try:
         if "output" in given:
@@ -76,6 +86,29 @@ def _solve(function: Callable[..., ap.Partition], options: Namespace) -> None:
             ap.save(result, given["save"])
     finally:  # a long run's answer is shown even if it cannot be written
         _print(_figures(graph, result), as_json="json" in given)
+
+
+def _named_nodes(given: dict[str, Any], graph: ap.Graph) -> dict[str, Any]:
+    """The keywords that hold nodes."""
+    wanted = given.keys() & {"separate", "terminals", "together", "fix"}
+    names = {str(node): node for node in graph.nodes} if wanted else {}
+
+    def nodes(words: list[str]) -> tuple[Any, ...]:
+        return tuple(names.get(word, word) for word in words)
+
+    keywords: dict[str, Any] = {
+        name: nodes(given[name]) for name in wanted & {"separate", "terminals"}
+    }
+    if "together" in given:
+        keywords["together"] = list(map(nodes, given["together"]))
+    if "fixed" in given:
+        labels = ap.read_partition(given["fixed"], graph, partial=True).tolist()
+        keywords["fixed"] = {node: part for node, part in zip(graph.nodes, labels) if part >= 0}
+    for word, text in given.get("fix", ()):
+        node, part = names.get(word, word), int(text) if text.isdecimal() else text
+        if (other := keywords.setdefault("fixed", {}).setdefault(node, part)) != part:
+            raise ap.InfeasibleError(f"node {node!r} is fixed in parts {other} and {part}")
+    return keywords
 
 
 def _read(given: dict[str, Any]) -> tuple[ap.Graph, dict[str, Any]]:
@@ -89,15 +122,25 @@ def _read(given: dict[str, Any]) -> tuple[ap.Graph, dict[str, Any]]:
     name = given.get("node_weight", "")
     if name and name.lower() != "none":
         reading["node_weight"] = int(name) if name.isdigit() else name
-    graph = ap.read_graph(given["file"], **reading)
+    try:
+        graph = ap.read_graph(given["file"], **reading)
+    except ap.InvalidGraphError:
+        if "," not in name:  # a single attribute's name may have a comma, so that is tried first
+            raise
+        reading["node_weight"] = [int(own) if own.isdigit() else own for own in name.split(",")]
+        graph = ap.read_graph(given["file"], **reading)
     return graph, {"node_weight": np.ones(len(graph), int)} if name.lower() == "none" else {}
 
 
 def _check_outputs(given: dict[str, Any]) -> None:
     """Refuse before the work starts, so that neither a file nor the work is lost."""
-    used = [Path(given[name]) for name in ("file", "partition_file") if name in given]
-    for path in (Path(given[name]) for name in ("output", "save") if name in given):
-        for other in used:
+    used = [Path(given[name]) for name in ("file", "partition_file", "fixed") if name in given]
+    for name in (name for name in ("output", "save") if name in given):
+        path, old = Path(given[name]), given.get("initial")
+        is_updated = old is None or zipfile.is_zipfile(old) == (
+            name == "save"
+        )  # by one of its kind
+        for other in used if is_updated else [*used, Path(str(old))]:
             both = path.exists() and other.exists()
             if path.resolve() == other.resolve() or (both and path.samefile(other)):
                 raise ValueError(f"{path} is named twice: writing it would destroy {other}")
@@ -117,6 +160,11 @@ def _figures(graph: ap.Graph, result: ap.Partition) -> dict[str, Any]:
         "gap": display.Percent(result.gap),
         "optimal": result.optimal,
         **({} if result.checkable_bound is None else {"checkable_bound": result.checkable_bound}),
+        **(
+            {"cut_value": result.cut_value, "moved": len(result.moved)}
+            if isinstance(result, ap.Repartition)
+            else {}
+        ),
         "part_weights": result.part_weights,
         "connected": result.connected,
         "method": result.method,
@@ -131,5 +179,10 @@ def _print(figures: dict[str, Any], *, as_json: bool) -> None:
         return
     for name, value in figures.items():
         items = value if isinstance(value, tuple) else (value,)
-        words = (("no", "yes")[v] if isinstance(v, bool) else display.text(v) for v in items)
-        print(f"{name.replace('_', ' '):13}", *words)
+        print(f"{name.replace('_', ' '):13}", *map(_word, items))
+
+
+def _word(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ":".join(map(_word, value))
+    return ("no", "yes")[value] if isinstance(value, bool) else display.text(value)

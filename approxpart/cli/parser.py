@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import approxpart
 from approxpart.cli import commands
 from approxpart.effort import PRESETS
-from approxpart.problems import bisection, partition
+from approxpart.problems import bisection, multiway, partition
 from approxpart.solve.provers import PROVERS
 
 
@@ -29,8 +29,13 @@ def column(text: str) -> int | str:
     return int(text) if text.isdigit() else text
 
 
+def numbers(text: str, between: str = ",") -> Any:
+    return tuple(map(number, text.split(between))) if between in text else number(text)
+
+
 def limits(text: str) -> Any:
-    return [number(word) for word in text.split(",")] if "," in text else number(text)
+    """Commas part the parts, and colons the weights."""
+    return [numbers(word, ":") for word in text.split(",")] if "," in text else numbers(text, ":")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -49,9 +54,12 @@ def build_parser() -> argparse.ArgumentParser:
 
     sub = add("bisect", commands.bisect, "cut a graph into halves, and bound the best such cut")
     group = sub.add_argument_group("the partition")
-    group.add_argument("--imbalance", type=number, help="0.03 lets a part be 3%% heavy (default 0)")
-    group.add_argument("--size", type=number, help="the exact weight of the first part")
+    group.add_argument(
+        "--imbalance", type=numbers, help="0.03 lets a part be 3%% heavy (default 0)"
+    )
+    group.add_argument("--size", type=numbers, help="the exact weight of the first part")
     group.add_argument("--separate", nargs=2, metavar="NODE", help="two nodes to keep apart")
+    _tie_flags(group)
     _search_flags(group, bisection.METHODS)
     _effort_flags(sub)
     _output_flags(sub)
@@ -62,7 +70,6 @@ def build_parser() -> argparse.ArgumentParser:
     group = sub.add_argument_group("the partition")
     group.add_argument("-k", type=int, required=True, help="the number of parts")
     _rule_flags(group, "default 0.03")
-    group.add_argument("--connected", action="store_true", help="make every part connected")
     _search_flags(group, partition.METHODS)
     _effort_flags(sub)
     _output_flags(sub)
@@ -77,6 +84,15 @@ def build_parser() -> argparse.ArgumentParser:
     _effort_flags(sub)
     _output_flags(sub)
 
+    sub = add("multiway", commands.multiway, "cut terminals apart, and bound the best such cut")
+    sub.add_argument("terminals", metavar="TERMINAL", nargs="+", help="the node of each part")
+    group = sub.add_argument_group("the partition")
+    group.add_argument("--connected", action="store_true", help="every part is connected")
+    _tie_flags(group)
+    group.add_argument("--method", choices=multiway.METHODS)
+    _effort_flags(sub)
+    _output_flags(sub)
+
     sub = add("verify", commands.verify, "check a saved result against its graph")
     sub.add_argument("result_file", metavar="RESULT_FILE", help="what --save wrote")
     sub.add_argument("--node-cost", metavar="NAME", help="of a vertex separator (default: 1)")
@@ -86,20 +102,49 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _rule_flags(group: Any, default: str) -> None:
     group.add_argument(
-        "--imbalance", type=number, help=f"0.05 lets a part be 5%% heavy ({default})"
+        "--imbalance",
+        type=numbers,
+        metavar="E[,E...]",
+        help=f"0.05 lets a part be 5%% heavy, under all weights or each ({default})",
     )
     for flag in ("--min-weight", "--max-weight"):
-        group.add_argument(flag, type=limits, metavar="W[,W...]", help="for all parts, or each")
+        group.add_argument(
+            flag,
+            type=limits,
+            metavar="W[,W...]",
+            help="for all parts, or each; W:W is one for each weight",
+        )
+    _short_form(group, "--mi", "min_weight", limits)
+    group.add_argument("--connected", action="store_true", help="every part is connected")
+    _tie_flags(group)
+
+
+def _tie_flags(group: Any) -> None:
+    group.add_argument(
+        "--fixed", metavar="PARTITION_FILE", help="each node's part, or -1 if it is free"
+    )
+    group.add_argument(
+        "--fix", nargs=2, action="append", metavar=("NODE", "PART"), help="one fixed node"
+    )
+    group.add_argument(
+        "--together", nargs="+", action="append", metavar="NODE", help="a group that shares a part"
+    )
+
+
+def _short_form(group: Any, flag: str, name: str, kind: Any) -> None:
+    """An abbreviation that release 0.1.0 took, and that a later flag would make ambiguous."""
+    group.add_argument(flag, dest=name, type=kind, help=argparse.SUPPRESS)
 
 
 def _input_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading the graph")
     group.add_argument("--format", help="the file's format (default: by its name, then content)")
+    _short_form(group, "--f", "format", str)
     group.add_argument("--weight", metavar="NAME", help="the edge weights; 'none' makes them 1")
     group.add_argument(
         "--node-weight",
-        metavar="NAME",
-        help="the node weights, by name or number; 'none' makes them 1",
+        metavar="NAME[,NAME...]",
+        help="the node weights, by name or number; 'all' of a METIS file's; 'none' makes them 1",
     )
     group.add_argument("--undirected", action="store_true", help="ignore the edges' directions")
     group.add_argument("--header", action=argparse.BooleanOptionalAction, help="of an edge list")
@@ -112,7 +157,15 @@ def _input_flags(parser: argparse.ArgumentParser) -> None:
 def _search_flags(group: Any, methods: Collection[str]) -> None:
     group.add_argument("--method", choices=methods)
     group.add_argument("--alpha", type=number, help="of feige_krauthgamer's labeling (default 3/4)")
-    group.add_argument("--initial", metavar="PARTITION_FILE", help="a partition to improve")
+    group.add_argument(
+        "--initial", metavar="PARTITION_FILE", help="or saved result: a partition to improve"
+    )
+    group.add_argument(
+        "--migration-cost",
+        type=number,
+        metavar="COST",
+        help="of each node that leaves its --initial part",
+    )
     group.add_argument("--no-refine", dest="refine", action="store_false", help="no local search")
 
 
@@ -127,6 +180,7 @@ def _effort_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--tolerance", type=float, help="the LP's relative gap that counts as solved"
     )
+    _short_form(group, "--to", "tolerance", float)
     group.add_argument("--memory-limit", type=int, metavar="BYTES", help="for the certificate")
     group.add_argument("--seed", type=int)
     group.add_argument("--threads", type=int, help="default: all cores")

@@ -22,8 +22,11 @@ def write_partition(result: Cut, path: str | os.PathLike[str]) -> None:
         stream.write(("\n".join(map(str, result.labels.tolist())) + "\n").encode())
 
 
-def read_partition(path: str | os.PathLike[str], graph: Graph) -> Array:
-    """The labels in a partition file for `graph`. Empty lines and comments are skipped."""
+def read_partition(path: str | os.PathLike[str], graph: Graph, *, partial: bool = False) -> Array:
+    """The labels in a partition file for `graph`. Empty lines and comments are skipped.
+
+    With `partial`, a node may have the label -1, for no part.
+    """
     try:
         lines = load_text(Path(path), MAX_BYTES).split(b"\n")
     except InvalidGraphError as error:
@@ -35,7 +38,7 @@ def read_partition(path: str | os.PathLike[str], graph: Graph) -> Array:
             continue
         if len(labels) == len(graph):
             raise ValueError(f"{path}: line {number}: more labels than the {len(graph)} nodes")
-        if not word.isdigit() or len(word) > 18:
+        if not (word.isdigit() or (partial and word == b"-1")) or len(word) > 18:
             raise ValueError(
                 f"{path}: line {number}: the part of node {graph.nodes[len(labels)]!r} must be a "
                 f"whole number from 0 up, not {word[:40].decode(errors='replace')!r}"

@@ -6,7 +6,7 @@ from types import EllipsisType
 
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.core import Graph
-from approxpart.io.edges.options import MAX_BYTES, MAX_NODES, Options
+from approxpart.io.edges.options import MAX_BYTES, MAX_NODES, NodeWeight, Options
 from approxpart.io.registry import NAMES, Format, by_content, by_extension, by_name
 from approxpart.io.tables import edge_list
 from approxpart.io.text.source import load_text
@@ -19,7 +19,7 @@ def read_graph(
     *,
     format: str | None = None,
     weight: str | EllipsisType | None = ...,
-    node_weight: int | str | None = None,
+    node_weight: NodeWeight = None,
     directed: bool | None = None,
     header: bool | None = None,
     ends: tuple[int | str, int | str] | None = None,
@@ -45,7 +45,8 @@ def read_graph(
         another attribute displaces the file's "weight", that is kept as "file_weight".
     node_weight
         The node attribute that becomes the graph's own weights, or the number of one of a METIS
-        file's node weights, from 0. By default the weights that the file stores as such.
+        file's node weights, from 0. A list of those gives each node several weights, and so does
+        "all" for a METIS file. By default the weights that the file stores as such, or the first.
     directed
         By default what the file says; an asymmetric matrix is directed, and an edge list that says
         nothing is not. `True` makes an arc of every row or entry, and two of what the file calls an

@@ -37,6 +37,7 @@ def write_graph(
         The edge attribute to store as the weight, or `None` for unit weights.
     node_weight
         A node attribute, mapping or array to store as the node weights; by default a `Graph`'s own.
+        A METIS file can hold several.
 
     Raises
     ------

@@ -12,6 +12,7 @@ from approxpart.plot import canvas
 from approxpart.plot.drawing import Drawing
 from approxpart.primitives.arrays import Array, groups
 from approxpart.results import Cut, VertexSeparator
+from approxpart.rules import SizeRule
 from approxpart.solve.given import read_parts
 
 MOST_BOLD = 2500  # points of cut edges in all: more bold lines than that would hide the parts
@@ -27,7 +28,8 @@ def partition(
 
     `result` is any `Cut`, or parts as `certify` takes them: sets, labels in node order, or a
     mapping. The label -1 is a removed node. Past seven parts the colours repeat, and parts that
-    touch get different ones wherever a greedy choice allows.
+    touch get different ones wherever a greedy choice allows. Fixed nodes are squares, those in a
+    group are diamonds, and those that have moved have a black rim.
 
     `pos` is a mapping from node to (x, y), an array in node order, or a node attribute's name. By
     default it is the attribute "pos", or the nodes' names if they are pairs of numbers, or else a
@@ -51,6 +53,7 @@ def partition(
         entries = [(canvas.swatch(canvas.GREY), f"{len(entries)} parts (colours repeat)")]
     drawing.nodes(kept, "nodes", palette[labels[kept]], drawing.diameter)
     entries.append(_draw_cut(drawing, cut, ~kept))
+    entries += _draw_ties(drawing, result, palette[labels])
     if passing.any():
         entries.append((canvas.swatch(canvas.GREY, "", "solid"), "uncut, between parts"))
     drawing.names()
@@ -79,6 +82,30 @@ def _draw_cut(drawing: Drawing, cut: Array, removed: Array) -> tuple[Any, str]:
         width = max(0.7, 1.5 * drawing.width, 4 if length < LEAST_SEEN else 0)
         drawing.edges(cut, "cut", canvas.INK, width, capstyle="round", zorder=level)
     return canvas.swatch(canvas.INK, "", "solid"), f"cut ({_counted(cut.sum(), 'edge')})"
+
+
+def _draw_ties(drawing: Drawing, result: Any, colours: Array) -> list[tuple[Any, str]]:
+    """Mark the nodes that the rule fixes or groups, and those that have moved."""
+    rule, instance, entries = getattr(result, "rule", None), drawing.instance, []
+    if not isinstance(rule, SizeRule):
+        return []
+    for name, marker, nodes in (
+        ("moved", "o", getattr(result, "moved", ())),
+        ("together", "D", {node for group in rule.together for node in group}),
+        ("fixed", "s", [node for node, _ in rule.fixed]),
+    ):
+        if nodes:
+            chosen = np.zeros(instance.size, bool)
+            chosen[[instance.position(node, "result") for node in nodes]] = True
+            diameter = drawing.diameter if name == "moved" else max(4, 1.1 * drawing.diameter)
+            rim = {"edgecolors": canvas.INK, "linewidths": min(1.0, diameter / 5)}
+            points = drawing.points[chosen]
+            canvas.dots(
+                drawing.ax, points, name, colours[chosen], diameter, marker=marker, zorder=4, **rim
+            )
+            swatch = canvas.swatch(canvas.INK, marker, fillstyle="none")
+            entries.append((swatch, f"{name} ({_counted(len(nodes), 'node')})"))
+    return entries
 
 
 def _counted(count: int, noun: str) -> str:

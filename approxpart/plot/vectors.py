@@ -6,8 +6,13 @@ import numpy as np
 
 from approxpart.certificates.branching import BranchingProof
 from approxpart.certificates.semidefinite import SemidefiniteProof
+from approxpart.graph.instance import Instance
+from approxpart.graph.tables import Tables
+from approxpart.graph.weights import NodeWeights
 from approxpart.plot import canvas
 from approxpart.plot.parts import partition
+from approxpart.primitives.arrays import Array
+from approxpart.rules.reduction import Reduction
 
 
 def embedding(G: Any, result: Any, *, ax: canvas.Axes | None = None) -> canvas.Axes:
@@ -18,12 +23,12 @@ def embedding(G: Any, result: Any, *, ax: canvas.Axes | None = None) -> canvas.A
     """
     proof = getattr(result, "certificate", None)
     proof = proof.packings[0] if isinstance(proof, BranchingProof) else proof
-    if not isinstance(proof, SemidefiniteProof) or len(proof.vectors) != len(result.nodes):
+    if not isinstance(proof, SemidefiniteProof) or not len(proof.vectors):
         raise ValueError(
             'embedding needs a result with the vectors of a semidefinite proof: use bound="sdp", '
             "and enough time for a bound above 0"
         )
-    vectors = proof.vectors.astype(np.float64)
+    vectors = proof.vectors.astype(np.float64)[_rows(result)]
     spreads, axes = np.linalg.eigh(vectors.T @ vectors)
     points = vectors @ axes[:, [-1, -2]]
     points *= np.where(points[0] < 0, -1, 1)  # an axis has no sign of its own
@@ -32,3 +37,11 @@ def embedding(G: Any, result: Any, *, ax: canvas.Axes | None = None) -> canvas.A
     shown = spreads[-2:].sum() / spreads.sum()
     ax.text(0, -1.1, f"the plane shows {shown:.0%} of the spread", ha="center", color=canvas.GREY)
     return ax
+
+
+def _rows(result: Any) -> Array:
+    """Each node's vector. Nodes that the rule ties to each other share one."""
+    none = np.zeros(0, np.int64)
+    tables = Tables(result.nodes, none, none, False, {}, {})
+    bare = Instance(tables, none, NodeWeights(np.ones(len(result.nodes), np.int64)))
+    return Reduction(bare, result.rule).place

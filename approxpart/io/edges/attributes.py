@@ -11,7 +11,9 @@ import numpy as np
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.gate import node_values
 from approxpart.graph.numbers import exact_array
+from approxpart.graph.several import side_by_side
 from approxpart.graph.tables import Tables
+from approxpart.io.edges.options import NodeWeight
 from approxpart.io.text.words import Ambiguous, brief, letters, number
 from approxpart.primitives.arrays import Array
 
@@ -103,8 +105,11 @@ def as_weights(column: Array, owner: Callable[[int], str], *, complete: bool = F
     return exact_array(values, owner)
 
 
-def with_node_weights(tables: Tables, asked: int | str | None) -> Tables:
+def with_node_weights(tables: Tables, asked: NodeWeight) -> Tables:
     """`tables` with the attribute `asked`, or else the stored weights, as its own node weights."""
+    if isinstance(asked, list | tuple):
+        each: list[Any] = [with_node_weights(tables, own).node_weights for own in asked]
+        return tables._replace(node_weights=side_by_side(each))
     if asked is not None and not isinstance(asked, str):
         if asked == 0 and OWN_WEIGHT in tables.node_data:
             return with_node_weights(tables, None)

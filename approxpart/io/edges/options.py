@@ -12,6 +12,8 @@ from approxpart.io.text.lines import fault
 
 Ends = tuple[int | str, int | str]
 
+NodeWeight = int | str | list[int | str] | tuple[int | str, ...] | None
+
 MAX_BYTES = 2**30
 MAX_NODES = 50_000_000
 _MOST_NODES = 2**31 - 1  # positions are int32
@@ -22,7 +24,7 @@ class Options:
     """The options of `read_graph`, checked as far as they can be without the file."""
 
     weight: str | EllipsisType | None
-    node_weight: int | str | None
+    node_weight: NodeWeight
     directed: bool | None
     max_bytes: int
     max_nodes: int
@@ -51,8 +53,10 @@ class Options:
                 raise ValueError(
                     f"encoding must be a codec's name, not {self.encoding!r}"
                 ) from None
-        if not isinstance(self.node_weight, str | None):
-            _require_count("node_weight", self.node_weight)
+        several = isinstance(self.node_weight, list | tuple) and self.node_weight
+        for choice in several or [self.node_weight]:
+            if not isinstance(choice, str if several else str | None):
+                _require_count("node_weight", choice)
         _require_count("max_bytes", self.max_bytes)
         _require_count("max_nodes", self.max_nodes)
 

@@ -10,7 +10,7 @@ import numpy as np
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.adjacency import pair_keys
 from approxpart.graph.convert import as_tables
-from approxpart.graph.gate import edge_values, node_values
+from approxpart.graph.gate import edge_values, own_weights
 from approxpart.io.edges.attributes import OWN_WEIGHT
 from approxpart.io.text.words import all_integers, brief
 from approxpart.primitives.arrays import Array
@@ -36,8 +36,9 @@ class Outgoing:
             self.heads = np.maximum(tables.tails, tables.heads)
         self.weights = self._decimals(edge_values(tables, weight), tables.name_edge)
         self.weighted = any(value != 1 for value in self.weights)
-        own = tables.node_weights if node_weight is None else node_values(tables, node_weight)
-        self.node_weights = None if own is None else self._decimals(own, self.name_node)
+        own = own_weights(tables, node_weight)
+        columns = () if own is None else own.T if own.ndim == 2 else [own]
+        self.weight_columns = [self._decimals(column, self.name_node) for column in columns]
         self.notes: list[str] = []
         self._unwritten = {
             "edge": dict.fromkeys(
@@ -52,8 +53,18 @@ class Outgoing:
                     f"the edge attribute 'weight' is left out, as {brief(weight)} takes its place: "
                     "copy it to another name to keep it"
                 )
-        if isinstance(node_weight, str):
-            self._unwritten["node"].pop(node_weight, None)
+        for name in node_weight if isinstance(node_weight, list | tuple) else [node_weight]:
+            if isinstance(name, str):
+                self._unwritten["node"].pop(name, None)
+
+    @property
+    def node_weights(self) -> list[int | float] | None:
+        """For a format that has one weight per node."""
+        if len(self.weight_columns) > 1:
+            raise self.refusal(
+                "several weights per node", "use METIS, or choose one with node_weight"
+            )
+        return self.weight_columns[0] if self.weight_columns else None
 
     def refusal(self, what: str, advice: str = _LOSSLESS) -> InvalidGraphError:
         return InvalidGraphError(f"the format {self.format!r} cannot hold {what}: {advice}")

@@ -7,12 +7,13 @@ weight. The three digits of `fmt` say whether sizes, node weights and edge weigh
 import itertools
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.gate import LARGEST, SMALLEST
+from approxpart.graph.several import side_by_side
 from approxpart.graph.tables import Tables
 from approxpart.io.edges.attributes import warn, with_node_weights
 from approxpart.io.edges.options import Options
@@ -72,7 +73,11 @@ def read(text: bytes, options: Options) -> Tables:
     options.require_size(header.nodes, header.line.number)
     _require_room(header, len(text) - header.line.end)
     weighted = options.wants_weights(header.edge_weights > 0)
-    choice = _choose_node_weight(header, options.node_weight)
+    asked = (
+        [*range(header.node_weights or 1)] if options.node_weight == "all" else options.node_weight
+    )
+    names = asked if isinstance(asked, list | tuple) else [asked]
+    choices = [_choose_node_weight(header, name) for name in names]
 
     rows = _node_rows(read_rows(text, header.line, _COMMENT), header)
     upward, downward, loops = _read_arcs(rows, header, weighted)
@@ -87,15 +92,18 @@ def read(text: bytes, options: Options) -> Tables:
     starts = offsets(rows.widths, np.int64)[:-1]
     if header.sizes:
         tables = tables._replace(node_data={"size": _node_column(rows, starts, "size")})
-    if choice is not None:
-        weights = _node_column(rows, starts + header.sizes + choice, "weight")
-        tables = tables._replace(node_weights=weights)
-    elif isinstance(options.node_weight, str):
-        tables = with_node_weights(tables, options.node_weight)
+    columns: list[Any] = [
+        with_node_weights(tables, name).node_weights
+        if choice is None
+        else _node_column(rows, starts + header.sizes + choice, "weight")
+        for name, choice in zip(names, choices)
+    ]
+    tables = tables._replace(node_weights=side_by_side(columns) if names is asked else columns[0])
     if header.node_weights > 1 and options.node_weight is None:
         warn(
             f"the file has {header.node_weights} weights per node and the first is used: choose "
-            f"one with node_weight, from 0 to {header.node_weights - 1}"
+            f"one with node_weight, from 0 to {header.node_weights - 1}, "
+            "or all with node_weight='all'"
         )
     return tables
 
@@ -107,15 +115,20 @@ def write(graph: Outgoing) -> Iterator[str]:
     graph.require_simple()
     for weights, least, name in (
         (graph.weights, 1, graph.tables.name_edge),
-        (graph.node_weights or [], 0, graph.name_node),
+        *((column, 0, graph.name_node) for column in graph.weight_columns),
     ):
         for item, weight in enumerate(weights):
             if weight < least or weight != int(weight):
                 what = f"the weight {weight} of {name(item)}"
                 raise graph.refusal(what, f"it must be an integer from {least} upwards")
     graph.number_nodes()
-    code = 10 * (graph.node_weights is not None) + graph.weighted
-    yield f"{graph.size} {len(graph.weights)}" + f" {code:03}" * (code > 0)
+    count = len(graph.weight_columns)
+    code = 10 * (count > 0) + graph.weighted
+    yield (
+        f"{graph.size} {len(graph.weights)}"
+        + f" {code:03}" * (code > 0)
+        + f" {count}" * (count > 1)
+    )
     tails, heads = np.append(graph.tails, graph.heads), np.append(graph.heads, graph.tails)
     order = np.lexsort((heads, tails))
     words = list(map(str, (heads[order] + 1).tolist()))
@@ -124,7 +137,7 @@ def write(graph: Outgoing) -> Iterator[str]:
         words = [f"{word} {int(graph.weights[edge])}" for word, edge in zip(words, edges)]
     starts = offsets(np.bincount(tails, minlength=graph.size), np.int64).tolist()
     for node in range(graph.size):
-        lead = [] if graph.node_weights is None else [str(int(graph.node_weights[node]))]
+        lead = [str(int(column[node])) for column in graph.weight_columns]
         yield " ".join(lead + words[starts[node] : starts[node + 1]])
 
 
