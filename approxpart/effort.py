@@ -33,6 +33,7 @@ SEARCH_SHARE = 1 / 4  # for a search that has lately improved the cut
 IDLE_SEARCH_SHARE = 1 / 10  # for one that has not
 TRAILING_SHARE = 1 / 24  # for a prover that is not on course to overtake the best one
 LATE_START = 15_000_000  # the first prover's work before the others join, which spares easy graphs
+WARM_UP = 1 / 5  # of `Effort.bound`: the most that a prover gets before it is judged
 HOPE = 2.0  # a bound may yet rise by this multiple of its gain over the last doubling of work
 HEAD_START = 0.2  # of a time limit, for the provers, where a first partition may take all of it
 
@@ -49,6 +50,7 @@ METRIC_SWEEPS = 16  # that `refine=False` tries
 
 # The tree LPs. Tolerances are for cutting planes and for packing.
 BOUND_TOLERANCES = (1e-9, 1e-4)
+FIRST_TREES = 200  # before it is judged
 SMALL_LP = (20_000_000, 300)  # work, and searches of all roots, after which packing only polishes
 
 # The semidefinite relaxation.
@@ -67,7 +69,7 @@ SDP_CASE_GAIN = 1e-3  # the least rise that is worth a proof where the case stay
 
 # The flows' relaxation.
 FLOW_STEPS = 16  # before it is judged
-FLOW_TOLERANCE = 1e-6  # the gain over a doubling of work at which it counts as solved
+FLOW_TOLERANCE = 1e-6  # the change over a doubling of work at which it counts as solved
 FLOW_NEAR = 0.7  # of the cut: from there its solution is a start for the search
 FLOW_CASE_STEPS = (4, 40)  # for one case, at least and at most
 FLOW_CASE_ITERATIONS = 40  # in each of those

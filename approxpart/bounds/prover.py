@@ -66,6 +66,11 @@ class Prover(ABC):
         """Whether it is too early to judge it by `estimate`."""
         return not self.work
 
+    @property
+    def may_branch(self) -> bool:
+        """Whether a bound that has stopped rising is a sign that it has converged."""
+        return self.estimate >= 0
+
     def set_incumbent(self, labels: Array) -> None:  # noqa: B027
         """Learn of a partition that obeys the rule and is cheaper than any before."""
 

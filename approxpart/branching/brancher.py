@@ -68,7 +68,7 @@ class Brancher(Prover):
             root.step()
         elif root.status or (self._tried and self._is_late()):
             self._begin(math.inf)
-        elif root.work >= self._next_look() and root.estimate >= 0:
+        elif root.work >= self._next_look() and root.may_branch:
             self._look()
         else:
             root.step()
@@ -138,7 +138,7 @@ class Brancher(Prover):
         if self.exact:
             return math.inf
         if search is None:
-            is_due = root.work >= self._next_look() and root.estimate >= 0
+            is_due = root.work >= self._next_look() and root.may_branch
             waiting = root.status or is_due or root.work < self._root_budget()
             return self.work + bool(waiting) * max(1, self._root_budget() - root.work)
         before = self.work - search.work

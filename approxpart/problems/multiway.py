@@ -9,6 +9,7 @@ from approxpart.bounds.flows.isolating import isolating_partition
 from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.errors import InfeasibleError
 from approxpart.graph.gate import admit
+from approxpart.refinement.expansion import expand_parts
 from approxpart.results import Partition
 from approxpart.rules.constraints import Constraints
 from approxpart.rules.limits import joint_rule, limit_rule
@@ -43,9 +44,10 @@ def multiway_cut(
     """Cut `terminals` apart at least cost. `terminals[i]` is in `parts[i]`, of any size.
 
     The search starts from the least cut around each terminal (Dahlhaus, Johnson, Papadimitriou,
-    Seymour and Yannakakis, 1994). Half the sum of those cuts is a first bound, which is all that
-    paths between terminals can prove. Flows then raise it to the relaxation of Calinescu, Karloff
-    and Rabani (2000). "exact" branches on that until the answer is proven optimal.
+    Seymour and Yannakakis, 1994), improved by expansion moves (Boykov, Veksler and Zabih, 2001).
+    Half the sum of those cuts is a first bound, which is all that paths between terminals can
+    prove. Flows then raise it to the relaxation of Calinescu, Karloff and Rabani (2000). "exact"
+    branches on that until the answer is proven optimal.
 
     `connected`, `fixed` and `together` are as in `partition`. `node_weight` sets only
     `part_weights`.
@@ -77,4 +79,6 @@ def multiway_cut(
                 )
         rule = replace(rule, connected=options.flag("connected", connected))
         constraints = Constraints(instance, with_ties(instance, rule, parts, together))
-        return solve_sized(constraints, request, [isolating_partition(constraints, run)])
+        start = isolating_partition(constraints, run)
+        start = expand_parts(constraints.instance.edges, constraints.pins, start, run)
+        return solve_sized(constraints, request, [start])

@@ -1,6 +1,5 @@
 """The flows' relaxation as a prover."""
 
-import bisect
 import itertools
 import math
 from dataclasses import replace
@@ -49,7 +48,7 @@ class FlowProver(Prover):
         self.point: Point | None = None
         self._incumbent: Array | None = None
         self._status = None if self.descends else "memory_limit" if descends else "tolerance"
-        self._history, self._rises, self._suggested = list[Progress](), [0.0], 0
+        self._history, self._values, self._suggested = list[Progress](), list[float](), 0
         self._best, self._labels = (
             self._exact_flows(self._pins if constraints.rule.fixed else None),
             self._pins,
@@ -79,6 +78,8 @@ class FlowProver(Prover):
         if self.point is None:
             assert self._incumbent is not None
             self.point = self.solver.start(self._incumbent)
+            if self._labels is self._pins:
+                self.point.raw_amounts[:, self._best.parts] = self._best.amounts
         return self.point
 
     def step(self) -> None:
@@ -87,14 +88,12 @@ class FlowProver(Prover):
         if flows.bound > self._best.bound:
             self._best, self._labels = flows, self._pins
         history.append(Progress(self.run.seconds, self.work, self.lower, math.inf))
-        self._rises.append(max(flows.bound, self._rises[-1]))
+        self._values.append(flows.bound)
         if len(history) % 4 == 0 and self.constraints.admits(labels := rounded(point, self._pins)):
             self.found = labels
-        earlier = self._rises[bisect.bisect(history, self.work / 2, key=lambda at: at.work)]
-        if (
-            len(history) > effort.FLOW_STEPS
-            and self._rises[-1] - earlier <= self._tolerance * self._value
-        ):
+        lately = self._values[len(history) // 2 :]
+        is_still = self.lower - min(lately) <= self._tolerance * self._value
+        if len(history) > effort.FLOW_STEPS and is_still:
             self._status = "tolerance"
 
     @property
@@ -103,7 +102,14 @@ class FlowProver(Prover):
 
     @property
     def is_warming_up(self) -> bool:
-        return len(self._history) < effort.FLOW_STEPS
+        """Its first steps lose what the exact flows prove."""
+        is_behind = bool(self._values) and self._values[-1] < 0.99 * self.lower
+        has_time = self.work < effort.WARM_UP * self.run.effort.bound
+        return has_time and len(self._values) < effort.FLOW_STEPS * (1 + 4 * is_behind)
+
+    @property
+    def may_branch(self) -> bool:
+        return not self.is_warming_up
 
     @property
     def work(self) -> int:

@@ -12,7 +12,7 @@ from approxpart.primitives.arrays import Array
 from approxpart.rules.constraint import FREE
 from approxpart.rules.constraints import Constraints
 
-PACE = 1.0  # of the flows' steps against the nodes'
+PACE = 0.3  # of the flows' steps against the nodes'
 PRICE_PULL = 0.1  # the prices' part in a node's step, against its edges'
 SLICE = 4_000_000  # work per call, but at least
 LEAST_ITERATIONS = 12

@@ -67,7 +67,7 @@ def pack_trees(
         excess = SHARPNESS * max(1.0, 1 / prices.rate) * (ratio / level[0] - 1)
         if excess > 4:
             continue
-        multipliers[tree] = multiplier = multiplier * np.exp(-max(0.0, excess + 1))
+        multipliers[tree] = multiplier = multiplier * np.exp(-max(0.0, excess))
         pack_row(row, prices, multiplier)
         market.prices[root] += multiplier * extra
         for place, node in enumerate(members):

@@ -101,7 +101,10 @@ class SmallSideProver(Prover):
 
     @property
     def is_warming_up(self) -> bool:
-        return len(self._history) < effort.SMALL_SIDE_LOOKS and self.work < self.budget() / 4
+        return (
+            len(self._history) < effort.SMALL_SIDE_LOOKS
+            and self.work < 2 * effort.WARM_UP * self.budget()
+        )
 
     @property
     def work(self) -> int:

@@ -20,12 +20,13 @@ from approxpart.primitives.arrays import Array
 from approxpart.run import Run
 
 FIRST_RATE = 3.0  # the exponent by which filling an edge first raises its length
-NEED_RATE = 1.0  # of that, for a node whose price gains the level
+NEED_RATE = 0.05  # of that, for a node whose price gains the level
 FLOOR = 0.01
 NEAR = 1 / 50  # of the side's weight
 GROWTH = 1.3  # of the trees, from one epoch to the next
 EPOCHS = 5  # that a proof may use
-BURST = (1_000_000, 4, 200)  # work per lane and step, and the least and the most trees
+PATIENCE = 4  # the work of packing between two levellings, over that of one
+BURST = (1_000_000, 6, 200)  # work per lane and step, and the least and the most trees
 
 
 @dataclass
@@ -34,6 +35,7 @@ class _Epoch:
     prices: Array
     chunks: list[Chunk] = field(default_factory=list)
     nbytes: int = 0
+    gained: float = 0.0
 
 
 class RangePacker:
@@ -69,7 +71,8 @@ class RangePacker:
         self._epochs, self._trees, self._next_look = [self._new_epoch()], 0, 60.0
         self._packed = 0.0  # what all trees so far have added to a needed unit of weight
         self._tree_work = (4 + len(network.head) / len(weight)) * len(weight)
-        self.bound, self.work = 0.0, 0
+        self._hope = 0.0  # what the last epochs would prove if their prices were even
+        self.bound, self.work, self._next_proof = 0.0, 0, 0.0
         self.proof: WeightRange | None = None
 
     def _new_epoch(self) -> _Epoch:
@@ -85,7 +88,7 @@ class RangePacker:
 
     def step(self) -> None:
         layout, costs, need = self._layout, self._layout.costs, self._need()
-        fills = self._packed * self._least / self.bound if self.bound else 0.0
+        fills = self._packed * self._least / self._hope if self._hope else 0.0
         rate, lanes = FIRST_RATE / math.sqrt(1 + fills / 2), len(self._lanes)
         count = int(np.clip(BURST[0] / self._tree_work, *BURST[1:]))
         odds = np.cumsum(self._weight * (need + self._least / self._weight.sum() / 2))
@@ -112,9 +115,9 @@ class RangePacker:
         epoch.chunks += chunks
         epoch.nbytes += sum(chunk.words.nbytes for chunk in chunks)
         gained = float(np.sum(smooth * need * self._weight)) / self._least
-        self._packed += gained
-        if self.bound:
-            self._exponents += NEED_RATE * rate * (smooth - gained) * self._least / self.bound
+        self._packed, epoch.gained = self._packed + gained, epoch.gained + gained
+        if self._hope:
+            self._exponents += NEED_RATE * rate * (smooth - gained) * self._least / self._hope
         lengths = self._lengths * np.exp(np.minimum(rate * load / costs, 50))
         lengths *= len(costs) / float(np.sum(lengths * costs))
         self._lengths = np.maximum(lengths, FLOOR * min(rate, 1.0) / costs)
@@ -122,10 +125,10 @@ class RangePacker:
         self._tree_work += 0.5 * (work / (count * lanes) - self._tree_work)
         self.work, self._trees = self.work + work + 20_000, self._trees + count * lanes
         if self._trees >= self._next_look or epoch.nbytes > self._memory / (EPOCHS + 1):
-            self.look()
+            self.look(self.work >= self._next_proof)
 
-    def look(self) -> None:
-        """Close the epoch, and see what the last few prove."""
+    def look(self, prove: bool = True) -> None:
+        """Close the epoch and, to `prove` a bound, level the prices of the last few."""
         epochs, layout = self._epochs[-EPOCHS:], self._layout
         if not epochs[-1].chunks:
             return
@@ -134,9 +137,13 @@ class RangePacker:
         prices = np.sum([own.prices for own in epochs], axis=0)
         if not np.any(load):
             return
+        self._hope = sum(own.gained for own in epochs) * self._least / (load / layout.costs).max()
+        if not prove:
+            return
         work = self._leveller.work
         levelled = self._leveller(load, prices, self._least, self._most, self._trees, self.bound)
         self.work += self._leveller.work - work
+        self._next_proof = self.work + PATIENCE * (self._leveller.work - work)
         if levelled is not None and levelled.bound > self.bound:
             chunks = tuple(chunk for own in epochs for chunk in own.chunks)
             packing = TreePacking(layout.order, parent_table(layout.network), chunks)

@@ -34,6 +34,14 @@ class TreeProver(Relaxation, Prover):
         if self.upper < np.inf and round_up(self.upper) <= round_up(self.lower):
             self._status = "tolerance"  # the rounded bound cannot rise
 
+    @property
+    def is_warming_up(self) -> bool:
+        """Its bound says little until some hundred trees have spread the load."""
+        trees = effort.FIRST_TREES * (4 * self.instance.size + 2 * len(self.instance.prices))
+        return self.work < max(
+            effort.LATE_START, min(trees, effort.WARM_UP * self.run.effort.bound)
+        )
+
     def budget(self) -> float:
         return self.useful_work(self.run.effort.bound)
 
