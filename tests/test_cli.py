@@ -84,6 +84,6 @@ def test_the_manuals_commands_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     manual = (EXAMPLE.parents[1] / "docs" / "command-line.md").read_text().splitlines()
     commands = [line.split()[1:] for line in manual if line.startswith("approxpart ")]
-    assert len(commands) == 4
+    assert len(commands) == 6
     for command in commands:
         assert main([str(EXAMPLE) if word.endswith(".graph") else word for word in command]) == 0

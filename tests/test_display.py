@@ -18,6 +18,7 @@ RAY = LINES, ["weight", "rate"], [0], [1]
 CALLS = {
     ap.Cut: lambda: ap.min_cut(G),
     ap.Partition: lambda: ap.bisection(G),
+    ap.Repartition: lambda: ap.bisection(G, initial={NAMES[0]: 1}, migration_cost=1),
     ap.VertexSeparator: lambda: ap.vertex_separator(G, 0.5),
     ap.ChargedPartition: lambda: ap.bisection(G, method="feige_krauthgamer"),
     ap.RangeCut: lambda: ap.min_range_cut(G),

@@ -410,3 +410,12 @@ def test_an_embedding_gathers_the_parts_of_a_tight_relaxation():
     )
     with pytest.raises(ValueError, match='bound="sdp"'):
         plot.embedding(G, ap.bisection(G, bound=False))
+
+
+def test_fixed_grouped_and_moved_nodes_are_marked():
+    G = nx.path_graph(8)
+    ties = {"fixed": {0: 1}, "together": [[2, 3]], "initial": {7: 1}, "migration_cost": 0.5}
+    result = ap.bisection(G, bound="sdp", **ties)
+    for ax in plot.partition(G, result), plot.embedding(G, result):
+        counts = [len(artist(ax, name).get_offsets()) for name in ("fixed", "together", "moved")]
+        assert counts == [1, 2, 1]

@@ -10,14 +10,14 @@ from approxpart.primitives.arrays import Array
 class FlowProof(HoldsTrees):
     """Each part's border costs at least what its nodes send; docs/guarantees.md has the proof.
 
-    Part `parts[i]` has the flow `amounts[i] * unit`, with an entry for each pair of adjacent nodes
-    as in a `CaseFlow`. Other parts have none. `prices[p, j]` is what part p pays for all of weight
-    j. With `apart`, parts 0 and 1 stand for those of the two nodes that the rule separates.
+    Part `senders[i]` has the flow `amounts[i] * unit`, with an entry for each pair of adjacent
+    nodes as in a `CaseFlow`. Other parts have none. `prices[p, j]` is what part p pays for all of
+    weight j. With `apart`, parts 0 and 1 stand for those of the two nodes that the rule separates.
 
     `packing` is no part of the proof. It is what `trees()` yields, and proves less.
     """
 
-    parts: Array
+    senders: Array
     amounts: Array
     unit: float
     prices: Array
@@ -25,7 +25,7 @@ class FlowProof(HoldsTrees):
     packing: TreePacking
 
     def __repr__(self) -> str:
-        return f"<FlowProof: {len(self.parts)} flows, {self.nbytes / 1e6:.3g} MB>"
+        return f"<FlowProof: {len(self.senders)} flows, {self.nbytes / 1e6:.3g} MB>"
 
     @property
     def nbytes(self) -> int:

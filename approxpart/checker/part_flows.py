@@ -25,7 +25,10 @@ HUGE = 1e250
 
 def check_part_flows(problem: Problem, proof: FlowProof, _: Check) -> Checked:
     sizes, labels = problem.exact_parts("a proof by flows"), problem.case
-    parts, pairs = integers(proof.parts, "parts", 0, sizes.count).tolist(), Pairs(problem.instance)
+    parts, pairs = (
+        integers(proof.senders, "senders", 0, sizes.count).tolist(),
+        Pairs(problem.instance),
+    )
     flows = dict(zip(parts, items(proof.amounts, "amounts")))
     require(len(flows) == len(parts) == len(proof.amounts), "the flows and their parts differ")
     prices = [floats(row, "prices", -HUGE) for row in items(proof.prices, "prices")]

@@ -53,7 +53,7 @@ def partition(
         entries = [(canvas.swatch(canvas.GREY), f"{len(entries)} parts (colours repeat)")]
     drawing.nodes(kept, "nodes", palette[labels[kept]], drawing.diameter)
     entries.append(_draw_cut(drawing, cut, ~kept))
-    entries += _draw_ties(drawing, result, palette[labels])
+    entries += _draw_ties(drawing, result, palette, labels)
     if passing.any():
         entries.append((canvas.swatch(canvas.GREY, "", "solid"), "uncut, between parts"))
     drawing.names()
@@ -84,11 +84,14 @@ def _draw_cut(drawing: Drawing, cut: Array, removed: Array) -> tuple[Any, str]:
     return canvas.swatch(canvas.INK, "", "solid"), f"cut ({_counted(cut.sum(), 'edge')})"
 
 
-def _draw_ties(drawing: Drawing, result: Any, colours: Array) -> list[tuple[Any, str]]:
+def _draw_ties(
+    drawing: Drawing, result: Any, palette: Array, labels: Array
+) -> list[tuple[Any, str]]:
     """Mark the nodes that the rule fixes or groups, and those that have moved."""
     rule, instance, entries = getattr(result, "rule", None), drawing.instance, []
     if not isinstance(rule, SizeRule):
         return []
+    colours = palette[labels]
     for name, marker, nodes in (
         ("moved", "o", getattr(result, "moved", ())),
         ("together", "D", {node for group in rule.together for node in group}),

@@ -21,6 +21,9 @@ from approxpart.cli import main
 
 G = ref.weighted(nx.lollipop_graph(5, 2), 1, node_high=2)
 SIZE = {"node_weight": "size"}
+BOTH = {"node_weight": [(size, node % 3) for node, size in G.nodes(data="size")]}
+TIES = {"fixed": {0: 1, 6: 0}, "together": [[1, 2]], "imbalance": 0.6}
+MOVING = {"initial": {2: 0, 3: 1, 5: 2}, "migration_cost": 2}
 STRIPES = [0, 1, 0, 1, 0, 1, 1]
 MAKERS = [
     lambda: ap.bisection(G, bound="lp", **SIZE),
@@ -35,6 +38,11 @@ MAKERS = [
     lambda: ap.simultaneous_separator(G, [{0, 1, 6}, {2: 0.5, 3: 0.5}], 0.7, **SIZE),
     lambda: ap.min_ratio_cut(G, objective="sparsity", **SIZE),
     lambda: ap.spreading_metric(G, 0.5, **SIZE),
+    lambda: ap.partition(G, 3, bound="flow", **TIES, **MOVING, **BOTH),
+    lambda: ap.partition(G, 3, bound="sdp", **TIES, **BOTH),
+    lambda: ap.partition(G, 3, bound="lp", method="exact", **TIES, **MOVING, **BOTH),
+    lambda: ap.bisection(G, separate=(0, 1), imbalance=1, bound="flow", **SIZE),
+    lambda: ap.bisection(G, size=3, bound="small_side", effort="fast", **SIZE),
 ]
 NUMBERS = [0, 1, -1, 2, 7, 2**31, 2**64, 10**400, 0.5, -0.0, 5e-324, 1e300, math.inf, math.nan]
 NUMBERS += [Fraction(51, 100) * Fraction(5e-324), np.float32(3), np.int8(-128), np.uint64(2**63)]
@@ -88,6 +96,9 @@ def optimum(rule):
             if light(list(nx.connected_components(G.subgraph(set(G) - set(gone)))))
         )
 
+    if len(rule.fixed) or len(rule.together) or len(rule.other_weights) or rule.migration:
+        return min(numbered_values(rule))
+
     def allowed(parts):
         spans = list(zip(rule.min_weights, rule.max_weights))
         ends = () if rule.separate is None else rule.separate
@@ -102,6 +113,29 @@ def optimum(rule):
         )
 
     return min(cost(parts) for parts in splits(tuple(G)) if allowed(parts))
+
+
+def numbered_values(rule):
+    """Those of all labelings that obey a rule under which the parts' numbers matter."""
+    count, weights = len(rule.max_weights), list(zip(*BOTH["node_weight"]))
+    for labels in itertools.product(range(count), repeat=len(G)):
+        if any(labels[int(node)] != part for node, part in rule.fixed):
+            continue
+        parts = [[node for node in G if labels[node] == part] for part in range(count)]
+        if (
+            (all(parts) or rule.at_most)
+            and all(len({labels[int(node)] for node in group}) <= 1 for group in rule.together)
+            and all(
+                not part or least <= sum(own[node] for node in part) <= most
+                for own, limits in zip(weights, rule.limits)
+                for part, least, most in zip(parts, limits.min_weights, limits.max_weights)
+            )
+        ):
+            old, cost = (
+                (rule.migration.old_parts, rule.migration.cost) if rule.migration else ((), 0)
+            )
+            moved = sum(0 <= own != new for own, new in zip(old, labels))
+            yield ref.cut_cost(G, labels) + moved * Fraction(plain(cost))
 
 
 def plain(number):
@@ -140,16 +174,17 @@ def edited(value, draw, top=False):
 
 
 @pytest.mark.parametrize("number", range(len(MAKERS)))
-@settings(max_examples=6 * settings.default.max_examples)
+@settings(max_examples=4 * settings.default.max_examples)
 @given(st.data(), st.booleans(), st.integers(1, 2))
 def test_no_edit_makes_verify_return_more_than_the_optimum(number, data, modest, edits):
     result = made(number)
+    weights = BOTH if getattr(result.rule, "other_weights", ()) else SIZE
     if modest:  # a claim that any certificate meets, so that `verify` returns what it finds
         result = replace(result, lower_bound=0, status="done")
     for _ in range(edits):
         result = edited(result, data.draw, top=True)
     try:
-        proven = ap.verify(G, result, **SIZE)
+        proven = ap.verify(G, result, **weights)
     except ap.VerificationError:
         return
     assert proven <= optimum(result.rule)

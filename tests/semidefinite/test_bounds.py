@@ -92,7 +92,11 @@ def test_the_range_of_the_balance_term_holds_every_split_of_the_weight(spans, da
     for split in itertools.product(*(range(a, a + room + 1) for a, room in spans)):
         if sum(split) == whole:
             term = (k * Fraction(sum(own * own for own in split), whole**2) - 1) / (k - 1)
-            assert _spread(sizes, greatest=False) <= term <= _spread(sizes, greatest=True)
+            assert (
+                _spread(own := sizes.by_weight[0], greatest=False)
+                <= term
+                <= _spread(own, greatest=True)
+            )
 
 
 @pytest.mark.parametrize(

@@ -113,7 +113,7 @@ class RangePacker:
         epoch.load += load
         epoch.prices += sum(own.prices for own in markets)
         epoch.chunks += chunks
-        epoch.nbytes += sum(chunk.words.nbytes for chunk in chunks)
+        epoch.nbytes += sum(array.nbytes for chunk in chunks for array in chunk)
         gained = float(np.sum(smooth * need * self._weight)) / self._least
         self._packed, epoch.gained = self._packed + gained, epoch.gained + gained
         if self._hope:
