@@ -53,7 +53,7 @@ class Options:
                 raise ValueError(
                     f"encoding must be a codec's name, not {self.encoding!r}"
                 ) from None
-        several = isinstance(self.node_weight, list | tuple) and self.node_weight
+        several: Any = isinstance(self.node_weight, list | tuple) and self.node_weight
         for choice in several or [self.node_weight]:
             if not isinstance(choice, str if several else str | None):
                 _require_count("node_weight", choice)
