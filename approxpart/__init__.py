@@ -7,6 +7,7 @@ from approxpart import (
 from approxpart.amortized.tree import DecompositionTree
 from approxpart.certificates.branching import BranchingProof, CaseFlow
 from approxpart.certificates.flows import FlowProof
+from approxpart.certificates.multilevel import MultilevelProof
 from approxpart.certificates.packing import TreePacking
 from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.certificates.small_side import SmallSideProof, WeightRange
@@ -66,6 +67,7 @@ __all__ = [
     "InvalidGraphError",
     "Migration",
     "MinCutCurve",
+    "MultilevelProof",
     "NotFoundError",
     "ParametricCut",
     "ParametricMaximum",

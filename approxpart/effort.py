@@ -34,6 +34,7 @@ IDLE_SEARCH_SHARE = 1 / 10  # for one that has not
 TRAILING_SHARE = 1 / 24  # for a prover that is not on course to overtake the best one
 LATE_START = 15_000_000  # the first prover's work before the others join, which spares easy graphs
 WARM_UP = 1 / 5  # of `Effort.bound`: the most that a prover gets before it is judged
+WORTHWHILE = 0.1  # of the bound: a prover that gains less has less than a full share, or its own
 HOPE = 2.0  # a bound may yet rise by this multiple of its gain over the last doubling of work
 HEAD_START = 0.2  # of a time limit, for the provers, where a first partition may take all of it
 
@@ -51,6 +52,8 @@ METRIC_SWEEPS = 16  # that `refine=False` tries
 # The tree LPs. Tolerances are for cutting planes and for packing.
 BOUND_TOLERANCES = (1e-9, 1e-4)
 FIRST_TREES = 200  # before it is judged
+PRIMAL_TIME = 0.55  # of a time limit, for polishing lengths and proving them feasible
+POLISHING = 1 / 3  # of the work of packing, for the same without one
 SMALL_LP = (20_000_000, 300)  # work, and searches of all roots, after which packing only polishes
 
 # The semidefinite relaxation.
@@ -75,6 +78,18 @@ FLOW_CASE_STEPS = (4, 40)  # for one case, at least and at most
 FLOW_CASE_ITERATIONS = 40  # in each of those
 
 SMALL_SIDE_LOOKS = 8  # rises of the bound for a small side, before it is judged
+
+# The multilevel bound.
+MULTILEVEL_SHARE = 1 / 6  # its least share, for it converges long before the search does
+MULTILEVEL_FROM = 8000  # nodes, from which the plain call tries it
+MULTILEVEL_BORDER = 0.45  # the share of edges between clusters beyond which it then gives up
+MULTILEVEL_ROUND = 130  # the work of a round, per edge, about
+MULTILEVEL_ROUNDS = (
+    5,
+    10,
+    40,
+)  # before it is judged; at least, at normal effort; before it may end
+MULTILEVEL_TOLERANCE = 1e-3  # the gain over a doubling of work at which it counts as solved
 
 # When branching takes over from a relaxation. A gain is the share added by a doubling of work.
 FIRST_LOOK = 75_000_000  # its work before its gain is judged; less on a small graph

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from approxpart.certificates.flows import FlowProof
+from approxpart.certificates.multilevel import MultilevelProof
 from approxpart.certificates.packing import HoldsTrees, TreePacking
 from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.certificates.small_side import SmallSideProof
@@ -13,7 +14,9 @@ from approxpart.primitives.arrays import Array
 
 LEAF = -1
 
-Relaxed = TreePacking | SemidefiniteProof | FlowProof | SmallSideProof  # what can bound a case
+Relaxed = (
+    TreePacking | SemidefiniteProof | FlowProof | SmallSideProof | MultilevelProof
+)  # what can bound a case
 
 
 class CaseFlow(NamedTuple):

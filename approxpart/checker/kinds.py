@@ -5,11 +5,13 @@ from typing import Any
 
 from approxpart.certificates.branching import BranchingProof
 from approxpart.certificates.flows import FlowProof
+from approxpart.certificates.multilevel import MultilevelProof
 from approxpart.certificates.packing import TreePacking
 from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.certificates.small_side import SmallSideProof
 from approxpart.checker.cases import check_cases
 from approxpart.checker.listed import check_listed
+from approxpart.checker.multilevel import check_multilevel
 from approxpart.checker.part_flows import check_part_flows
 from approxpart.checker.problem import Check, Checked, Problem
 from approxpart.checker.semidefinite import check_semidefinite
@@ -23,6 +25,7 @@ CHECKERS: dict[type, Callable[[Problem, Any, Check], Checked]] = {
     SemidefiniteProof: check_semidefinite,
     FlowProof: check_part_flows,
     SmallSideProof: check_small_side,
+    MultilevelProof: check_multilevel,
     BranchingProof: check_cases,
 }
 

@@ -25,22 +25,28 @@ def _compiled_as(emit: Callable[..., Any], result: Any) -> Callable[[Function], 
     """`emit` gets the builder, the blocks per row, and per argument a row's address or a number.
 
     An integer names a row of the matrix before it, and gives one address for each such matrix.
+    In a vector it names the entry at which a row starts, and a first integer counts the blocks.
     """
 
     def register(function: Function) -> Function:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            operands, matrix = [], None
+            operands, matrix, blocks = [], None, None
             for kind, value in zip(signature.args, values):
                 if isinstance(kind, types.Array):
                     matrix = context.make_array(kind)(context, builder, value)
-                    length = builder.extract_value(matrix.shape, 1)
-                elif isinstance(kind, types.Integer) and matrix is not None:
+                    is_flat = kind.ndim == 1
+                    length = (
+                        cgutils.intp_t(1) if is_flat else builder.extract_value(matrix.shape, 1)
+                    )
+                elif matrix is None:
+                    blocks = context.cast(builder, value, kind, types.intp)
+                elif isinstance(kind, types.Integer):
                     start = builder.mul(context.cast(builder, value, kind, types.intp), length)
                     row = builder.gep(matrix.data, [start])
                     operands.append(builder.bitcast(row, _BLOCK.as_pointer()))
                 else:
                     operands.append(context.cast(builder, value, kind, types.float32))
-            blocks = builder.udiv(length, length.type(WIDTH))
+            blocks = blocks or builder.udiv(length, length.type(WIDTH))
             return emit(builder, blocks, *operands) or context.get_dummy_value()
 
         type_callable(function)(lambda _: functools.wraps(function)(lambda *operands: result))
@@ -116,6 +122,12 @@ def squared_distance(matrix: Array, one: int, other: int) -> float:
 @_compiled_as(_emit_add, types.none)
 def add_multiple(target: Array, row: int, factor: float, source: Array, other: int) -> None:
     target[row] += factor * source[other]
+
+
+@_compiled_as(_emit_add, types.none)
+def add_span(blocks: int, flat: Array, target: int, factor: float, source: int) -> None:
+    """Within one vector, for that many times `WIDTH` entries."""
+    flat[target : target + blocks * WIDTH] += factor * flat[source : source + blocks * WIDTH]
 
 
 @_compiled_as(_emit_spring, types.none)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from approxpart import effort, options
 from approxpart.bounds.flows.prover import FlowProver
+from approxpart.bounds.multilevel import prover as multilevel
 from approxpart.bounds.prover import Prover
 from approxpart.bounds.semidefinite import prover as semidefinite
 from approxpart.bounds.small_side.prover import SmallSideProver, find_small_side
@@ -35,7 +36,11 @@ def choose_provers(
         names.append("flow")
     trees = (trees or tree_prover(constraints, request)) if "lp" in names else None
     made = (PROVERS[name](constraints, request, trees) for name in names)
-    return [prover for prover in made if prover is not None]
+    provers = [prover for prover in made if prover is not None]
+    if request.exact and not any(isinstance(prover, Brancher) for prover in provers):
+        # A relaxation that cannot bound a case leaves those to the trees.
+        provers += filter(None, [_trees(constraints, request, tree_prover(constraints, request))])
+    return provers
 
 
 def piece_provers(
@@ -107,7 +112,6 @@ def _small_side(
     side, alone = find_small_side(constraints), trees is None
     if alone:
         request.settings.refuse('with bound="small_side"', memory=False)
-        options.refuse('with method="exact"', **{'bound="small_side"': request.exact})
         if side is None:
             raise ValueError(
                 'bound="small_side" needs a rule that leaves one side under a third of the weight'
@@ -115,11 +119,28 @@ def _small_side(
     return side and SmallSideProver(constraints, side, request.settings, request.run, trees)
 
 
+def _multilevel(
+    constraints: Constraints, request: Request, trees: TreeProver | None
+) -> Prover | None:
+    settings, why_not = request.settings, multilevel.obstacle(constraints, request.settings)
+    if trees is None:
+        options.refuse(
+            'with bound="multilevel"', solver=request.refine and settings.solver != "auto"
+        )
+        if why_not:
+            raise ValueError(f'bound="multilevel" cannot be used here: {why_not}')
+    elif why_not or constraints.instance.size < effort.MULTILEVEL_FROM:
+        return None
+    prover = multilevel.MultilevelProver(constraints, settings, request.run, trees)
+    return prover if trees is None or prover.is_affordable else None
+
+
 # By the name that `bound` gives each. A maker returns None where its prover does not suit.
 # Its third argument is the run's tree LP, if it has one.
 PROVERS: dict[str, Callable[[Constraints, Request, TreeProver | None], Prover | None]] = {
     "lp": _trees,
     "sdp": _semidefinite,
+    "multilevel": _multilevel,
     "flow": _flows,
     "small_side": _small_side,
 }

@@ -121,7 +121,8 @@ class Scheduler:
 
         def cost_of_gain(own: _Account) -> float:
             gain, share = outlooks[own]
-            return own.spent / max(gain / most, share or effort.TRAILING_SHARE)
+            worthwhile = most if own.task is self._search else max(most, effort.WORTHWHILE * lead)
+            return own.spent / max(gain / worthwhile, share or effort.TRAILING_SHARE)
 
         return min(able, key=cost_of_gain, default=None)
 
@@ -131,7 +132,9 @@ class Scheduler:
         """The provers share one fixed effort, past which only the best goes on. Before that, one
         that trails runs only beside one that does not."""
         task = account.task
-        if task is self._search or account.level >= lead or task.budget() == math.inf:
+        if isinstance(task, Search) or account.level >= lead or task.budget() == math.inf:
+            return True
+        if task.is_warming_up and task.budget() > self._run.effort.bound:
             return True
         hopeful = any(share for own, (_, share) in outlooks.items() if own.task is not self._search)
         return hopeful and sum(prover.work for prover in self._provers) < self._run.effort.bound

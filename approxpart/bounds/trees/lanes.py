@@ -69,6 +69,11 @@ class TreeOracle(lp.Oracle):
             forest = Forest(*(np.concatenate(arrays) for arrays in zip(*(row.tag for row in rows))))
         return Chunk(multipliers, forest.words, forest.roots, forest.measures)
 
+    def polish(self, x: Array, costs: Array, progress: Callable[[], float]) -> Array:
+        """Lengths near `x` whose least ratio is greater for their cost, once `progress` reaches
+        1."""
+        return x
+
     def _burst_size(self) -> int:
         return int(np.clip(BURST_WORK / self._tree_work, *BURST_TREES))
 

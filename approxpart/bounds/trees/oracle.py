@@ -1,16 +1,20 @@
 """The spreading-metric LP as an `lp.Oracle`."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 import lp
 from approxpart.bounds.trees.exact import grow_tree, probe_roots
 from approxpart.bounds.trees.lanes import PROBE_WORK, SAFETY, SWEEP_WORK, Lane, TreeOracle
 from approxpart.bounds.trees.layout import Layout
+from approxpart.bounds.trees.polishing import lengthen
 from approxpart.bounds.trees.sampled import Prices, new_roots, pack_trees
 from approxpart.certificates.coding import Forest, new_forest
 from approxpart.primitives.arrays import Array
 from approxpart.run import Run
 
+POLISHED = 0.7  # the share of a batch that polishing lengthens at first
 MOST_ROWS = 60  # per round of cutting planes
 
 
@@ -53,6 +57,47 @@ class SpreadingOracle(TreeOracle):
             allowed = max(slack, allowed / 2 if allowed > 1e-3 else 0.0)
             least = min(least, self._probe(x, floors, (least, 1 - allowed), stop).min())
         return self._least(floors)
+
+    def polish(self, x: Array, costs: Array, progress: Callable[[], float]) -> Array:
+        """Half of each batch are the roots that were lowest. The level falls to their least
+        ratio."""
+        rng, lanes, size = self.run.rng, len(self.lanes), len(self.roots)
+        count = int(np.clip(2 * PROBE_WORK / self._tree_work, 8, max(8, size // 8)))
+        known, turn, level = np.full(size, np.inf), 0, 0.0
+
+        def task(lane: Lane) -> tuple[int, Array]:
+            own, lengths, forest = (
+                batch[lane.number :: lanes],
+                x.copy(),
+                new_forest(1, self.network.bit),
+            )
+            found = np.empty(len(own))
+            settled = lengthen(
+                self.network,
+                self.demand,
+                self.roots[own],
+                lengths,
+                costs,
+                level,
+                *lane[1:],
+                forest,
+                found,
+            )
+            known[own] = found
+            return settled, lengths
+
+        while (done := progress()) < 1:
+            fresh, turn = np.arange(turn, turn + count) % size, turn + count
+            lowest = np.argpartition(known, min(size - 1, count))[:count]
+            batch = rng.permutation(np.union1d(fresh, lowest))
+            settled, lengths = zip(*self._in_lanes(task, count))
+            self._charge(2 * sum(settled), len(batch))
+            longer = np.max(lengths, axis=0)
+            x = longer * (float(np.sum(costs * x)) / float(np.sum(costs * longer)))
+            ratios = known[batch][known[batch] < np.inf]
+            wanted = float(np.quantile(ratios, POLISHED * (1 - done))) if len(ratios) else 0.0
+            level += (wanted - level) * (0.2 if level else 1)
+        return x
 
     def _least(self, floors: Array) -> float:
         return float(floors.ravel()[self.roots].min()) * SAFETY

@@ -135,14 +135,31 @@ class Relaxation:
         """
         run, self._wants_lp_value = self.run, primal
         begun = run.seconds / run.limit if run.limit else 1.0
-        packing = until - (until - begun) * 0.3 * primal
+        packing = until - (until - begun) * effort.PRIMAL_TIME * primal
         self.allow(until)
         while self.status is None and not (
             run.expired(packing) if run.timed else self.work >= work
         ):
             self.step()
             run.report(self.work / work, bound=self.lower)
+        started = run.seconds
         self.update(primal=primal)
+        if primal and self.status is None and self.upper < np.inf:
+            self._polish(until * run.limit - 2 * (run.seconds - started), work * effort.POLISHING)
+
+    def _polish(self, end: float, work: float) -> None:
+        """Until well before the second `end`, or without a time limit for that much `work`."""
+        run, oracle, engine = self.run, self._oracle, self._engines[0]
+        started, before = run.seconds, oracle.work
+
+        def progress() -> float:
+            if run.expired() or run.timed:
+                return (run.seconds - started) / (0.7 * (end - started)) if end > started else 1.0
+            return (oracle.work - before) / min(work, self.work)
+
+        if (lengths := oracle.polish(engine.guide, self._costs, progress)) is not engine.guide:
+            engine.offer(lengths, oracle.least_ratio(lengths, engine.tolerance / 4))
+            self._note()
 
     def allow(self, share: float) -> None:
         """Let searches of all roots run until that share of the time limit."""

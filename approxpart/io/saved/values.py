@@ -15,6 +15,7 @@ from approxpart.amortized.tree import DecompositionTree
 from approxpart.certificates.branching import BranchingProof, CaseFlow
 from approxpart.certificates.coding import ParentTable
 from approxpart.certificates.flows import FlowProof
+from approxpart.certificates.multilevel import MultilevelProof
 from approxpart.certificates.packing import Chunk, TreePacking
 from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.certificates.small_side import SmallSideProof, WeightRange
@@ -41,7 +42,15 @@ RECORDS: dict[str, Any] = {
     for kind in (
         *(Cut, RangeCut, Partition, VertexSeparator, ChargedPartition, SpreadingMetric),
         *(BranchingProof, CaseFlow, SemidefiniteProof, DecompositionTree, Guarantee, Progress),
-        *(Repartition, FlowProof, SmallSideProof, WeightRange, WeightLimits, Migration),
+        *(
+            Repartition,
+            FlowProof,
+            MultilevelProof,
+            SmallSideProof,
+            WeightRange,
+            WeightLimits,
+            Migration,
+        ),
         *(SizeRule, PieceRule, RatioRule, Subset),
         *(parametric.ParametricCut, parametric.Breakpoint, parametric.MinCutCurve),
         *(parametric.Constraint, parametric.ParametricMaximum, parametric.Reinforcement),
