@@ -80,7 +80,7 @@ FLOW_CASE_ITERATIONS = 40  # in each of those
 SMALL_SIDE_LOOKS = 8  # rises of the bound for a small side, before it is judged
 
 # The multilevel bound.
-MULTILEVEL_SHARE = 1 / 6  # its least share, for it converges long before the search does
+MULTILEVEL_SHARES = (4.0, 1 / 6)  # at least: to warm up, and later, as it converges early
 MULTILEVEL_FROM = 8000  # nodes, from which the plain call tries it
 MULTILEVEL_BORDER = 0.45  # the share of edges between clusters beyond which it then gives up
 MULTILEVEL_ROUND = 130  # the work of a round, per edge, about

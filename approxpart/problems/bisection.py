@@ -83,9 +83,9 @@ def bisection(
     The bound is the best of several. `bound="lp"` is the spreading-metric LP of Even, Naor, Rao and
     Schieber, "Fast Approximate Graph Partitioning Algorithms", which suits meshes. `bound="sdp"` is
     the semidefinite relaxation with triangle inequalities, which suits random, dense and social
-    graphs. `bound="flow"` uses fixed nodes and migration, and `bound="small_side"` a side that is
-    much lighter than the other. By default each gets work as it earns it. The call ends as soon as
-    bound and cut meet.
+    graphs. `bound="multilevel"` solves that LP on clusters, for large meshes. `bound="flow"` uses
+    fixed nodes and migration, and `bound="small_side"` a side that is much lighter than the other.
+    By default each gets work as it earns it. The call ends as soon as bound and cut meet.
 
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.bisection(nx.karate_club_graph(), weight=None)

@@ -44,6 +44,9 @@ def spreading_metric(
     paper's restriction to heavy sets and its guesses at the optimum, the oracle minimises over all
     sets and the steps do not depend on the range of the capacities.
 
+    Where a packing engine has not reached `tolerance`, the trees at the lowest roots are lengthened
+    before the lengths are scaled to be feasible. The paper has no such step.
+
     >>> import networkx as nx, approxpart as ap
     >>> metric = ap.spreading_metric(nx.barbell_graph(4, 0), 1 / 2)
     >>> round(metric.volume, 4), round(metric.lengths[3, 4], 4)

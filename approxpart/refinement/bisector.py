@@ -67,7 +67,7 @@ class Bisector:
     def violation(self, labels: Array) -> float:
         weight, ones = int(self.graph.weight[labels == 0].sum()), np.count_nonzero(labels)
         together = self.apart is not None and labels[self.apart[0]] == labels[self.apart[1]]
-        broken = together or not 0 < ones < self.size
+        broken = together or not 0 < ones < self.size or bool((self._fixed == 1 - labels).any())
         return max(0, self.low - weight, weight - self.high) + broken * (self.total + 1)
 
     def fresh(self, rng: np.random.Generator) -> Array:

@@ -79,6 +79,8 @@ class Partitioner:
         parts = new_parts(self.graph, limits, labels, np.zeros(1, np.uint64))
         faults = int((parts.size < limits.least_nodes).sum())
         faults += FREE not in limits.apart and labels[limits.apart[0]] == labels[limits.apart[1]]
+        if len(limits.pins):
+            faults += int(((limits.pins != FREE) & (limits.pins != labels)).sum())
         if limits.connected:
             pieces = int(part_pieces(self.graph, labels, limits.ghosts).max()) + 1
             faults += pieces - int(limits.ghosts.sum()) - int((parts.size > 0).sum())

@@ -56,7 +56,10 @@ class SizeRule:
         return WeightLimits(self.min_weights, self.max_weights), *self.other_weights
 
     def describe(self) -> str:
-        weights = " and ".join(own.describe() for own in self.limits)
+        weights = " and ".join(
+            own.describe() + f" under weight {which}" * bool(self.other_weights)
+            for which, own in enumerate(self.limits)
+        )
         count = f"{'at most ' * self.at_most}{len(self.max_weights)}"
         extras = ["{} and {} apart".format(*self.separate)] if self.separate else []
         extras += [f"{len(self.fixed)} node(s) fixed"] * bool(self.fixed)

@@ -27,7 +27,8 @@ def read_initial(
     if old.max() >= count:
         node = instance.nodes[int(old.argmax())]
         raise ValueError(
-            f"initial puts node {node!r} in a part beyond the {count} part(s) that are asked for"
+            f"initial puts node {node!r} in a part beyond the {count} part(s) that are asked for: "
+            "to drop a part, leave its nodes out, and they move for free"
         )
     is_outdated = FREE in old or len(getattr(initial, "nodes", old)) != len(old)
     if (used := len(np.unique(old))) < count and not (is_outdated or migrating):

@@ -54,6 +54,7 @@ def conclude(
     if request.exact and proof and not isinstance(proof.certificate, TreePacking | BranchingProof):
         # Where trees alone do not suffice, callers of this method may count on a tree of cases.
         proof = proof._replace(certificate=BranchingProof.of_one_case(proof.certificate))
+    assert constraints.admits(labels), "the search has broken the rule"
     reduction, rule = constraints.reduction, constraints.rule
     labels = compact(reduction.lift(labels))
     if request.old is not None:

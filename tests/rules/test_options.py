@@ -112,6 +112,12 @@ def test_a_small_side_and_a_large_component_get_most_of_their_cut():
         )
 
 
+@pytest.mark.parametrize("cost", [None, 1])
+def test_a_start_that_joins_a_fixed_node_to_its_opposite_is_no_answer(cost):
+    rules = {"separate": (0, 1), "fixed": {0: 0}, "initial": [0, 0, 1, 1], "migration_cost": cost}
+    assert ap.bisection(nx.path_graph(4), **rules).labels[:2].tolist() == [0, 1]
+
+
 def test_parts_keep_their_numbers():
     G = nx.grid_2d_graph(8, 8)
     old = {(row, column): (3, 0, 2, 1)[row // 4 * 2 + column // 4] for row, column in G}

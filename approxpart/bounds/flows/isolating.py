@@ -13,6 +13,7 @@ from approxpart.rules.constraint import FREE
 from approxpart.rules.constraints import Constraints
 from approxpart.run import Run
 
+UNHURRIED = 500_000  # edges in all the flows
 SPAN = 1e3  # capacities up to this multiple of the cut leave its sums accurate
 
 
@@ -26,7 +27,8 @@ class Isolated(NamedTuple):
 
 
 def isolating_cuts(edges: Edges, pins: Array, run: Run) -> Iterator[Isolated]:
-    """For each of two pinned nodes or more. A short time limit stops it after the first two."""
+    """For each of two pinned nodes or more. On a large graph, a time limit may stop it after
+    two."""
     anchors, (size, tails, heads, capacities) = np.flatnonzero(pins != FREE), edges
     if len(anchors) < 2:
         return
@@ -49,7 +51,7 @@ def isolating_cuts(edges: Edges, pins: Array, run: Run) -> Iterator[Isolated]:
 
     for start in range(0, len(anchors), 2):
         yield from run.map(isolate, anchors[start : start + 2].tolist())
-        if run.expired(0.4):
+        if (start + 2) * len(tails) > UNHURRIED and run.expired(0.4):
             break
 
 

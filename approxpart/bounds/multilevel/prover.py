@@ -67,6 +67,7 @@ class MultilevelProver(Prover):
         self._cap, self._rng = float(caps[self._which]), run.spawn(1)[0]
         self._solver: Solver | None = None
         self._best: _State | None = None
+        self.share = effort.MULTILEVEL_SHARES[0]
         self._proof = Proof(0.0, 0.0, no_proof(self._priced.size), (), None)
         self._value, self._estimate, self._history = math.inf, 0.0, list[Progress]()
         self._status: str | None = None
@@ -130,8 +131,8 @@ class MultilevelProver(Prover):
             )
             if is_closed(self._value, self._priced.round_up(estimate)):
                 self._prove()
-        self.share = 1.0 if self.is_warming_up else effort.MULTILEVEL_SHARE
         history.append(Progress(self._run.seconds, self.work, self._estimate, math.inf))
+        self.share = effort.MULTILEVEL_SHARES[not self.is_warming_up]
         gain = self._estimate - history[len(history) // 2].lower_bound
         return (
             len(history) > effort.MULTILEVEL_ROUNDS[2] and gain <= self._tolerance * self._estimate

@@ -15,6 +15,7 @@ from approxpart.primitives.arrays import Array
 from approxpart.run import Run
 
 POLISHED = 0.7  # the share of a batch that polishing lengthens at first
+HUBS = 0.95  # the share of fresh roots that are drawn by squared degree too
 MOST_ROWS = 60  # per round of cutting planes
 
 
@@ -26,6 +27,13 @@ class SpreadingOracle(TreeOracle):
         weights = self.demand.weights[:, : len(layout.order)]
         totals = weights.sum(axis=1)
         shares = (weights / np.where(totals > 0, totals, 1)[:, None]).ravel()[layout.roots]
+        # A root's own edges limit its tree's multiplier, so hubs fill the capacities sooner.
+        degrees = np.bincount(
+            self.network.tail, layout.costs[self.network.column], len(layout.order)
+        )
+        degrees = degrees[layout.roots % len(layout.order)]
+        hubs = shares * (degrees / (degrees.max() or 1)) ** 2
+        shares = (1 - HUBS) * shares + HUBS * hubs * shares.sum() / (hubs.sum() or 1)
         self._pools = [new_roots(layout.roots, shares, rng) for rng in run.spawn(run.lanes)]
 
     def descend(self, x: Array, costs: Array, rate: float) -> lp.Steps:
