@@ -11,6 +11,7 @@ from approxpart.certificates.multilevel import MultilevelProof
 from approxpart.certificates.packing import TreePacking
 from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.certificates.small_side import SmallSideProof, WeightRange
+from approxpart.certificates.sparsity import SparsityProof
 from approxpart.checker.verify import verify
 from approxpart.errors import InfeasibleError, InvalidGraphError, NotFoundError, VerificationError
 from approxpart.experiments import compare
@@ -36,7 +37,13 @@ from approxpart.problems.partition import certify, partition
 from approxpart.problems.ratio import amortized_cut, min_ratio_cut
 from approxpart.problems.separator import separator, simultaneous_separator, vertex_separator
 from approxpart.problems.spreading import spreading_metric
-from approxpart.range_cuts.cuts import critical_intervals, min_range_balanced_cut, min_range_cut
+from approxpart.range_cuts.cuts import (
+    critical_intervals,
+    min_range_balanced_cut,
+    min_range_cut,
+    upper_edges,
+)
+from approxpart.range_cuts.euclidean import euclidean_skeleton
 from approxpart.range_cuts.semi_online import SemiOnlineSubsetSum
 from approxpart.range_cuts.subset_sum import SubsetSum
 from approxpart.results import (
@@ -81,6 +88,7 @@ __all__ = [
     "SemidefiniteProof",
     "SizeRule",
     "SmallSideProof",
+    "SparsityProof",
     "SpreadingMetric",
     "Subset",
     "SubsetSum",
@@ -97,6 +105,7 @@ __all__ = [
     "compare",
     "critical_intervals",
     "decomposition_tree",
+    "euclidean_skeleton",
     "load",
     "maximize_min_cut",
     "min_cut",
@@ -116,6 +125,7 @@ __all__ = [
     "separator",
     "simultaneous_separator",
     "spreading_metric",
+    "upper_edges",
     "verify",
     "vertex_separator",
     "write_graph",

@@ -10,6 +10,7 @@ from typing import Any
 from approxpart import display
 from approxpart.certificates.branching import BranchingProof, Relaxed
 from approxpart.certificates.packing import TreePacking
+from approxpart.certificates.sparsity import SparsityProof
 from approxpart.graph.numbers import Number
 from approxpart.primitives.arrays import Array, frozen
 from approxpart.rules import PieceRule, Rule
@@ -59,10 +60,18 @@ class Result:
 
 @dataclass(frozen=True)
 class Guarantee:
-    """The theorem that applies to a run. `value` cannot exceed `ceiling`, where there is one."""
+    """What is known of an algorithm's own answer, `unrefined_value`; `statement` says it in words.
+
+    It cannot exceed `ceiling`, where there is one. It is at most `factor` times the optimum under
+    the rule `compared_with`, by a bound that this run has proven; without such a bound the factor
+    is None. `theorem` is None unless the run met that theorem's premises.
+    """
 
     statement: str
     ceiling: Number | None = None
+    theorem: str | None = None
+    compared_with: Rule | None = None
+    factor: float | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -121,11 +130,15 @@ class Cut(Result):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class RangeCut(Cut):
-    """A cut whose edge weights run from `low` to `high`; both are None if it has no edge."""
+    """A cut whose edge weights run from `low` to `high`; both are None if it has no edge.
+
+    If it has a `target`, it is the best of the cuts whose weights span that.
+    """
 
     low: Number | None
     high: Number | None
     part_weights: tuple[Number, ...]
+    target: Number | None = None
 
     def _summary(self) -> dict[str, Any]:
         return {"low": self.low, "high": self.high, **super()._summary()}
@@ -135,19 +148,27 @@ class RangeCut(Cut):
 class Partition(Cut):
     """A `Cut` that obeys `rule`, with the `certificate` that `verify` checks.
 
-    Where nodes have several weights, each entry of `part_weights` is a tuple.
-    `connected[i]` says whether part i is connected. `history` is the convergence of the
-    relaxation behind the bound. `checkable_bound` is None unless a proof by cases outgrew
-    `memory_limit`. Then it is the part of `lower_bound` that the certificate still proves.
+    Where nodes have several weights, each entry of `part_weights` is a tuple. `connected[i]` says
+    whether part i is connected. `history` is the convergence of the relaxation that was rounded or,
+    where none was, of that behind the bound. `checkable_bound` is None unless a proof by cases
+    outgrew `memory_limit`. Then it is the part of `lower_bound` that the certificate still proves.
+
+    A result with a `guarantee` has the algorithm's `unrefined_value`, before local search. Region
+    growing keeps the `metric` that it rounded. A ratio cut keeps the relaxation's `lengths` and the
+    `relaxation_value` that is proven of it, before that is rounded up to `lower_bound`.
     """
 
     part_weights: tuple[Number | tuple[Number, ...], ...]
     connected: tuple[bool, ...]
     rule: Rule
-    certificate: Relaxed | BranchingProof
+    certificate: Relaxed | BranchingProof | SparsityProof
     guarantee: Guarantee | None = None
     history: tuple[Progress, ...] = ()
     checkable_bound: Number | None = None
+    unrefined_value: Number | None = None
+    metric: "SpreadingMetric | None" = None
+    lengths: "EdgeLengths | None" = None
+    relaxation_value: float | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(migrated(state))
@@ -214,11 +235,34 @@ class EdgeLengths(Mapping[Edge, float]):
         return f"<EdgeLengths: {len(self)} edges>"
 
 
+class NodeLengths(Mapping[Hashable, float]):
+    """A length per node."""
+
+    def __init__(self, nodes: Sequence[Hashable], lengths: Array) -> None:
+        self._nodes, self._lengths = nodes, lengths
+
+    @cached_property
+    def _table(self) -> dict[Hashable, float]:
+        return dict(zip(self._nodes, self._lengths.tolist()))
+
+    def __getitem__(self, node: Hashable) -> float:
+        return self._table[node]
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self._nodes)
+
+    def __len__(self) -> int:
+        return len(self._nodes)
+
+    def __repr__(self) -> str:
+        return f"<NodeLengths: {len(self)} nodes>"
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SpreadingMetric(Result):
     """Feasible `lengths` that cost `volume`, and a `lower_bound` on the least possible volume."""
 
-    lengths: EdgeLengths
+    lengths: EdgeLengths | NodeLengths
     volume: float
     lower_bound: float
     nodes: Sequence[Hashable]

@@ -22,8 +22,18 @@ from approxpart.primitives.jit import kernel
 from approxpart.run import Run
 
 ADDITIONS_PER_SECOND = 5e8  # roughly
-GRACE = 3.0  # seconds by which the table may outlast a time limit
+GRACE = 3.0  # seconds by which the estimate may pass a time limit before the call refuses
+OVERRUN = 0.5  # seconds past a time limit at which a table that looked quick is given up
 SLICE = 100_000_000  # additions per kernel call
+
+
+class OutOfTime(Exception):
+    pass
+
+
+def _keep_time(run: Run) -> None:
+    if run.expired() and run.remaining < -OVERRUN:
+        raise OutOfTime
 
 
 class Table(NamedTuple):
@@ -73,7 +83,7 @@ class Combiner:
 
     def solve(self, pins: Array, memory: int, run: Run) -> tuple[float, Array, Array] | None:
         """The least charge, a side per node and a label per tree node; None if no sizes fit."""
-        plan = self._plan(pins, memory)
+        plan = self._plan(pins, memory, run)
         if not all(map(len, plan.codes)):
             return None
         if (seconds := sum(plan.additions) / ADDITIONS_PER_SECOND) > max(0, run.remaining) + GRACE:
@@ -84,6 +94,7 @@ class Combiner:
         tables: dict[int, Table] = {}
         splits, choices = {}, {}
         for index in range(len(self.tree) - 1, -1, -1):
+            _keep_time(run)
             if self.children[index][0] < 0:
                 charges, splits[index] = self._leaf(index, plan, pins)
             else:
@@ -109,7 +120,7 @@ class Combiner:
         node = int(self.tree.order[self.tree.start[index]])
         return node, list(range(len(self.sizes.high))) if pins[node] < 0 else [int(pins[node])]
 
-    def _plan(self, pins: Array, memory: int) -> Plan:
+    def _plan(self, pins: Array, memory: int, run: Run) -> Plan:
         """Raise `TooLarge` before any table is filled."""
         count, sizes, weights = (
             len(self.tree),
@@ -118,6 +129,7 @@ class Combiner:
         )
         plan, kept, largest = Plan([np.zeros(0, np.int64)] * count, [[]] * count, []), 0, 0
         for index in range(count - 1, -1, -1):
+            _keep_time(run)
             left, right = self.children[index]
             if left < 0:
                 node, sides = self._options(index, pins)
@@ -173,7 +185,7 @@ class Combiner:
         charges = np.full((len(codes), self.labels ** len(context)), np.inf)
         split, step = np.zeros(charges.shape, np.uint32), max(1, SLICE // charges.size)
         for start in range(0, len(small.codes), step):
-            run.expired()
+            _keep_time(run)
             stop = min(start + step, len(small.codes))
             _convolve(small, large, start, stop, Table(codes, charges), split)
         return charges, split.astype(np.min_scalar_type(len(small.codes)))

@@ -1,5 +1,6 @@
 """The decomposition stage and the labeling stage."""
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from approxpart import options
-from approxpart.amortized.divide import HURRIED, divide, whole_graph
+from approxpart.amortized.divide import HURRIED, Divider, whole_graph
 from approxpart.bounds.trees.relaxation import Settings
 from approxpart.graph.adjacency import Edges
 from approxpart.graph.instance import Instance
@@ -28,6 +29,7 @@ class DecompositionTree(Result):
     positions of `nodes`. Its children are `left[i]`, the lighter, and `right[i]`, or -1 at a leaf.
     `cut[i]` is the capacity between them, and `weight[i]` is the part's weight; `units[i]` is
     that as a whole number of some unit. `amortized` is False if a time limit cut the work short.
+    `taus[i]` is proven to be at least the ratio of that cut over the part's least ratio.
     """
 
     nodes: Sequence[Hashable]
@@ -42,6 +44,12 @@ class DecompositionTree(Result):
     units: Array
     amortized: bool
     seconds: float
+    taus: Array | None = None
+
+    @property
+    def tau(self) -> float:
+        """The worst of `taus`, which is what a theorem about this tree may use."""
+        return math.inf if self.taus is None else float(self.taus.max())
 
     def __len__(self) -> int:
         return len(self.parent)
@@ -65,6 +73,9 @@ class DecompositionTree(Result):
     def _summary(self) -> dict[str, Any]:
         top = {"first_cut": float(self.cut[0])}
         return {"nodes": len(self.nodes), "depth": int(self.depths.max()), **top}
+
+    def _details(self) -> dict[str, Any]:
+        return {"tau": self.tau}
 
 
 def read_alpha(alpha: Any) -> Fraction:
@@ -109,10 +120,13 @@ def divide_steps(tree: DecompositionTree, tails: Array, heads: Array) -> Array:
     return steps
 
 
-def decompose(instance: Instance, settings: Settings, run: Run) -> DecompositionTree:
+def decompose(
+    instance: Instance, ratio_cut: Any, settings: Settings, run: Run
+) -> DecompositionTree:
     count, order = 2 * instance.size - 1, list[int]()
     start, stop, left, right, parent, units = np.full((6, count), -1, np.int64)
-    cut, weight = np.zeros((2, count))
+    (cut, weight), taus = np.zeros((2, count)), np.ones(count)
+    divide = Divider(instance, ratio_cut, settings, run)
     waiting, divided = [(whole_graph(instance), 0)], 0
     while waiting:
         part, index = waiting.pop()
@@ -122,7 +136,7 @@ def decompose(instance: Instance, settings: Settings, run: Run) -> Decomposition
         if len(part.nodes) == 1:
             order.append(part.nodes[0])
             continue
-        lighter, heavier = divide(part, instance.weights, settings, run)
+        lighter, heavier, taus[index] = divide(part)
         left[index], right[index] = index + 1, index + 2 * len(lighter.nodes)
         parent[left[index]] = parent[right[index]] = index
         waiting += [(heavier, right[index]), (lighter, left[index])]
@@ -135,6 +149,7 @@ def decompose(instance: Instance, settings: Settings, run: Run) -> Decomposition
         nodes=instance.nodes,
         amortized=not run.expired(HURRIED),
         seconds=run.seconds,
+        taus=frozen(taus),
         **{name: frozen(array) for name, array in arrays.items()},
     )
     cut += cut_capacities(tree, instance.edges)

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -49,7 +50,7 @@ def check_answer(
     whole = is_whole(problem.instance.costs) and not isinstance(rule, RatioRule)
     closed = lower_bound == value or (not whole and relative_gap(value, lower_bound) <= CLOSED)
     require(closed or not answer.optimal, "the result is not optimal, although it says so")
-    below = answer.ceiling is None or value <= answer.ceiling
+    below = answer.ceiling is None or max(value, answer.unrefined or 0) <= answer.ceiling
     require(below, "the value is above the guarantee's ceiling")
     ends = tuple if instance.directed else frozenset
     listed = Counter(map(ends, answer.cut_edges.elements()))
@@ -64,7 +65,8 @@ def check_answer(
     connected = tuple((np.bincount(piece_labels + 1, minlength=count + 1)[1:] == 1).tolist())
     require(connected == answer.connected, "`connected` is wrong about a part")
     if isinstance(rule, PieceRule):
-        require(all(connected), "a part is not connected")
+        require(all(connected) or rule.most_parts is not None, "a part is not connected")
+        require(rule.most_parts is None or count <= rule.most_parts, f"there are {count} parts")
         for measure, cap in zip(problem.measures, problem.caps):
             heaviest = max(_part_weights(measure, labels, count), default=0)
             require(heaviest <= cap, f"a piece weighs {show(heaviest)}, more than the rule allows")
@@ -105,14 +107,17 @@ def _ratio(cut: Array, weights: list[Fraction], rule: RatioRule) -> float:
 
 def check_metric(problem: Problem, metric: Metric, lower_bound: Fraction) -> None:
     instance = problem.instance
-    for measure, cap in zip(problem.measures, problem.caps):
+    for measure, cap in zip(problem.measures, problem.caps) if instance.node_costs is None else ():
         require(measure.of(measure.heaviest()) <= cap, "a node weighs more than the rule allows")
     ends = tuple if instance.directed else frozenset
     table = dict(zip(map(ends, metric.edges), metric.lengths.tolist()))
-    edges = list(map(ends, instance.name_edges(slice(None))))
+    keys: Any = (
+        instance.name_edges(slice(None)) if instance.node_costs is None else zip(instance.nodes)
+    )
+    edges = list(map(ends, keys))
     same = len(table) == len(metric.edges) and table.keys() == set(edges)
     require(same, "an edge has no length, or a length has no edge")
-    volume = sum(table[edge] * float(c) for edge, c in zip(edges, instance.capacities.tolist()))
+    volume = sum(table[edge] * float(c) for edge, c in zip(edges, instance.costs.tolist()))
     close = math.isclose(volume, metric.volume, rel_tol=1e-9)
     require(close, f"the lengths cost {volume}, not {show(metric.volume)}{HINT}")
     require(volume >= lower_bound * (1 - 1e-9), "lengths that cheap cannot be feasible")

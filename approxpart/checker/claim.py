@@ -24,12 +24,13 @@ class Answer(NamedTuple):
     part_weights: tuple[tuple[Fraction, ...], ...]  # per part and weight
     connected: tuple[bool, ...]
     ceiling: Fraction | None
+    unrefined: Fraction | None
     optimal: bool  # whether the result calls itself so, in any way
     migrated: tuple[Fraction, frozenset[Hashable]] | None  # its `cut_value` and `moved`
 
 
 class Metric(NamedTuple):
-    edges: list[tuple[Hashable, Hashable]]
+    edges: list[tuple[Hashable, ...]]  # or single nodes, where those have the lengths
     lengths: Array
     volume: Fraction
 
@@ -65,14 +66,19 @@ def _claim(result: Partition | SpreadingMetric) -> Claim:
     number(result.seconds, "seconds", -math.inf)
     items(result.history, "history")
     on_nodes = isinstance(rule, PieceRule) and rule.node_costs is not None
-    require(on_nodes == isinstance(result, VertexSeparator), "the rule is for another problem")
+    fits = on_nodes == isinstance(result, VertexSeparator) or isinstance(result, SpreadingMetric)
+    require(fits, "the rule is for another problem")
     migrates = isinstance(rule, SizeRule) and rule.migration is not None
     require(migrates == isinstance(result, Repartition), "the rule is for another problem")
     if isinstance(result, SpreadingMetric):
         require(isinstance(rule, PieceRule), "the rule is for another problem")
-        table = dict(result.lengths.items())
+        table: dict[Any, Any] = dict(result.lengths.items())
         lengths = floats(list(table.values()), "lengths", 0)
-        metric = Metric([(u, v) for u, v in table], lengths, number(result.volume, "volume"))
+        metric = Metric(
+            [(u,) for u in table] if on_nodes else [(u, v) for u, v in table],
+            lengths,
+            number(result.volume, "volume"),
+        )
         return Claim(nodes, rule, metric, lower, None, result.certificate)
     partly = result.checkable_bound
     checkable = None if partly is None else number(partly, "checkable_bound")
@@ -92,6 +98,9 @@ def _answer(result: Partition, size: int) -> Answer:
         tuple(map(_part_weights, items(result.part_weights, "part_weights"))),
         tuple(flag(own, "`connected`") for own in items(result.connected, "`connected`")),
         None if endless else number(ceiling, "the guarantee's ceiling"),
+        None
+        if result.unrefined_value is None
+        else number(result.unrefined_value, "unrefined_value"),
         result.status == "optimal" or bool(result.optimal),
         (number(result.cut_value, "cut_value"), _members(result.moved))
         if isinstance(result, Repartition)
@@ -123,7 +132,8 @@ def _rule(rule: Any, size: int) -> Rule:
         subsets = tuple(_subset(subset, size) for subset in items(rule.subsets, "subsets"))
         require(len(most) == max(1, len(subsets)), "the rule lacks a limit")
         costs = None if rule.node_costs is None else _weights(rule.node_costs, "node cost", size)
-        return PieceRule(most, subsets, costs)
+        parts = None if rule.most_parts is None else index(rule.most_parts, "most_parts", 2**62)
+        return PieceRule(most, subsets, costs, parts)
     others = items(rule.other_weights, "other_weights")
     require(all(isinstance(own, WeightLimits) for own in others), "other_weights is damaged")
     others = tuple(

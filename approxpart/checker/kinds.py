@@ -9,6 +9,7 @@ from approxpart.certificates.multilevel import MultilevelProof
 from approxpart.certificates.packing import TreePacking
 from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.certificates.small_side import SmallSideProof
+from approxpart.certificates.sparsity import SparsityProof
 from approxpart.checker.cases import check_cases
 from approxpart.checker.listed import check_listed
 from approxpart.checker.multilevel import check_multilevel
@@ -16,6 +17,7 @@ from approxpart.checker.part_flows import check_part_flows
 from approxpart.checker.problem import Check, Checked, Problem
 from approxpart.checker.semidefinite import check_semidefinite
 from approxpart.checker.small_side import check_small_side
+from approxpart.checker.sparsity import check_sparsity
 from approxpart.checker.trees import check_packing
 from approxpart.errors import VerificationError
 
@@ -26,6 +28,7 @@ CHECKERS: dict[type, Callable[[Problem, Any, Check], Checked]] = {
     FlowProof: check_part_flows,
     SmallSideProof: check_small_side,
     MultilevelProof: check_multilevel,
+    SparsityProof: check_sparsity,
     BranchingProof: check_cases,
 }
 

@@ -9,6 +9,7 @@ import numpy as np
 from approxpart.certificates.branching import BranchingProof
 from approxpart.checker.answers import check_answer, check_metric
 from approxpart.checker.claim import Claim, Metric, read_claim
+from approxpart.checker.exact_cuts import check_exact_cut
 from approxpart.checker.fields import require
 from approxpart.checker.kinds import check_certificate
 from approxpart.checker.problem import pose
@@ -22,6 +23,7 @@ from approxpart.graph.numbers import (
     is_whole,
     show,
 )
+from approxpart.results import Cut, RangeCut
 from approxpart.rules import RatioRule, SizeRule
 
 
@@ -41,11 +43,16 @@ def verify(
     For a `SpreadingMetric` it checks the bound and the volume, but not that the lengths are
     feasible, on which no bound depends.
 
+    A minimum cut or a range cut has no certificate. A plain method of the checker's own confirms
+    that none is better.
+
     >>> import networkx as nx, approxpart as ap
     >>> G = nx.grid_2d_graph(6, 6)
     >>> ap.verify(G, ap.bisection(G))
     6
     """
+    if type(result) in (Cut, RangeCut):
+        return check_exact_cut(G, result, weight, node_weight)
     claim = read_claim(result)
     instance = _admit(G, claim, weight, node_weight, node_cost)
     problem, claimed = pose(instance, claim.rule), claim.lower_bound

@@ -18,8 +18,8 @@ from approxpart.graph.numbers import show
 READING = ("format", "header", "ends", "encoding", "max_bytes", "max_nodes")
 PASSED_ON = (
     *("k", "imbalance", "size", "min_weight", "max_weight", "connected", "migration_cost"),
-    *("method", "refine", "alpha", "bound", "effort", "time_limit", "solver", "tolerance"),
-    *("memory_limit", "seed", "threads", "progress"),
+    *("method", "refine", "alpha", "ratio_cut", "bound", "effort", "time_limit", "solver"),
+    *("tolerance", "memory_limit", "seed", "threads", "progress"),
 )
 
 
@@ -47,6 +47,8 @@ def verify(options: Namespace) -> None:
     proven = ap.verify(graph, result, **keywords)
     if isinstance(result, ap.SpreadingMetric):
         figures = {"volume": result.volume, "lower_bound": proven}
+    elif not isinstance(result, ap.Partition):
+        figures = {"value": result.value, "lower_bound": proven}
     else:
         figures = _figures(
             graph, dataclasses.replace(result, lower_bound=proven, checkable_bound=None)
@@ -57,7 +59,9 @@ def verify(options: Namespace) -> None:
     if proven < result.lower_bound:
         shown["claimed_bound"] = result.lower_bound
         shown["checked"] = f"only {show(proven)} of the claimed {show(result.lower_bound)}"
-    _print(shown | {"rule": result.rule.describe(), "verified": True}, as_json="json" in given)
+    if hasattr(result, "rule"):
+        shown["rule"] = result.rule.describe()
+    _print(shown | {"verified": True}, as_json="json" in given)
 
 
 def _solve(function: Callable[..., ap.Partition], options: Namespace) -> None:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any, NoReturn
 
 import approxpart
+from approxpart.amortized.divide import RELAXATIONS
 from approxpart.cli import commands
 from approxpart.effort import PRESETS
 from approxpart.problems import bisection, multiway, partition
@@ -157,6 +158,7 @@ def _input_flags(parser: argparse.ArgumentParser) -> None:
 def _search_flags(group: Any, methods: Collection[str]) -> None:
     group.add_argument("--method", choices=methods)
     group.add_argument("--alpha", type=number, help="of feige_krauthgamer's labeling (default 3/4)")
+    group.add_argument("--ratio-cut", choices=RELAXATIONS, help="of feige_krauthgamer (default lp)")
     group.add_argument(
         "--initial", metavar="PARTITION_FILE", help="or saved result: a partition to improve"
     )

@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from approxpart.min_cuts.local_flows import locally_connected
 from approxpart.min_cuts.minor import Minor
 from approxpart.min_cuts.scanning import contract_edges, dominant_edges, scan, well_connected
 from approxpart.primitives.arrays import Array, compact
 from approxpart.run import Run
+
+SLOW = 0.05  # of the nodes: a pass that contracts fewer edges proves little
 
 
 class Found(NamedTuple):
@@ -22,8 +25,11 @@ def better(best: Found | None, graph: Minor, side: Array) -> Found:
 
 
 def nagamochi_ibaraki(graph: Minor, run: Run, best: Found | None = None) -> Found:
-    """In each pass, contract every edge that no cut below the best so far can hold."""
-    size = graph.size
+    """In each pass, contract every edge that no cut below the best so far can hold.
+
+    Local flows help where a pass proves little, and ever more rarely while they prove little too.
+    """
+    size, wait, pause = graph.size, 0, 1
     while graph.size > 1:
         costs = graph.costs[0]
         degrees = graph.degrees(costs)
@@ -32,7 +38,12 @@ def nagamochi_ibaraki(graph: Minor, run: Run, best: Found | None = None) -> Foun
             break
         safe, side = well_connected(graph, costs, best.value)
         best = better(best, graph, side)
-        graph = contract_edges(graph, safe | dominant_edges(graph, costs, degrees))
+        safe |= dominant_edges(graph, costs, degrees)
+        if best.value and np.count_nonzero(safe) < SLOW * graph.size and (wait := wait - 1) < 0:
+            safe |= locally_connected(graph, costs, best.value)
+            pause = 4 * pause if np.count_nonzero(safe) < SLOW * graph.size else 1
+            wait = pause - 1
+        graph = contract_edges(graph, safe)
         run.report(1 - graph.size / size)
     assert best is not None
     return best

@@ -3,17 +3,27 @@
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from approxpart import options
+from approxpart.amortized.divide import Divider
 from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
-from approxpart.graph.gate import admit
+from approxpart.graph.instance import Instance
+from approxpart.graph.numbers import Number
 from approxpart.results import Partition
+from approxpart.rules import PieceRule
 from approxpart.rules.constraints import Constraints
 from approxpart.rules.limits import limit_rule
 from approxpart.run import Run, Seed
-from approxpart.solve.balanced import by_amortized_cuts, by_region_growing
-from approxpart.solve.regions import DEFAULT_NU, Goal
+from approxpart.solve.balanced import (
+    by_amortized_cuts,
+    by_region_growing,
+    ever_lighter,
+    into_few_parts,
+)
+from approxpart.solve.given_metric import metric_nu
+from approxpart.solve.regions import Goal, make_goal
+from approxpart.solve.removal import admit_for_removal
 from approxpart.solve.request import Request, read_request
 from approxpart.solve.sized import solve_sized
 
@@ -23,7 +33,13 @@ def balanced_cut(
     balance: float = 1 / 3,
     *,
     method: str = "region_growing",
+    nu: float | None = None,
+    ratio_cut: Any = "lp",
+    metric: Any = None,
     growth: str = "auto",
+    rounding: str = "best",
+    remove: str = "edges",
+    node_cost: Any = None,
     refine: bool = True,
     weight: Any = "weight",
     node_weight: Any = None,
@@ -38,13 +54,19 @@ def balanced_cut(
 ) -> Partition:
     """Cut `G` at least cost into two sides that each weigh at least `balance * W`.
 
-    "region_growing" follows Even, Naor, Rao and Schieber: round the metric for 1/2 to a
-    `(1 - balance)`-separator (see `separator`) and group its pieces into two sides. That needs
-    `balance <= 1/3`. Above it, the pieces are made as light as `1 - 2 * balance`; if some node is
-    heavier than that, the method is "auto", as in `bisection`, and there is no `guarantee`.
+    "region_growing" follows Even, Naor, Rao and Schieber: round the metric for `nu` (1/2 unless
+    given) to a `(1 - balance)`-separator, and group its pieces into two sides. The theorem compares
+    with the best `nu`-separator. `metric`, `growth` and `rounding` are as in `separator`. The paper
+    groups by weight alone; this takes the cheapest grouping that it finds. Above a balance of 1/3
+    the pieces may not fit, and then lighter ones are made, for a smaller `nu`. If some node is too
+    heavy for those, the method is "auto", as in `bisection`, and there is no `guarantee`.
+
+    In a directed graph the cut is the arcs from `parts[1]` to `parts[0]`. With `remove="nodes"` the
+    result is a `VertexSeparator`: it pays `node_cost` for nodes, so that the rest falls into at
+    most two sides that each weigh at most `(1 - balance) * W`. Only "region_growing" does these.
 
     "amortized" follows section 5.6 of Feige and Krauthgamer: remove the lighter side of an
-    amortized cut (see `decomposition_tree`) until the rest is light enough.
+    amortized cut (see `decomposition_tree`, also for `ratio_cut`) until the rest is light enough.
 
     "exact" proves the optimum by branch and bound, as in `bisection`. Beside the other methods too
     the bound branches where that closes the gap.
@@ -57,35 +79,65 @@ def balanced_cut(
     with Run("balanced cut", time_limit, seed, threads, progress) as run:
         options.choice("method", method, METHODS)
         settings = Settings(solver, tolerance, memory_limit)
-        request = read_request(run, settings, refine, bound, method, growth)
+        request = read_request(run, settings, refine, bound, method, growth, rounding, metric)
+        if method != "region_growing":
+            own = {
+                "growth": growth != "auto",
+                "rounding": rounding != "best",
+                "remove": remove != "edges",
+            }
+            options.refuse(
+                f'with method="{method}"', nu=nu is not None, metric=metric is not None, **own
+            )
         options.refuse(
-            f'with method="{method}"', growth=growth != "auto" and method != "region_growing"
+            f'with method="{method}"', ratio_cut=method != "amortized" and ratio_cut != "lp"
         )
         balance_ = options.number("balance", balance)
         if not 0 < balance_ <= Fraction(1, 2):
             raise ValueError(f"balance must be above 0 and at most 1/2, not {balance!r}")
-        instance = admit(G, weight, node_weight)
-        weights = instance.weights
-        rule = limit_rule(weights, 2, balance_ * weights.total, (1 - balance_) * weights.total)
-        return METHODS[method](Constraints(instance, rule), request, balance_)
+        instance, costs = admit_for_removal(
+            G, remove, weight, node_weight, node_cost, directed=method == "region_growing"
+        )
+        return METHODS[method](_Cut(instance, costs, balance_, nu, ratio_cut), request)
 
 
-def _grown(constraints: Constraints, request: Request, balance: Fraction) -> Partition:
-    rho, nu = 1 - balance, Fraction(1, 2)
-    if balance > Fraction(1, 3):
-        rho, nu = 1 - 2 * balance, DEFAULT_NU * (1 - 2 * balance)
-    return by_region_growing(constraints, request, Goal(constraints.instance.weights, rho, nu))
+class _Cut(NamedTuple):
+    instance: Instance
+    node_costs: tuple[Number, ...] | None
+    balance: Fraction
+    nu: Any
+    ratio_cut: Any
+
+    def constraints(self) -> Constraints:
+        weights = self.instance.weights
+        ends = self.balance * weights.total, (1 - self.balance) * weights.total
+        return Constraints(self.instance, limit_rule(weights, 2, *ends))
 
 
-def _amortized(constraints: Constraints, request: Request, balance: Fraction) -> Partition:
-    options.refuse('with method="amortized"', **{"a balance above 1/3": balance > Fraction(1, 3)})
-    return by_amortized_cuts(constraints, request)
+def _grown(cut: _Cut, request: Request) -> Partition:
+    instance, rho, nu = cut.instance, 1 - cut.balance, cut.nu
+    if nu is None and metric_nu(request.metric, instance.weights) is None and rho > Fraction(1, 2):
+        nu = Fraction(1, 2)
+    goal = make_goal(instance.weights, rho, nu, request.metric)
+    surely = rho if cut.balance <= Fraction(1, 3) and not instance.directed else 1 - 2 * cut.balance
+    if instance.directed or cut.node_costs is not None:
+        rule = PieceRule((goal.cap,), node_costs=cut.node_costs, most_parts=2)
+        return into_few_parts(instance, rule, request, ever_lighter(goal, surely))
+    return by_region_growing(cut.constraints(), request, ever_lighter(goal, surely))
 
 
-METHODS: dict[str, Callable[[Constraints, Request, Fraction], Partition]] = {
+def _amortized(cut: _Cut, request: Request) -> Partition:
+    options.refuse(
+        'with method="amortized"', **{"a balance above 1/3": cut.balance > Fraction(1, 3)}
+    )
+    divider = Divider(cut.instance, cut.ratio_cut, request.settings, request.run)
+    return by_amortized_cuts(cut.constraints(), request, divider)
+
+
+METHODS: dict[str, Callable[[_Cut, Request], Partition]] = {
     "region_growing": _grown,
     "amortized": _amortized,
-    "exact": lambda constraints, request, _: solve_sized(constraints, request, []),
+    "exact": lambda cut, request: solve_sized(cut.constraints(), request, []),
 }
 
 
@@ -94,7 +146,11 @@ def balanced_partition(
     k: int,
     *,
     slack: float = 2,
+    metric: Any = None,
     growth: str = "auto",
+    rounding: str = "best",
+    remove: str = "edges",
+    node_cost: Any = None,
     refine: bool = True,
     weight: Any = "weight",
     node_weight: Any = None,
@@ -110,9 +166,10 @@ def balanced_partition(
     """Cut `G` at least cost into at most `k` parts that each weigh at most `slack * W / k`.
 
     This follows Even, Naor, Rao and Schieber: round the metric for 1/k to a `(slack / k)`-separator
-    (see `separator`) and group its pieces. That needs `slack >= 2`. Below it, the pieces are made
-    as light as `(slack - 1) / k`; if some node is heavier than that, the method is "auto", as in
-    `partition`, and there is no `guarantee`.
+    and group its pieces. `metric`, `growth`, `rounding` and `remove` are as in `balanced_cut`, and
+    so is the grouping. Below a slack of 2 the pieces may not fit, and then lighter ones are made.
+    If some node is too heavy for those, the method is "auto", as in `partition`, and there is no
+    `guarantee`.
 
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.balanced_partition(nx.ring_of_cliques(6, 5), 6)
@@ -121,14 +178,20 @@ def balanced_partition(
     """
     with Run("balanced partition", time_limit, seed, threads, progress) as run:
         settings, bound = Settings(solver, tolerance, memory_limit), options.flag("bound", bound)
-        request = read_request(run, settings, refine, bound, growth=growth)
+        request = read_request(run, settings, refine, bound, "auto", growth, rounding, metric)
         k, slack_ = options.count("k", k), options.at_least("slack", slack, 1)
-        instance = admit(G, weight, node_weight)
-        weights, count = instance.weights, min(k, instance.size)
-        rule = replace(limit_rule(weights, count, None, slack_ * weights.total / k), at_most=True)
-        goal = Goal(weights, slack_ / k, Fraction(1, k))
-        if slack_ < 2 and k > 1:
-            goal = Goal(weights, (slack_ - 1) / k, DEFAULT_NU * (slack_ - 1) / k)
-        elif slack_ >= k:
-            goal = Goal(weights, Fraction(2), Fraction(1))  # the whole graph is one light piece
-        return by_region_growing(Constraints(instance, rule), request, goal)
+        instance, costs = admit_for_removal(
+            G, remove, weight, node_weight, node_cost, directed=False
+        )
+        weights, count, rho = instance.weights, min(k, instance.size), slack_ / k
+        if rho >= 1:
+            goals = [Goal(weights, Fraction(2), Fraction(1))]  # the whole graph is one light piece
+        else:
+            nu = Fraction(1, k) if metric_nu(metric, weights) is None and slack_ > 1 else None
+            surely = rho if slack_ >= 2 else (slack_ - 1) / k
+            goals = ever_lighter(make_goal(weights, rho, nu, metric), surely)
+        if costs is not None:
+            pieces = PieceRule((weights.share(rho),), node_costs=costs, most_parts=count)
+            return into_few_parts(instance, pieces, request, goals)
+        rule = replace(limit_rule(weights, count, None, rho * weights.total), at_most=True)
+        return by_region_growing(Constraints(instance, rule), request, goals)

@@ -39,6 +39,7 @@ def bisection(
     migration_cost: float | None = None,
     tree: DecompositionTree | None = None,
     alpha: float | None = None,
+    ratio_cut: Any = "lp",
     weight: Any = "weight",
     node_weight: Any = None,
     bound: bool | str = True,
@@ -70,11 +71,12 @@ def bisection(
     as their `effort` or `time_limit` lasts and the proof fits `memory_limit`.
 
     "feige_krauthgamer" is the algorithm of "A Polylogarithmic Approximation of the Minimum
-    Bisection": build a `decomposition_tree` or take `tree`, mark it with `alpha` (3/4 unless
-    given), and find the labeling and bisection of least charge by dynamic programming. It returns a
-    `ChargedPartition`, whose charge is its `guarantee.ceiling`, and needs node weights that are
-    small multiples of one unit. A time limit shortens the decomposition, but not the dynamic
-    program, which takes about a second per 3,000 nodes. `refine` goes on as "auto" does.
+    Bisection": build a `decomposition_tree` with `ratio_cut`, or take `tree`, mark it with `alpha`
+    (3/4 unless given), and find the labeling and bisection of least charge by dynamic programming.
+    It returns a `ChargedPartition`, whose charge is its `guarantee.ceiling`, and needs node weights
+    that are small multiples of one unit. The dynamic program takes about a second per 3,000 nodes.
+    Where that passes a time limit, the search gives the answer, with no theorem. `refine` goes on
+    as "auto" does.
 
     "random_range" is the heuristic that Eppstein cites: the cheapest of up to 200 calls of
     `min_range_balanced_cut` under random weights. It has no guarantee. Its own cut (`refine=False`)
@@ -106,7 +108,14 @@ def bisection(
         old = read_initial(instance, initial, 2, request.refine, migration_cost is not None)
         rule = with_ties(instance, _separating(instance, rule, separate), fixed, together)
         rule, request = with_migration(rule, migration_cost, old), request._replace(old=old)
-        return METHODS[method].solve(instance, rule, request, tree=tree, alpha=alpha)
+        return METHODS[method].solve(
+            instance,
+            rule,
+            request,
+            tree=tree,
+            alpha=alpha,
+            ratio_cut=None if ratio_cut == "lp" else ratio_cut,
+        )
 
 
 def _limits(weights: NodeWeights, imbalance: Any, size: Any) -> SizeRule:

@@ -17,6 +17,7 @@ __all__ = ["ChargedPartition", "decomposition_tree"]  # pickles look for the cla
 def decomposition_tree(
     G: Any,
     *,
+    ratio_cut: Any = "lp",
     weight: Any = "weight",
     node_weight: Any = None,
     solver: str = "auto",
@@ -34,7 +35,13 @@ def decomposition_tree(
     Departures: the metric comes from a few hundred packing steps that start from the parent's, and
     is solved to the end only if `tolerance` is given or `solver` is "highs". Parts of up to 13
     nodes get an optimal cut by enumeration, and a disconnected part is split between components.
-    As a time limit runs out, parts are divided without the LP, and finally just halved.
+    As a time limit runs out, parts are divided without the LP, and finally just halved. The
+    tree's `tau` says how near its cuts are proven to be to the least ratio.
+
+    `ratio_cut="sdp"` rounds a dozen descents of the relaxation of Arora, Rao and Vazirani instead,
+    as the paper's O(log^1.5 n) needs. It may also be a function that takes an `ap.Graph`, with your
+    nodes and their weights, and returns one side. That is called on each connected part of three
+    nodes or more, and the LP only measures its tau.
 
     >>> import networkx as nx, approxpart as ap
     >>> tree = ap.decomposition_tree(nx.barbell_graph(3, 0))
@@ -43,4 +50,4 @@ def decomposition_tree(
     """
     with Run("decomposition", time_limit, seed, threads, progress) as run:
         settings = Settings(solver, tolerance, memory_limit)
-        return decompose(admit(G, weight, node_weight), settings, run)
+        return decompose(admit(G, weight, node_weight), ratio_cut, settings, run)

@@ -37,11 +37,11 @@ def min_cut(
 ) -> Cut:
     """A cut of least capacity between any two non-empty sides, exact for all kinds of numbers.
 
-    "nagamochi_ibaraki" contracts, in each pass, all the edges that a maximum-adjacency scan or the
-    degree test of Padberg and Rinaldi proves safe. "stoer_wagner" contracts one pair per pass.
-    "karger_stein" is recursive random contraction in floats, on up to 2,000 nodes, repeated until
-    it misses with at most `failure_probability` (1e-6 unless given). A random search proves
-    nothing, so the first method then confirms its cut or, if it did miss, corrects it.
+    "nagamochi_ibaraki" contracts, in each pass, all the edges that a maximum-adjacency scan, the
+    degree test of Padberg and Rinaldi or a few short paths prove safe. "stoer_wagner" contracts one
+    pair per pass. "karger_stein" is recursive random contraction in floats, on up to 2,000 nodes,
+    repeated until it misses with at most `failure_probability` (1e-6 unless given). A random search
+    proves nothing, so the first method then confirms its cut or, if it did miss, corrects it.
 
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.min_cut(nx.ring_of_cliques(3, 4))

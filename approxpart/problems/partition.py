@@ -54,6 +54,7 @@ def partition(
     migration_cost: float | None = None,
     tree: DecompositionTree | None = None,
     alpha: float | None = None,
+    ratio_cut: Any = "lp",
     weight: Any = "weight",
     node_weight: Any = None,
     bound: bool | str = True,
@@ -109,7 +110,12 @@ def partition(
         old = read_initial(instance, initial, k, request.refine, migration_cost is not None)
         rule = with_migration(with_ties(instance, rule, fixed, together), migration_cost, old)
         return METHODS[method].solve(
-            instance, rule, request._replace(old=old), tree=tree, alpha=alpha
+            instance,
+            rule,
+            request._replace(old=old),
+            tree=tree,
+            alpha=alpha,
+            ratio_cut=None if ratio_cut == "lp" else ratio_cut,
         )
 
 

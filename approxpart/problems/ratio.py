@@ -6,26 +6,29 @@ from typing import Any
 import numpy as np
 
 from approxpart import options
+from approxpart.amortized.divide import callers_side, read_ratio_cut, whole_graph
 from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import total
 from approxpart.primitives.arrays import Array
-from approxpart.results import Guarantee, Partition
+from approxpart.results import Partition
 from approxpart.run import Run, Seed
+from approxpart.solve.guarantees import SOLVED, Promise, factor_of, promised
 from approxpart.solve.ratio import RatioSearch
 
 OBJECTIVES = ("expansion", "sparsity", "conductance")
-STATEMENT = (
-    "Leighton and Rao: rounding an optimal metric by region growing and sweeps is within O(log n) "
-    "of the least ratio, and chopping (Klein, Plotkin and Rao) within O(1) on planar graphs"
-)
+METHODS = {  # the name of each in a result, its theorem and its factor
+    "lp": ("leighton_rao", "Leighton and Rao", "O(log n)"),
+    "sdp": ("arora_rao_vazirani", "Arora, Rao and Vazirani", "O(sqrt(log n))"),
+}
 
 
 def min_ratio_cut(
     G: Any,
     *,
     objective: str = "expansion",
+    method: str = "lp",
     refine: bool = True,
     weight: Any = "weight",
     node_weight: Any = None,
@@ -43,10 +46,18 @@ def min_ratio_cut(
     The ratio is the cut over w(S) for "expansion", over w(S) w(V - S) for "sparsity", and for
     "conductance" the expansion with weighted degrees as node weights. Both sides must have weight.
 
-    The LP of Leighton and Rao, "Multicommodity Max-Flow Min-Cut Theorems and Their Use in Designing
-    Approximation Algorithms", gives the bound. Its metric is rounded by sweeps from nodes and from
-    sets, by region growing and by Klein-Plotkin-Rao chopping, each a few times at random. `refine`
-    polishes the candidates by FINDAMORTIZED (see `amortized_cut`) and multilevel search.
+    With `method="lp"`, the LP of Leighton and Rao, "Multicommodity Max-Flow Min-Cut Theorems and
+    Their Use in Designing Approximation Algorithms", gives the bound. Its metric is rounded by
+    sweeps from nodes and from sets, by region growing and by chopping into annuli, each a few times
+    at random. `refine` polishes the candidates by FINDAMORTIZED (see `amortized_cut`) and
+    multilevel search.
+
+    "sdp" is the relaxation of Arora, Rao and Vazirani, "Expander Flows, Geometric Embeddings and
+    Graph Partitioning", which is the stronger on expanders and dense graphs. It is solved in low
+    rank, with the triangle inequalities that are violated, and rounded by their projections at
+    random scales.
+
+    The result has the relaxation's `lengths`, scaled to cost its proven `relaxation_value`.
 
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.min_ratio_cut(nx.barbell_graph(4, 0))
@@ -59,15 +70,37 @@ def min_ratio_cut(
         if objective == "conductance":
             options.refuse('with objective="conductance"', node_weight=node_weight is not None)
             instance = instance.weighted_by_degree()
-        search = RatioSearch(instance, objective, Settings(solver, tolerance, memory_limit), run)
+        search = RatioSearch(
+            instance,
+            objective,
+            options.choice("method", method, METHODS),
+            Settings(solver, tolerance, memory_limit),
+            run,
+        )
         side = search.best_side(options.flag("refine", refine), options.flag("bound", bound))
-        return search.result(side, bound, "leighton_rao", Guarantee(STATEMENT))
+        name, theorem, factor = METHODS[method]
+        result, is_solved = search.result(side, bound, name), search.is_solved(side)
+        claim = (
+            f"rounding the relaxation is within {factor} of the least ratio, with constant "
+            "probability"
+        )
+        shortfall = (
+            None
+            if is_solved
+            else f"the relaxation is not known to be solved to within a factor {SOLVED:g}"
+        )
+        promise = Promise(
+            theorem, claim, shortfall, result.rule, hurried=run.timed and not is_solved
+        )
+        assert search.unrefined is not None
+        return promised(result, promise, search.value(search.unrefined), search.bound())
 
 
 def amortized_cut(
     G: Any,
     *,
     side: Iterable[Any] | None = None,
+    ratio_cut: Any = "lp",
     weight: Any = "weight",
     node_weight: Any = None,
     bound: bool = True,
@@ -80,10 +113,11 @@ def amortized_cut(
     progress: bool | None = None,
 ) -> Partition:
     """FINDAMORTIZED of Feige and Krauthgamer: `parts[0]` is the subset S of `side` with the least
-    cut / w(S). `side` is by default the lighter side of a `min_ratio_cut`.
+    cut / w(S). `side` is by default the lighter side of a ratio cut, by `ratio_cut` as in
+    `decomposition_tree`.
 
     `value` is the cut's expansion, which is that ratio unless S is the heavier side. `lower_bound`
-    holds for all cuts of `G`, so `value / lower_bound` bounds the tau of Theorem 3.6. The paper
+    holds for all cuts of `G`, and `guarantee.factor` is the tau of Theorem 3.6. The paper
     finds its price p by binary search; this sets p to the present ratio and repeats.
 
     >>> import networkx as nx, approxpart as ap
@@ -93,23 +127,37 @@ def amortized_cut(
     with Run("amortized cut", time_limit, seed, threads, progress) as run:
         instance = admit(G, weight, node_weight)
         settings = Settings(solver, tolerance, memory_limit)
-        search = RatioSearch(instance, "expansion", settings, run)
-        if side is None:
+        is_own = callable(read_ratio_cut(ratio_cut))
+        options.refuse("with a side", ratio_cut=is_own and side is not None)
+        search = RatioSearch(instance, "expansion", "lp" if is_own else ratio_cut, settings, run)
+        if side is None and not is_own:
             chosen = search.subset(given := search.best_side(True, options.flag("bound", bound)))
         else:
-            chosen = search.subset(given := _read_side(instance, side))
+            given = (
+                _callers_lighter_side(instance, ratio_cut) if is_own else _read_side(instance, side)
+            )
+            chosen = search.subset(given)
             if options.flag("bound", bound):
                 search.tighten(chosen)
             else:
                 settings.refuse("with a side and bound=False")
-        statement = (
-            "Feige and Krauthgamer, Theorem 3.6: the best subset of the lighter side of a "
-            "tau-approximate min-ratio cut is an O(tau)-amortized cut"
+        result = search.result(chosen, bound, "find_amortized")
+        if 2 * total(instance.weights.counts[given]) > total(instance.weights.counts):
+            return result
+        tau = factor_of(result.value, search.bound())
+        claim = (
+            f"the best subset of the lighter side has a ratio within tau = {tau or 0:.4g} of "
+            "the least, so it is an O(tau)-amortized cut"
         )
-        light = 2 * total(instance.weights.counts[given]) <= total(instance.weights.counts)
-        return search.result(
-            chosen, bound, "find_amortized", Guarantee(statement) if light else None
-        )
+        shortfall = None if tau else "nothing is proven of the least ratio"
+        promise = Promise("Feige and Krauthgamer, Theorem 3.6", claim, shortfall, result.rule)
+        return promised(result, promise, result.value, search.bound())
+
+
+def _callers_lighter_side(instance: Instance, ratio_cut: Any) -> Array:
+    counts = instance.weights.counts
+    side = callers_side(ratio_cut, instance, whole_graph(instance), instance.weights.values)
+    return side if 2 * total(counts[side]) <= total(counts) else ~side
 
 
 def _read_side(instance: Instance, nodes: Any) -> Array:

@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
-
 from approxpart import options
 from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.graph.gate import admit, node_values
@@ -14,6 +12,7 @@ from approxpart.rules import PieceRule, Subset
 from approxpart.run import Run, Seed
 from approxpart.solve.pieces import separate
 from approxpart.solve.regions import make_goal
+from approxpart.solve.removal import admit_for_removal
 from approxpart.solve.request import read_request
 
 
@@ -22,7 +21,9 @@ def separator(
     rho: float,
     *,
     nu: float | None = None,
+    metric: Any = None,
     growth: str = "auto",
+    rounding: str = "best",
     refine: bool = True,
     weight: Any = "weight",
     node_weight: Any = None,
@@ -40,10 +41,14 @@ def separator(
     This is the algorithm of Even, Naor, Rao and Schieber, "Fast Approximate Graph Partitioning
     Algorithms": find a spreading metric for `nu` (3/4 of `rho` unless given), then remove balls
     whose boundary is paid for by their volume. `growth` is the paper's rule "log_n" or "log_opt",
-    or "auto" for the one with the lower `guarantee.ceiling`. Where the paper stops at the first
-    such ball from any node, this takes the one that cuts least per node, and the best of several
-    orders of the nodes; the ceiling holds either way. `refine` then improves the pieces by local
-    search. `lower_bound` comes from a second LP, for `rho` itself.
+    or "auto" for the one with the lower `guarantee.ceiling`. `rounding="paper"` takes the first
+    such ball from a random node, again and again. "best" takes the one that cuts least per node,
+    and the best of several orders of the nodes; the ceiling holds either way. `refine` then
+    improves the pieces by local search. `lower_bound` comes from a second LP, for `rho` itself.
+
+    `result.metric` is the metric that was rounded. To round another, give `metric`: a
+    `SpreadingMetric`, which also sets `nu`, or a mapping from edges to lengths. One that is not
+    feasible for `nu` is a `ValueError`.
 
     In a directed graph the pieces are strongly connected, and `cut_edges` are the arcs that lead
     from a part to an earlier one. Balls grow from a random node and the one farthest from it, not
@@ -59,9 +64,11 @@ def separator(
     """
     with Run("separator", time_limit, seed, threads, progress) as run:
         settings, bound = Settings(solver, tolerance, memory_limit), options.flag("bound", bound)
-        request = read_request(run, settings, refine, bound, growth=growth)
+        request = read_request(
+            run, settings, refine, bound, growth=growth, rounding=rounding, metric=metric
+        )
         instance = admit(G, weight, node_weight, directed=True)
-        goal = make_goal(instance.weights, rho, nu)
+        goal = make_goal(instance.weights, rho, nu, metric)
         return separate(instance, [goal], PieceRule((goal.cap,)), request)
 
 
@@ -72,6 +79,7 @@ def vertex_separator(
     nu: float | None = None,
     node_cost: Any = None,
     growth: str = "auto",
+    rounding: str = "best",
     refine: bool = True,
     node_weight: Any = None,
     bound: bool = True,
@@ -95,13 +103,11 @@ def vertex_separator(
     """
     with Run("vertex separator", time_limit, seed, threads, progress) as run:
         settings, bound = Settings(solver, tolerance, memory_limit), options.flag("bound", bound)
-        request = read_request(run, settings, refine, bound, growth=growth)
-        instance = admit(G, None, node_weight, directed=True)
-        given = np.ones(instance.size, np.int64) if node_cost is None else node_cost
-        costs = node_values(instance.tables, given, "cost")
+        request = read_request(run, settings, refine, bound, growth=growth, rounding=rounding)
+        instance, costs = admit_for_removal(G, "nodes", None, node_weight, node_cost)
         goal = make_goal(instance.weights, rho, nu)
-        rule = PieceRule((goal.cap,), node_costs=tuple(costs.tolist()))
-        result = separate(instance.with_node_costs(costs), [goal], rule, request)
+        rule = PieceRule((goal.cap,), node_costs=costs)
+        result = separate(instance, [goal], rule, request)
         assert isinstance(result, VertexSeparator)
         return result
 
@@ -112,7 +118,10 @@ def simultaneous_separator(
     rhos: Any,
     *,
     nus: Any = None,
+    remove: str = "edges",
+    node_cost: Any = None,
     growth: str = "auto",
+    rounding: str = "best",
     refine: bool = True,
     weight: Any = "weight",
     node_weight: Any = None,
@@ -129,7 +138,8 @@ def simultaneous_separator(
 
     This is `separator` with a family of constraints per subset, on undirected or directed graphs.
     A subset is a collection of nodes, weighed by `node_weight`, or a mapping from nodes to weights
-    of its own. A single number in `rhos` or `nus` applies to all subsets.
+    of its own. A single number in `rhos` or `nus` applies to all subsets. `remove="nodes"` pays
+    `node_cost` for nodes in place of edges, as `vertex_separator` does.
 
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.simultaneous_separator(nx.path_graph(8), [{0, 3}, {2, 7}], [0.5, 0.5])
@@ -138,8 +148,8 @@ def simultaneous_separator(
     """
     with Run("simultaneous separator", time_limit, seed, threads, progress) as run:
         settings, bound = Settings(solver, tolerance, memory_limit), options.flag("bound", bound)
-        request = read_request(run, settings, refine, bound, growth=growth)
-        instance = admit(G, weight, node_weight, directed=True)
+        request = read_request(run, settings, refine, bound, growth=growth, rounding=rounding)
+        instance, costs = admit_for_removal(G, remove, weight, node_weight, node_cost)
         if not isinstance(subsets, Iterable) or not (subsets := list(subsets)):
             raise ValueError("subsets must hold at least one collection of nodes")
         read = tuple(_subset(instance, subset, index) for index, subset in enumerate(subsets))
@@ -152,7 +162,7 @@ def simultaneous_separator(
             for subset, rho, nu in zip(read, rhos, nus)
         ]
         return separate(
-            instance, goals, PieceRule(tuple(goal.cap for goal in goals), read), request
+            instance, goals, PieceRule(tuple(goal.cap for goal in goals), read, costs), request
         )
 
 

@@ -1,19 +1,16 @@
 """The spreading-metric LP on its own."""
 
-import math
 from typing import Any
-
-import numpy as np
 
 from approxpart import options
 from approxpart.bounds.trees.layout import Measure
 from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Relaxation, Settings
 from approxpart.graph.gate import admit
-from approxpart.results import EdgeLengths, SpreadingMetric
+from approxpart.results import SpreadingMetric
 from approxpart.rules import PieceRule
 from approxpart.rules.sizes import require_light_nodes
 from approxpart.run import Run, Seed
-from approxpart.solve.assembly import why_stopped
+from approxpart.solve.assembly import assemble_metric
 
 
 def spreading_metric(
@@ -59,18 +56,6 @@ def spreading_metric(
         require_light_nodes(instance, cap, instance.weights)
         relaxation = Relaxation(instance, [Measure(instance.weights, cap)], settings, run)
         relaxation.solve(run.effort.bound, 0.97, primal=True)
-        lengths, edges = relaxation.feasible_lengths(), instance.edges
-        own = np.unique(instance.merged, return_index=True)[1]  # one of the caller's, per edge
-        ends = instance.tails[own], instance.heads[own]
-        return SpreadingMetric(
-            lengths=EdgeLengths(instance.nodes, *ends, lengths, instance.directed),
-            volume=math.fsum((lengths * edges.capacities).tolist()),
-            lower_bound=relaxation.lower,
-            nodes=instance.nodes,
-            rule=PieceRule((cap,)),
-            certificate=relaxation.certificate(),
-            history=relaxation.history,
-            method=relaxation.solver,
-            status=why_stopped(run, relaxation, False),
-            seconds=run.seconds,
+        return assemble_metric(
+            instance, PieceRule((cap,)), relaxation.feasible_lengths(), relaxation, run
         )

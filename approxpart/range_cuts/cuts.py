@@ -1,6 +1,7 @@
 """The public functions for cuts of least range."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -10,12 +11,12 @@ from approxpart import options
 from approxpart.errors import InfeasibleError
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
-from approxpart.graph.numbers import Number
+from approxpart.graph.numbers import Number, plain
 from approxpart.graph.spanning import Ranked, rank_edges
 from approxpart.primitives.arrays import Array
 from approxpart.range_cuts.balanced import WALKS, narrowest_balanced_side, narrowest_side
 from approxpart.range_cuts.exchanges import Exchanges
-from approxpart.results import RangeCut
+from approxpart.results import Edge, RangeCut
 from approxpart.rules.limits import balanced_cap
 from approxpart.rules.sizes import require_enough_nodes, require_light_nodes
 from approxpart.run import Run
@@ -59,7 +60,7 @@ def min_range_cut(
         side = Exchanges(_ranked(instance), run).narrowest_around(exact)
         if side is None:
             raise InfeasibleError(f"no cut has edges both at most and at least {target}")
-        return _result(instance, side, "katoh_iwano", run)
+        return replace(_result(instance, side, "katoh_iwano", run), target=plain(exact))
 
 
 def critical_intervals(
@@ -77,6 +78,31 @@ def critical_intervals(
     with Run("critical intervals", None, 0, threads, progress) as run:
         low, high = Exchanges(_ranked(admit(G, weight, signed=True)), run).critical()
         return list(zip(low.tolist(), high.tolist()))
+
+
+def upper_edges(
+    G: Any, *, weight: Any = "weight", threads: int | None = None, progress: bool | None = None
+) -> dict[Edge, Edge]:
+    """Katoh and Iwano's function upper(e), for each edge e of a minimum spanning forest, lightest
+    first.
+
+    Among the cuts whose lightest edge is e, one has the least heaviest edge, and that is upper(e).
+    It maps the minimum forest one to one onto a maximum one. Equal weights count in edge order.
+
+    >>> import networkx as nx, approxpart as ap
+    >>> G = nx.Graph()
+    >>> G.add_weighted_edges_from([("a", "b", 1), ("b", "c", 7), ("c", "d", 3), ("d", "a", 8)])
+    >>> ap.upper_edges(G)["a", "b"]
+    ('c', 'd')
+    """
+    with Run("upper edges", None, 0, threads, progress) as run:
+        instance = admit(G, weight, signed=True)
+        exchanges = Exchanges(edges := _ranked(instance), run)
+        lower, upper = (
+            zip(instance.name_nodes(edges.tails[ranks]), instance.name_nodes(edges.heads[ranks]))
+            for ranks in (exchanges.low, exchanges.high)
+        )
+        return dict(zip(lower, upper))
 
 
 def min_range_balanced_cut(

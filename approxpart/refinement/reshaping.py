@@ -116,7 +116,10 @@ def _fill_bins(weights: Array, caps: Array, bins: Array) -> None:
 
 
 class Reshaper:
-    """A `Heuristic` that anneals what the `makers` give. `field` holds the true costs and caps."""
+    """A `Heuristic` that anneals what the `makers` give. `field` holds the true costs and caps.
+
+    Its labels are pieces or, given a number of `bins`, those bins.
+    """
 
     impossible = False
 
@@ -125,7 +128,9 @@ class Reshaper:
         instance: Instance,
         field: Field,
         makers: Sequence[Callable[[np.random.Generator], Array]],
+        bins: int | None = None,
     ) -> None:
+        self._count = bins
         self.instance, self.field, self.makers = instance, field, makers
         self.sweeps = Sweeps(0)  # it takes no notice
         step_work = 8 + 2 * len(field.network.head) // instance.size
@@ -144,10 +149,11 @@ class Reshaper:
         cut = self.instance.prices[self.instance.paid_for(labels)]
         scale = float(np.median(cut[cut > 0])) if cut.any() else 0.0
         for heat, share in ((scale * rng.uniform(0.1, 0.6), 0.85), (scale * 0.05, 0.15)):
-            labels = self._bins(labels, rng)
-            loads, steps = self._loads(labels, spare=1), int(share * self._steps)
+            labels = labels.astype(np.int32) if self._count else self._bins(labels, rng)
+            spare = self._count - 1 - int(labels.max()) if self._count else 1
+            loads, steps = self._loads(labels, spare), int(share * self._steps)
             _anneal(self.field, labels, loads, (heat, 0.0), steps, new_state(rng))
-        return self.instance.pieces(labels)
+        return labels if self._count else self.instance.pieces(labels)
 
     def _loads(self, labels: Array, spare: int = 0) -> Array:
         loads = np.zeros((labels.max() + 2 + spare, len(self.field.caps)), np.int64)

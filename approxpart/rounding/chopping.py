@@ -43,7 +43,7 @@ class Chopper:
         roots, ball, done = rng.permutation(len(region)), new_ball(self.field), 0
         while done < len(roots):
             self.run.expired()
-            rule = self.growth.rate, self.growth.seed
+            rule = self.growth.rule
             done += _chop(self.field, region, weight[:-1], roots[done:], self.radius, rule, ball)
         return region
 
@@ -99,7 +99,7 @@ class Chopper:
         field = self.field._replace(caps=np.full(len(self.field.caps), 2**62))
         choices = []
         for label, root in ((1, members[source]), (0, members[sink] + size)):
-            rule = self.growth.rate, self.growth.seed
+            rule = self.growth.rule
             count = grow_ball(field, region, int(root), self.radius, rule, ball)
             nodes = np.searchsorted(members, ball.order[:count])
             choices.append((weight[members[nodes]].sum(), count, label, nodes, root % size))
@@ -122,7 +122,7 @@ def _chop(
     weight: Array,
     roots: Array,
     radius: float,
-    growth: tuple[float, float],
+    growth: tuple[float, float, bool],
     ball: Ball,
 ) -> int:
     """Grow from each root whose region is still heavy; return how many roots were dealt with."""

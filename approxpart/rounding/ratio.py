@@ -19,7 +19,7 @@ from approxpart.rounding.chopping import Chopper
 from approxpart.rounding.region_growing import Field, choose_growth
 from approxpart.run import Run
 
-CHOPS = 3  # rounds of Klein, Plotkin and Rao, which suffice for planar graphs
+CHOPS = 3  # rounds, after Klein, Plotkin and Rao; the annuli are wider than their proof needs
 
 
 def ratio_of(edges: Edges, weight: Array, side: Array, product: bool) -> float:
@@ -43,11 +43,22 @@ def free_cut(edges: Edges, weight: Array) -> Array | None:
 
 
 class RatioRounder:
-    """`weight` holds floats, and `product` chooses sparsity over expansion."""
+    """`weight` holds floats, and `product` chooses sparsity over expansion.
+
+    Given the semidefinite relaxation's `vectors`, its rounding takes the place of chopping and of
+    sweeps from nodes.
+    """
 
     def __init__(
-        self, edges: Edges, weight: Array, lengths: Array, product: bool, run: Run
+        self,
+        edges: Edges,
+        weight: Array,
+        lengths: Array,
+        product: bool,
+        run: Run,
+        vectors: Array | None = None,
     ) -> None:
+        self._vectors = vectors
         self.edges, self.weight, self.lengths = edges, weight, lengths
         self.product, self.run = product, run
         self._units = np.ceil(weight * (2.0**40 / weight.sum())).astype(np.int64)
@@ -55,6 +66,13 @@ class RatioRounder:
         self._metric = metric_graph(edges, lengths, self._units)
 
     def methods(self) -> list[Callable[[np.random.Generator], Iterator[Array]]]:
+        if self._vectors is not None:
+            return [
+                self._by_projection,
+                self._from_sets,
+                self._by_region_growing,
+                self._by_projection,
+            ]
         return [self._from_nodes, self._from_sets, self._by_region_growing, self._by_chopping]
 
     def best(self, method: int, rng: np.random.Generator) -> tuple[float, Array]:
@@ -118,11 +136,47 @@ class RatioRounder:
             edges = Edges(edges.size, *(array[same] for array in edges[1:]))
         return self._from_pieces(components(edges.size, edges.tails, edges.heads))
 
+    def _by_projection(self, rng: np.random.Generator) -> Iterator[Array]:
+        """Arora, Rao and Vazirani: sweep from a small ball that holds a quarter of the weight, and
+        from one far end of a random direction, less a matching of its close pairs with the
+        other."""
+        assert self._vectors is not None
+        vectors, shares = self._vectors, self.weight / self.weight.sum()
+        squares = ((vectors - vectors[self._random_node(rng)]) ** 2).sum(axis=1)
+        if shares[ball := np.flatnonzero(squares <= 0.5)].sum() >= 0.25:  # the mean square is 2
+            yield np.argsort(self._distances(ball), kind="stable")
+        order = np.argsort((vectors * rng.normal(size=vectors.shape[1])).sum(axis=1), kind="stable")
+        yield order
+        sums, end = np.cumsum(shares[order]), rng.uniform(0.15, 0.4)
+        near, far = order[: np.searchsorted(sums, end) + 1], order[np.searchsorted(sums, 1 - end) :]
+        alive = np.ones(len(near), np.bool_)
+        _delete_close_pairs(
+            vectors[near],
+            vectors[far],
+            rng.uniform(0.3, 1.5) / np.log(len(order) + 1) ** 0.5,
+            alive,
+        )
+        if alive.any():
+            yield np.argsort(self._distances(near[alive]), kind="stable")
+
     def _from_pieces(self, pieces: Array) -> Iterator[Array]:
         """Small pieces group into a balanced cut; from a heavy one, a sweep finds a sparse cut."""
         sums = np.bincount(pieces, self.weight)
         yield np.lexsort((pieces, -sums[pieces]))
         yield np.argsort(self._distances(np.flatnonzero(pieces == sums.argmax())), kind="stable")
+
+
+@kernel
+def _delete_close_pairs(ones: Array, others: Array, close: float, alive: Array) -> None:
+    is_free = np.ones(len(others), np.bool_)
+    for one in range(len(ones)):
+        for other in range(len(others)):
+            square = 0.0
+            for axis in range(ones.shape[1] if is_free[other] else 0):
+                square += (ones[one, axis] - others[other, axis]) ** 2
+            if is_free[other] and square <= close:
+                alive[one] = is_free[other] = False
+                break
 
 
 @kernel

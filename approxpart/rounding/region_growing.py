@@ -11,6 +11,7 @@ from approxpart.primitives.heap import Heap, clear, new_heap, pop, push
 from approxpart.primitives.jit import inline, kernel, wide
 
 GROWTHS = ("auto", "log_n", "log_opt")
+ROUNDINGS = ("best", "paper")
 LOOK_AHEAD = 8  # a search ends at this multiple of the best ball's size, so the time is near-linear
 TOLERANCE = 1e-9  # of the test that a ball's volume pays for its boundary
 
@@ -22,6 +23,11 @@ class Growth(NamedTuple):
     rate: float
     seed: float
     ceiling: float  # on the boundaries of any disjoint cheap balls together
+    eager: bool = False  # whether the first cheap ball is taken, as in the paper
+
+    @property
+    def rule(self) -> tuple[float, float, bool]:
+        return self.rate, self.seed, self.eager
 
 
 def choose_growth(name: str, volume: float, radius: float, size: int, cheapest: float) -> Growth:
@@ -80,16 +86,21 @@ def _open(field: Field, ball: Ball, totals: Array, node: int, column: int, time:
 
 @kernel
 def grow_ball(
-    field: Field, region: Array, root: int, radius: float, growth: tuple[float, float], ball: Ball
+    field: Field,
+    region: Array,
+    root: int,
+    radius: float,
+    growth: tuple[float, float, bool],
+    ball: Ball,
 ) -> int:
     """Grow from `root` among the nodes of its region; the ball is `ball.order[:count]`.
 
-    `growth` is the rate and the seed volume. Of the cheap balls within `radius` that fit the caps,
-    take the one that cuts least per node; failing any, the one that is nearest to cheap. With
-    lengths on nodes the count may be 0: then the root alone is the boundary.
+    `growth` is a `Growth.rule`. Of the cheap balls within `radius` that fit the caps, take the
+    first if eager, and else the one that cuts least per node; failing any, the one that is nearest
+    to cheap. With lengths on nodes the count may be 0: then the root alone is the boundary.
     """
     network, heap, size = field.network, ball.heap, len(region)
-    rate, closed_volume = growth
+    rate, closed_volume, eager = growth
     totals = np.zeros(2)  # over the open columns: cost, and cost times the time of opening
     own = network.own_column[root]
     ball.touched[0], ball.state[root], reached = root, 1, 1
@@ -106,7 +117,7 @@ def grow_ball(
         score = (dear, cut / (volume + 1e-300) if dear else cut / max(count, 0.5))
         if (count > 0 or own != NONE) and (best < 0 or score <= best_score):
             best, best_score = count, score
-        settled = not best_score[0] and count > LOOK_AHEAD * (best + 8)
+        settled = not best_score[0] and (eager or count > LOOK_AHEAD * (best + 8))
         if heap.size[0] == 0 or heap.keys[1] >= radius or settled:
             break
         time, node = heap.keys[1], pop(heap)

@@ -83,15 +83,19 @@ class PieceRule:
     """Any number of (strongly) connected pieces, none heavier than `max_weights[0]`.
 
     With `subsets`, no piece holds more than `max_weights[i]` of `subsets[i]`. With `node_costs`,
-    one per node in node order, it is nodes that are removed and paid for, not edges.
+    one per node in node order, it is nodes that are removed and paid for, not edges. With
+    `most_parts`, the pieces are grouped into at most that many parts, and it is those that are
+    light.
     """
 
     max_weights: tuple[Fraction, ...]
     subsets: tuple[Subset, ...] = ()
     node_costs: tuple[Number, ...] | None = field(default=None, repr=False)
+    most_parts: int | None = None
 
     def describe(self) -> str:
-        kind = "pieces" if self.node_costs is None else "pieces, by removing nodes,"
+        kind = "pieces" if self.most_parts is None else f"at most {self.most_parts} parts"
+        kind += "" if self.node_costs is None else ", by removing nodes,"
         limits = [
             f"{show(most)} of a subset of {len(subset.positions)} nodes"
             + (" with weights of its own" if subset.weights is not None else "")

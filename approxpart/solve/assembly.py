@@ -1,5 +1,6 @@
 """From arrays back to the caller's nodes: the way out, which every problem takes."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,16 @@ from approxpart.bounds.trees.relaxation import Relaxation
 from approxpart.certificates.packing import no_proof
 from approxpart.graph.instance import Instance
 from approxpart.primitives.arrays import Array, groups
-from approxpart.results import Guarantee, Partition, Repartition, VertexSeparator, is_closed
-from approxpart.rules import Rule, SizeRule
+from approxpart.results import (
+    EdgeLengths,
+    NodeLengths,
+    Partition,
+    Repartition,
+    SpreadingMetric,
+    VertexSeparator,
+    is_closed,
+)
+from approxpart.rules import PieceRule, Rule, SizeRule
 from approxpart.rules.reduction import Reduction
 from approxpart.run import Run
 
@@ -39,12 +48,39 @@ def part_fields(instance: Instance, labels: Array) -> dict[str, Any]:
     }
 
 
-def why_stopped(run: Run, prover: Proof | Relaxation | None, closed: bool) -> str:
+def named_lengths(instance: Instance, lengths: Array) -> EdgeLengths:
+    """From a length for each of `instance.edges`."""
+    own = np.unique(instance.merged, return_index=True)[1]  # one of the caller's, per edge
+    ends = instance.tails[own], instance.heads[own]
+    return EdgeLengths(instance.nodes, *ends, lengths, instance.directed)
+
+
+def assemble_metric(
+    instance: Instance, rule: PieceRule, lengths: Array, relaxation: Relaxation, run: Run
+) -> SpreadingMetric:
+    """`lengths` are feasible, and for the entries of `instance.prices`."""
+    on_nodes = instance.node_costs is not None
+    return SpreadingMetric(
+        lengths=NodeLengths(instance.nodes, lengths)
+        if on_nodes
+        else named_lengths(instance, lengths),
+        volume=math.fsum((lengths * instance.prices).tolist()),
+        lower_bound=relaxation.lower,
+        nodes=instance.nodes,
+        rule=rule,
+        certificate=relaxation.certificate(),
+        history=relaxation.history,
+        method=relaxation.solver,
+        status=why_stopped(run, relaxation.status, False),
+        seconds=run.seconds,
+    )
+
+
+def why_stopped(run: Run, status: str | None, closed: bool) -> str:
+    """`status` is the prover's own, or "done" where there was none."""
     if closed:
         return "optimal"
-    if prover is None:
-        return "done"
-    return prover.status or ("time_limit" if run.timed else "work_limit")
+    return status or ("time_limit" if run.timed else "work_limit")
 
 
 def assemble(
@@ -54,7 +90,6 @@ def assemble(
     proof: Proof | None,
     run: Run,
     method: str,
-    guarantee: Guarantee | None = None,
     reduction: Reduction | None = None,
 ) -> Partition:
     """The result for `labels`, with the bound that `proof` gives for `rule`.
@@ -82,9 +117,8 @@ def assemble(
         lower_bound=bound,
         rule=rule,
         certificate=proof.certificate if proof else no_proof(priced.size, instance.directed),
-        guarantee=guarantee,
         history=proof.history if proof else (),
         method=method,
-        status=why_stopped(run, proof, is_closed(value, bound)),
+        status=why_stopped(run, proof.status if proof else "done", is_closed(value, bound)),
         seconds=run.seconds,
     )

@@ -1,58 +1,152 @@
 """Balanced cuts and partitions, as separators whose pieces are then grouped."""
 
-import heapq
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 import numpy as np
 
 from approxpart import options
-from approxpart.amortized.divide import divide, whole_graph
+from approxpart.amortized.divide import HURRIED, Divider, whole_graph
+from approxpart.bounds.trees.layout import Measure
+from approxpart.errors import NotFoundError
 from approxpart.graph.instance import Instance
-from approxpart.primitives.arrays import Array
-from approxpart.results import Guarantee, Partition
-from approxpart.rounding.region_growing import GROWTHS
-from approxpart.rules import SizeRule
+from approxpart.graph.weights import NodeWeights
+from approxpart.primitives.arrays import Array, compact
+from approxpart.refinement.reshaping import Reshaper
+from approxpart.results import Partition
+from approxpart.rounding.region_growing import GROWTHS, ROUNDINGS
+from approxpart.rules import PieceRule
 from approxpart.rules.constraints import Constraints
-from approxpart.solve.regions import Goal, grow_regions
+from approxpart.rules.limits import balanced_cap, limit_rule
+from approxpart.rules.sizes import require_light_nodes
+from approxpart.solve import grouping
+from approxpart.solve.assembly import assemble
+from approxpart.solve.guarantees import Promise, promised
+from approxpart.solve.pieces import true_field
+from approxpart.solve.provers import piece_provers
+from approxpart.solve.regions import DEFAULT_NU, Goal, Regions, grow_regions
 from approxpart.solve.request import Request
+from approxpart.solve.scheduler import Scheduler
+from approxpart.solve.search import Search
 from approxpart.solve.sized import conclude, solve_sized
 
 
-def by_region_growing(constraints: Constraints, request: Request, goal: Goal) -> Partition:
-    instance, weights = constraints.instance, constraints.instance.weights
+def ever_lighter(first: Goal, surely: Fraction) -> list[Goal]:
+    """Pieces as heavy as a part may not fit together. Those of the share `surely` always do."""
+    weights: NodeWeights = first.weights
+    if surely >= first.rho:
+        return [first]
+    shares = (first.rho + surely) / 2, surely
+    return [first, *(Goal(weights, rho, DEFAULT_NU * rho) for rho in shares if rho > 0)]
+
+
+def _grouped(
+    instance: Instance,
+    goals: Sequence[Goal],
+    rule: PieceRule,
+    request: Request,
+    group: Callable[[Array], Array | None],
+) -> tuple[Regions, Array] | None:
+    """The pieces for the first of `goals` that can be grouped, and their grouping."""
     options.choice("growth", request.growth, GROWTHS)
-    weightless = weights.total == 0 and not constraints.rule.at_most
-    if weightless or goal.rho == 0 or weights.of(weights.heaviest()) > goal.cap:
+    options.choice("rounding", request.rounding, ROUNDINGS)
+    weights = instance.weights
+    for goal in goals[: None if request.metric is None else 1]:
+        if instance.node_costs is not None or weights.of(weights.heaviest()) <= goal.cap:
+            regions = grow_regions(instance, [goal], rule, request)
+            if (labels := group(instance.pieces(regions.labels))) is not None:
+                return regions, labels
+    if request.metric is not None:
+        raise NotFoundError(
+            "the pieces that this metric gives fit into no such parts: loosen the rule"
+        )
+    return None
+
+
+def by_region_growing(
+    constraints: Constraints, request: Request, goals: Sequence[Goal]
+) -> Partition:
+    """By the edges of an undirected graph."""
+    instance = constraints.instance
+    goals = goals if instance.weights.total or constraints.rule.at_most else ()
+    found = _grouped(
+        instance,
+        goals,
+        PieceRule(()),
+        request,
+        lambda own: grouping.by_cut(constraints, own, request.run),
+    )
+    if found is None:
         return solve_sized(constraints, request, [])
-    regions = grow_regions(instance, [goal], request)
-    labels = _group(instance, instance.pieces(regions.labels), constraints.rule)
-    return conclude(constraints, request, [labels], "region_growing", regions.guarantee)
+    regions, labels = found
+    return regions.vouch_for(
+        conclude(constraints, request, [labels], "region_growing"), instance.cost(labels)
+    )
 
 
-def by_amortized_cuts(constraints: Constraints, request: Request) -> Partition:
-    instance, weights = constraints.instance, constraints.instance.weights
+def into_few_parts(
+    instance: Instance, rule: PieceRule, request: Request, goals: Sequence[Goal]
+) -> Partition:
+    """By nodes, or by the arcs of a directed graph. The bound is that of pieces as light as
+    parts."""
+    run, weights, cap, count = (
+        request.run,
+        instance.weights,
+        rule.max_weights[0],
+        rule.most_parts or 1,
+    )
+    options.refuse(
+        "on a directed graph or with nodes removed", bound=request.relaxation not in (None, "lp")
+    )
+    if instance.node_costs is None:
+        require_light_nodes(instance, cap, weights)
+
+    def group(pieces: Array) -> Array | None:
+        if instance.directed:
+            return grouping.in_order(instance, pieces, cap)
+        labels = grouping.by_weight(instance, pieces, count)
+        return labels if max(weights.sums(labels, count)) <= cap else None
+
+    if (found := _grouped(instance, goals, rule, request, group)) is None:
+        raise NotFoundError(
+            f"found no way to group the pieces into {rule.describe()}: loosen the rule"
+        )
+    regions, own = found
+    provers, search = piece_provers(instance, [Measure(weights, cap)], request), None
+    if request.refine:
+        caps = np.array([weights.window(Fraction(0), cap, strict=True)[1]])
+        reshaper = Reshaper(
+            instance, true_field(instance, regions)._replace(caps=caps), [lambda _: own], count
+        )
+        search = Search(reshaper, instance, run, provers)
+        search.start_from(own)
+    scheduler = Scheduler(instance, run, search, provers)
+    scheduler.consider(own)
+    scheduler.run()
+    assert scheduler.best is not None
+    labels = compact(np.append(scheduler.best, -1) + 1)[:-1] - 1
+    result = assemble(instance, labels, rule, scheduler.finish(), run, "region_growing")
+    return regions.vouch_for(result, instance.cost(own))
+
+
+def by_amortized_cuts(constraints: Constraints, request: Request, divider: Divider) -> Partition:
+    instance, weights, tau = constraints.instance, constraints.instance.weights, 1.0
     rest, steps = whole_graph(instance), np.zeros(instance.size, np.int32)
     while not steps.any() or constraints.sizes.loads(np.sign(steps))[0] > constraints.sizes.high[0]:
-        removed, rest = divide(rest, weights, request.settings, request.run)
-        steps[removed.nodes] = steps.max() + 1
-    statement = (
-        "Feige and Krauthgamer, Lemma 5.1: the amortized cuts that were made cost the ceiling "
-        "together, which with O(log n)-approximate ratio cuts is O(log n) times the best bisection"
+        removed, rest, achieved = divider(rest)
+        steps[removed.nodes], tau = steps.max() + 1, max(tau, achieved)
+    hurried, labels = request.run.expired(HURRIED), (steps == 0).astype(np.int32)
+    promise = Promise(
+        "Feige and Krauthgamer, Lemma 5.1",
+        f"with ratio cuts within tau = {tau:.4g} of the least, the amortized cuts cost 1 + "
+        "O(tau) times the best bisection",
+        "the time limit cut the divide steps short" if hurried else None,
+        limit_rule(
+            weights, 2, None, min(balanced_cap(weights, 2, 0), constraints.rule.max_weights[0])
+        ),
+        "The cuts that were made cost the ceiling together",
+        instance.cost(steps),
+        hurried,
     )
-    guarantee, labels = Guarantee(statement, instance.cost(steps)), (steps == 0).astype(np.int32)
-    return conclude(constraints, request, [labels], "amortized", guarantee)
-
-
-def _group(instance: Instance, pieces: Array, rule: SizeRule) -> Array:
-    """Heaviest piece first, each into the lightest part.
-
-    A piece that does not start a part weighs at most the mean part's weight, and joins a part that
-    weighs less than that, which is what the limits of both problems allow for.
-    """
-    sums = instance.weights.sums(pieces, int(pieces.max()) + 1)
-    parts = [(Fraction(0), 0, part) for part in range(len(rule.max_weights))]
-    labels = np.empty(len(sums), np.int32)
-    for piece in sorted(range(len(sums)), key=sums.__getitem__, reverse=True):
-        load, count, labels[piece] = parts[0]
-        heapq.heapreplace(parts, (load + sums[piece], count + 1, parts[0][2]))
-    return labels[pieces]
+    result = conclude(constraints, request, [labels], "amortized")
+    return promised(result, promise, instance.cost(labels), result.lower_bound)

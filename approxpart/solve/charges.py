@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from approxpart import options
-from approxpart.amortized.combining import Combiner, end_charges, label_count
+from approxpart.amortized.combining import Combiner, OutOfTime, end_charges, label_count
 from approxpart.amortized.states import Sizes, TooLarge
 from approxpart.amortized.tree import (
     DEFAULT_ALPHA,
@@ -23,15 +23,14 @@ from approxpart.errors import InfeasibleError
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import Number, total
 from approxpart.primitives.arrays import Array, frozen
-from approxpart.results import Guarantee, Partition
+from approxpart.results import Partition
 from approxpart.rules.constraint import FREE
 from approxpart.rules.constraints import Constraints
+from approxpart.solve.guarantees import Promise, promised
 from approxpart.solve.request import Request
-from approxpart.solve.sized import conclude
+from approxpart.solve.sized import best_partition, conclude
 
 MOST_ADDITIONS = 10**11  # in the largest step of the dynamic program, as estimated beforehand
-LEMMA = "Feige and Krauthgamer: the cost is at most the charge (Lemma 4.3)"
-THEOREM = "; with O(log n)-approximate ratio cuts, the least charge is O(log^2 n) times the optimum"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -59,6 +58,7 @@ def solve_by_charges(
     starts: list[Array],
     tree: DecompositionTree | None,
     alpha: float | None,
+    ratio_cut: Any,
 ) -> ChargedPartition:
     instance, rule, run = constraints.instance, constraints.rule, request.run
     settings = request.settings
@@ -66,16 +66,21 @@ def solve_by_charges(
     exact_alpha = read_alpha(DEFAULT_ALPHA if alpha is None else alpha)
     units, sizes = _sizes(constraints)
     _require_room(instance, sizes, settings.memory_limit)
+    options.refuse("with a tree", ratio_cut=tree is not None and ratio_cut is not None)
     if tree is None:
-        tree = decompose(instance, settings, run)
+        tree = decompose(instance, "lp" if ratio_cut is None else ratio_cut, settings, run)
     elif not _belongs(tree, instance):
-        raise ValueError("tree must be the decomposition_tree of the same nodes and edges")
+        raise ValueError("tree must be the decomposition_tree of the same nodes, edges and weights")
     elif not request.bound:
         settings.refuse("with a tree and bound=False", memory=False)
     governor = governors(tree, part_sums(tree, instance.weights.units).tolist(), exact_alpha)
     combiner = Combiner(tree, governor, instance.edges, units, sizes)
+    is_least = True
     try:
         answers = [combiner.solve(pins, settings.memory_limit, run) for pins in _pins(constraints)]
+    except OutOfTime:  # any partition and any labeling have a charge
+        labels = best_partition(constraints, request, [], starts)[0]
+        answers, is_least = [(math.inf, labels, np.where(tree.left < 0, -1, 0))], False
     except TooLarge:
         raise ValueError(
             f"the table for this tree needs more than memory_limit={settings.memory_limit} bytes: "
@@ -85,8 +90,23 @@ def solve_by_charges(
         raise InfeasibleError("the node weights cannot be split into parts of the sizes asked for")
     _, own, labeling = min(found, key=lambda answer: answer[0])
     charge = _charge(instance, tree, own, labeling)
-    guarantee = Guarantee(LEMMA + THEOREM * tree.amortized, charge)
-    plain = conclude(constraints, request, [own, *starts], "feige_krauthgamer", guarantee)
+    shortfalls = {
+        "the time limit stopped the dynamic program": not is_least,
+        "a time limit cut the divide steps short": not tree.amortized,
+        "the tree does not say how good its ratio cuts are": tree.tau == math.inf,
+    }
+    promise = Promise(
+        "Feige and Krauthgamer, Theorem 4.1",
+        f"with ratio cuts within tau = {tree.tau:.4g} of the least, the least charge is 1 + "
+        "O(tau log n) times the optimum",
+        next((why for why, holds in shortfalls.items() if holds), None),
+        rule,
+        "The cost is at most the charge",
+        charge,
+        not is_least or (run.timed and not tree.amortized),
+    )
+    plain = conclude(constraints, request, [own, *starts], "feige_krauthgamer")
+    plain = promised(plain, promise, instance.cost(own), plain.lower_bound)
     return ChargedPartition(
         **{field.name: getattr(plain, field.name) for field in fields(plain)},
         tree=tree,
@@ -99,6 +119,11 @@ def solve_by_charges(
 
 def _belongs(tree: Any, instance: Instance) -> bool:
     if not isinstance(tree, DecompositionTree) or list(tree.nodes) != list(instance.nodes):
+        return False
+    leaves = np.flatnonzero(tree.left < 0)
+    if not np.array_equal(
+        tree.weight[leaves], instance.weights.floats[tree.order[tree.start[leaves]]]
+    ):
         return False
     return np.allclose(tree.cut, cut_capacities(tree, instance.edges), rtol=1e-9, atol=0)
 

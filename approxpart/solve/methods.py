@@ -44,5 +44,7 @@ class Method(NamedTuple):
 METHODS = {
     "auto": Method("auto", solve_sized),
     "exact": Method("exact", solve_sized),
-    "feige_krauthgamer": Method("feige_krauthgamer", solve_by_charges, ("tree", "alpha")),
+    "feige_krauthgamer": Method(
+        "feige_krauthgamer", solve_by_charges, ("tree", "alpha", "ratio_cut")
+    ),
 }

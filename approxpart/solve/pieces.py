@@ -17,6 +17,7 @@ from approxpart.refinement.partitioner import Partitioner
 from approxpart.refinement.reshaping import Reshaper
 from approxpart.results import Partition
 from approxpart.rounding.chopping import REMOVED
+from approxpart.rounding.region_growing import Field
 from approxpart.rules import PieceRule, SizeRule
 from approxpart.rules.constraint import Limits
 from approxpart.rules.constraints import Constraints
@@ -37,7 +38,7 @@ def separate(
     run = request.run
     for goal in goals if instance.node_costs is None else ():
         require_light_nodes(instance, goal.cap, goal.weights)
-    regions = grow_regions(instance, goals, request)
+    regions = grow_regions(instance, goals, rule, request)
     provers = piece_provers(instance, [Measure(goal.weights, goal.cap) for goal in goals], request)
     if request.refine and not (
         instance.directed or instance.node_costs is not None or rule.subsets
@@ -50,8 +51,8 @@ def separate(
         scheduler.run()
         assert scheduler.best is not None
         labels, proof = scheduler.best, scheduler.finish()
-    labels = instance.pieces(labels)
-    return assemble(instance, labels, rule, proof, run, "region_growing", regions.guarantee)
+    result = assemble(instance, instance.pieces(labels), rule, proof, run, "region_growing")
+    return regions.vouch_for(result, instance.cost(regions.labels))
 
 
 def _most_bins(instance: Instance, goal: Goal) -> int:
@@ -69,6 +70,13 @@ def _repartitioned(
     return best_partition(Constraints(instance, rule), request, provers, [bins])
 
 
+def true_field(instance: Instance, regions: Regions) -> Field:
+    """That of `regions`, with every edge and with costs that are not clipped."""
+    on_nodes = instance.node_costs is not None
+    network = build_network(instance.edges, directed=instance.directed, on_nodes=on_nodes)
+    return regions.chopper.field._replace(network=network, costs=instance.prices)
+
+
 def _reshaping(
     instance: Instance,
     goals: Sequence[Goal],
@@ -76,9 +84,7 @@ def _reshaping(
     provers: list[Prover],
     run: Run,
 ) -> Search:
-    on_nodes = instance.node_costs is not None
-    network = build_network(instance.edges, directed=instance.directed, on_nodes=on_nodes)
-    field = regions.chopper.field._replace(network=network, costs=instance.prices)
+    field = true_field(instance, regions)
     starts = [_multilevel(instance, goal, int(cap), run) for goal, cap in zip(goals, field.caps)]
 
     def overlay(rng: np.random.Generator) -> Array:

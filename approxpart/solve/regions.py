@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -13,12 +14,16 @@ from approxpart.bounds.trees.network import build_network
 from approxpart.bounds.trees.relaxation import Relaxation
 from approxpart.graph.adjacency import Edges
 from approxpart.graph.instance import Instance
-from approxpart.graph.numbers import show
+from approxpart.graph.numbers import Number, show
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array
-from approxpart.results import Guarantee
-from approxpart.rounding.chopping import Chopper
-from approxpart.rounding.region_growing import GROWTHS, Field, choose_growth
+from approxpart.results import SpreadingMetric
+from approxpart.rounding.chopping import GRACE, Chopper
+from approxpart.rounding.region_growing import GROWTHS, ROUNDINGS, Field, choose_growth
+from approxpart.rules import PieceRule
+from approxpart.solve.assembly import assemble_metric
+from approxpart.solve.given_metric import metric_nu, read_lengths
+from approxpart.solve.guarantees import SOLVED, Answer, Promise, promised
 from approxpart.solve.request import Request
 
 DEFAULT_NU = Fraction(3, 4)  # times rho
@@ -52,62 +57,113 @@ class Goal(NamedTuple):
         return Measure(weights, cap, tuple((v, base + self.radius * weights.of(v)) for v in heavy))
 
 
-def make_goal(weights: NodeWeights, rho: Any, nu: Any) -> Goal:
-    rho = options.proportion("rho", rho)
+def make_goal(weights: NodeWeights, rho: Any, nu: Any, metric: Any = None) -> Goal:
+    rho, nu = options.proportion("rho", rho), metric_nu(metric, weights) if nu is None else nu
     exact = DEFAULT_NU * rho if nu is None else options.proportion("nu", nu)
     if exact >= rho:
-        raise ValueError(f"nu must be less than rho, which is {show(rho)}, not {nu}")
+        raise ValueError(f"nu must be less than rho, which is {show(rho)}, not {show(exact)}")
     return Goal(weights, rho, exact)
 
 
 class Regions(NamedTuple):
-    """Light pieces, the theorem that bounds their cost, and the means to make more."""
+    """Light pieces, the metric that they came from, what bounds their cost, and the means to make
+    more."""
 
     labels: Array
-    guarantee: Guarantee
+    metric: SpreadingMetric
+    promise: Promise
     chopper: Chopper
 
+    def vouch_for(self, result: Answer, own: Number) -> Answer:
+        """`result` began as an answer of the value `own`, which cuts only what the pieces do."""
+        metric = self.metric
+        return promised(
+            result, self.promise, own, metric.lower_bound, metric=metric, history=metric.history
+        )
 
-def grow_regions(instance: Instance, goals: Sequence[Goal], request: Request) -> Regions:
-    """Solve the LP for nu, within a share of any time limit, and round it."""
-    run, settings, growth = request.run, request.settings, request.growth
-    until = 0.2 if request.refine else 0.4 if request.bound else 0.8
-    options.choice("growth", growth, GROWTHS)
+
+def grow_regions(
+    instance: Instance, goals: Sequence[Goal], rule: PieceRule, request: Request
+) -> Regions:
+    """Solve the LP for nu, within a share of the time that is left, and round it. `rule` says which
+    subsets and node costs there are."""
+    run = request.run
+    options.choice("growth", request.growth, GROWTHS)
+    eager = options.choice("rounding", request.rounding, ROUNDINGS) == "paper"
     on_nodes, prices = instance.node_costs is not None, instance.prices
-    measures = [
-        Measure(g.weights, g.weights.share(g.nu)) if on_nodes else g.measure() for g in goals
-    ]
-    relaxation = Relaxation(instance, measures, settings, run, effort.METRIC_TOLERANCES)
-    relaxation.solve(effort.METRIC_WORK * run.effort.bound, until, primal=True)
-    lengths = relaxation.feasible_lengths()
-    volume = float((lengths * prices).sum())
-    if relaxation.upper == np.inf:  # only lengths of 1 are proven, and any cut meets their ceiling
+    rule = replace(rule, max_weights=tuple(g.weights.share(g.nu) for g in goals), most_parts=None)
+    relaxation, lengths, is_proven = _metric(instance, goals, request)
+    metric = assemble_metric(instance, rule, lengths, relaxation, run)
+    if not is_proven:  # only lengths of 1 are feasible for sure, and any cut meets their ceiling
         lengths = relaxation.guide()
     radius = float(min(goal.radius for goal in goals)) / (4 if instance.directed else 1)
     cheapest = float(prices[prices > 0].min()) if prices.any() else 1.0
-    rule = choose_growth(growth, volume, radius, instance.size, cheapest)
+    growth = choose_growth(request.growth, metric.volume, radius, instance.size, cheapest)
     # A directed ball may still be heavy, and is split again: once more for each halving.
     levels = sum(math.ceil(math.log2(1 / goal.rho)) for goal in goals) if instance.directed else 1
-    ceiling = rule.ceiling * max(1, levels)
+    ceiling = growth.ceiling * max(1, levels)
     # Nothing dearer than the ceiling is cut, and clipping it keeps the running sums accurate.
     field, edges = build_field(instance, goals, lengths, np.minimum(prices, 2 * ceiling or np.inf))
-    chopper = Chopper(field, edges, radius, rule, on_nodes, run)
+    chopper = Chopper(field, edges, radius, growth._replace(eager=eager), on_nodes, run)
     work = (len(edges.tails) + edges.size + 200) * (20 if instance.directed else 1)
-    tries = (
-        1 if run.expired() else int(np.clip(effort.ROUNDING_WORK // work, 1, effort.MOST_ORDERS))
+    tries = int(np.clip(effort.ROUNDING_WORK // work, 1, effort.MOST_ORDERS))
+    labels = min(
+        run.map(chopper, run.spawn(1 if eager or run.expired() else tries)), key=instance.cost
     )
-    labels = min(run.map(chopper, run.spawn(tries)), key=instance.cost)
-    statement = (
-        f"Even, Naor, Rao and Schieber, {'O(log n)' if rule.name == 'log_n' else 'O(log OPT)'} "
-        f"rule: region growing within radius {radius:.4g} cuts at most "
-        f"{ceiling / (volume or 1):.4g} times the volume {volume:.6g} of a feasible metric for "
-        f"nu = {', '.join(show(goal.nu) for goal in goals)}"
+
+    is_rounded = instance.cost(labels) <= ceiling and not (
+        instance.directed and run.remaining < -GRACE
     )
-    if instance.cost(labels) > ceiling:  # the time ran out, or weights are beyond float precision
-        return Regions(
-            labels, Guarantee("none: the metric could not be rounded as proven"), chopper
-        )
-    return Regions(labels, Guarantee(statement, ceiling), chopper)
+    shortfalls = {
+        "no lengths were proven feasible but those of 1": not is_proven,
+        "the balls could not be grown as the proof needs": not is_rounded,
+        "a node weighs more than nu allows": not on_nodes
+        and any(g.measure().root_caps for g in goals),
+        "directed pieces lighter than half are beyond the paper": instance.directed
+        and min(g.rho for g in goals) < Fraction(1, 2),
+        f"the metric is not known to be within a factor {SOLVED:g} of the cheapest": metric.volume
+        > SOLVED * metric.lower_bound,
+    }
+    factor = "O(log n)" if growth.name == "log_n" else "O(log OPT)"
+    fact = (
+        f"Balls within radius {radius:.4g} cut at most {ceiling / (metric.volume or 1):.4g} "
+        f"times the volume {metric.volume:.6g} of a feasible metric"
+    )
+    promise = Promise(
+        "Even, Naor, Rao and Schieber",
+        f"region growing costs {factor} times the optimum for nu = "
+        f"{', '.join(show(g.nu) for g in goals)}",
+        next((why for why, holds in shortfalls.items() if holds), None),
+        rule,
+        fact * (is_rounded and is_proven),
+        ceiling if instance.cost(labels) <= ceiling else None,
+        run.timed
+        and request.metric is None
+        and metric.status == "time_limit"
+        and any(shortfalls.values()),
+    )
+    return Regions(labels, metric, promise, chopper)
+
+
+def _metric(
+    instance: Instance, goals: Sequence[Goal], request: Request
+) -> tuple[Relaxation, Array, bool]:
+    """The LP for nu, feasible lengths, and whether those are any better than all 1."""
+    run, on_nodes = request.run, instance.node_costs is not None
+    share = 0.2 if request.refine else 0.4 if request.bound else 0.8
+    until = share + (1 - share) * min(1.0, run.seconds / run.limit) if run.limit else share
+    measures = [
+        Measure(g.weights, g.weights.share(g.nu)) if on_nodes else g.measure() for g in goals
+    ]
+    relaxation = Relaxation(instance, measures, request.settings, run, effort.METRIC_TOLERANCES)
+    work = effort.METRIC_WORK * run.effort.bound
+    if request.metric is None:
+        relaxation.solve(work, until, primal=True)
+        return relaxation, relaxation.feasible_lengths(), relaxation.upper < np.inf
+    lengths = read_lengths(instance, request.metric, relaxation, show(goals[0].nu))
+    if request.bound:  # only to tell how good they are
+        relaxation.solve(work, until)
+    return relaxation, lengths, True
 
 
 def build_field(

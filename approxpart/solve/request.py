@@ -16,6 +16,8 @@ class Request(NamedTuple):
     relaxation: str | None  # the only one to use, if the caller named one
     exact: bool
     growth: str
+    rounding: str = "best"
+    metric: Any = None  # to be rounded, in place of the LP's
     old: Array | None = None  # each node's part in `initial`, or FREE
 
 
@@ -26,6 +28,8 @@ def read_request(
     bound: Any,
     method: str = "auto",
     growth: str = "auto",
+    rounding: str = "best",
+    metric: Any = None,
 ) -> Request:
     named = None if bound in (True, False) else str(bound)  # `solve.provers` knows the names
     bound = named is not None or bool(bound)
@@ -34,4 +38,4 @@ def read_request(
     options.refuse('with method="exact"', **(off if exact else {}))
     idle = run.effort_given and all(off.values())
     options.refuse("with bound=False where nothing is refined", effort=idle)
-    return Request(run, settings, refine, bound, named, exact, growth)
+    return Request(run, settings, refine, bound, named, exact, growth, rounding, metric)

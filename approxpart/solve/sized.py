@@ -13,7 +13,7 @@ from approxpart.certificates.packing import TreePacking
 from approxpart.graph.sweep import metric_graph
 from approxpart.primitives.arrays import Array, compact
 from approxpart.refinement.splitting import split_recursively
-from approxpart.results import Guarantee, Partition
+from approxpart.results import Partition
 from approxpart.rules.constraint import FREE
 from approxpart.rules.constraints import Constraints
 from approxpart.solve.assembly import assemble
@@ -29,9 +29,7 @@ def solve_sized(constraints: Constraints, request: Request, starts: list[Array])
     """The methods "auto" and "exact"."""
     if not request.refine:
         trees = tree_prover(constraints, request)
-        return conclude(
-            constraints, request, [_swept(constraints, request, trees)], "auto", None, trees
-        )
+        return conclude(constraints, request, [_swept(constraints, request, trees)], "auto", trees)
     if not request.bound:
         request.settings.refuse("with bound=False")
     return conclude(constraints, request, starts, "exact" if request.exact else "auto")
@@ -42,7 +40,6 @@ def conclude(
     request: Request,
     starts: Sequence[Array],
     method: str,
-    guarantee: Guarantee | None = None,
     trees: TreeProver | None = None,
 ) -> Partition:
     """The best partition from `starts` or, without `refine`, the first of them, with its bound."""
@@ -59,9 +56,7 @@ def conclude(
     labels = compact(reduction.lift(labels))
     if request.old is not None:
         labels = renumbered(constraints, labels, request.old)
-    return assemble(
-        reduction.original, labels, rule, proof, request.run, method, guarantee, reduction
-    )
+    return assemble(reduction.original, labels, rule, proof, request.run, method, reduction)
 
 
 def best_partition(

@@ -1,4 +1,5 @@
 import itertools
+import math
 from fractions import Fraction
 
 import networkx as nx
@@ -147,3 +148,24 @@ def test_random_range_finds_a_bottleneck_and_is_poor_on_a_mesh():
     assert ap.bisection(grid, method="random_range").value == 20
     with pytest.raises(ValueError, match="imbalance"):
         ap.bisection(grid, imbalance=0.1, **own)
+
+
+@given(ref.graphs(7, capacities=st.integers(0, 3)))
+def test_upper_is_the_least_heaviest_edge_of_the_cuts_with_that_lightest_edge(G):
+    for rank, edge in enumerate(sorted(G.edges, key=lambda edge: G.edges[edge]["weight"])):
+        G.edges[edge]["weight"] = rank
+    least = {}
+    for low, high in sorted({span(G, side) for side in sides(G)} - {None}):
+        least.setdefault(low, high)
+    found = {G.edges[e]["weight"]: G.edges[f]["weight"] for e, f in ap.upper_edges(G).items()}
+    assert found == least
+
+
+@given(st.lists(st.tuples(st.integers(0, 9), st.integers(0, 9)), min_size=2, max_size=12))
+def test_the_skeleton_of_points_has_the_range_cuts_of_their_complete_graph(points):
+    G, skeleton = nx.Graph(), ap.euclidean_skeleton(points)
+    for (u, (a, b)), (v, (c, d)) in itertools.combinations(enumerate(points), 2):
+        G.add_edge(u, v, weight=math.sqrt((a - c) ** 2 + (b - d) ** 2))
+    assert ap.critical_intervals(skeleton) == ap.critical_intervals(G)
+    for function in ap.min_range_cut, ap.min_range_balanced_cut:
+        assert function(skeleton).value == function(G).value

@@ -8,7 +8,6 @@ import numpy as np
 
 from approxpart.bounds.semidefinite import violations
 from approxpart.bounds.semidefinite.inequalities import CLIQUE, WALK, Inequalities, listed
-from approxpart.bounds.semidefinite.model import Model
 from approxpart.graph.adjacency import Edges, build_adjacency
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.heap import new_heap
@@ -31,8 +30,19 @@ class _Search(NamedTuple):
 
 
 class Separator:
-    def __init__(self, model: Model, rng: np.random.Generator, run: Run) -> None:
-        self._model, self._rng, self._run = model, rng, run
+    """A distance is `stretch` times a squared one. With no number of `parts`, it finds only
+    walks."""
+
+    def __init__(
+        self, edges: Edges, stretch: float, parts: int, rng: np.random.Generator, run: Run
+    ) -> None:
+        self._edges, self._stretch, self._parts, self._rng, self._run = (
+            edges,
+            stretch,
+            parts,
+            rng,
+            run,
+        )
         self._yields: dict[str, float] = {}  # squared depth per unit of work
         self.work = 0
 
@@ -59,24 +69,24 @@ class Separator:
         self._run.map(lambda own: search.find(own[0], violations.Found(*own[1:])), pieces)
 
     def _searches(self, vectors: Array, lengths: Array, work: float) -> dict[str, _Search]:
-        model, (size, rank), searches = self._model, vectors.shape, {}
-        if model.parts > 2:
-            far = partial(violations.find_far_pairs, vectors, model.stretch)
+        stretch, (size, rank), searches = self._stretch, vectors.shape, {}
+        if self._parts > 2:
+            far = partial(violations.find_far_pairs, vectors, stretch)
             searches["pairs"] = _Search(CLIQUE, 2, 4 * PER_ROOT, size * (rank + 16) / 48, far)
         table_work = size * size * (rank + 16) // 96
         if size <= TRIANGLES_UP_TO and table_work <= max(work, 50_000):
             matrix, self.work = np.empty((size, size), np.float32), self.work + table_work
-            violations.fill_distances(vectors, model.stretch, matrix)
+            violations.fill_distances(vectors, stretch, matrix)
             kinds = {"triangles": (WALK, 1.0, 0.0), "perimeters": (CLIQUE, -1.0, 2.0)}
-            for name, (kind, sign, side) in list(kinds.items())[: 1 + (model.parts == 2)]:
+            for name, (kind, sign, side) in list(kinds.items())[: 1 + (self._parts == 2)]:
                 find = partial(violations.find_triangles, matrix, sign, side)
                 searches[name] = _Search(kind, 3, PER_ROOT, size * (size + 60) / 30, find)
         if "triangles" not in searches or 10 * len(lengths) < size * size:  # there are long paths
-            edges = Edges(size, model.tails, model.heads, lengths + 1e-6)
-            graph = build_adjacency(edges, model.instance.weights.units)
+            edges = self._edges._replace(capacities=lengths + 1e-6)
+            graph = build_adjacency(edges, np.zeros(size, np.int64))
 
             def walks(roots: Array, found: violations.Found) -> None:
-                violations.find_walks(graph, vectors, model.stretch, roots, new_heap(size), found)
+                violations.find_walks(graph, vectors, stretch, roots, new_heap(size), found)
 
             root_work = 16 * size + len(graph.head) / 2
             searches["walks"] = _Search(WALK, violations.LONGEST_WALK, PER_ROOT, root_work, walks)

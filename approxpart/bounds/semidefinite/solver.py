@@ -104,7 +104,10 @@ class Solver:
         self.model, self.labels, self.point, self._rng = model, labels, start, rng
         self.stack, self._share = Stack(None, np.zeros(0), 0.0), 0.0
         self.value = 0.0
-        self._separator, self._work = Separator(model, rng, run), 0
+        self._separator, self._work = (
+            Separator(model.instance.edges, model.stretch, model.parts, rng, run),
+            0,
+        )
         ends = np.append(model.tails, model.heads)
         degrees = np.bincount(ends, np.tile(model.costs, 2), model.size)
         self._degrees = degrees + 0.05 * np.median(degrees) + 1e-3

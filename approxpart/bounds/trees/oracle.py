@@ -66,6 +66,14 @@ class SpreadingOracle(TreeOracle):
             least = min(least, self._probe(x, floors, (least, 1 - allowed), stop).min())
         return self._least(floors)
 
+    def shortfall(self, x: Array, share: float) -> tuple[float, int]:
+        """The least ratio that is below `share` and its root, whatever time that takes; or
+        infinity."""
+        deadline, self.deadline = self.deadline, np.inf
+        ratios = self._probe(x, np.zeros(self.demand.caps.shape), (1.0, share), 2**62)
+        self.deadline, place = deadline, int(ratios.argmin())
+        return (float(ratios[place]) if ratios[place] < share else np.inf), int(self.roots[place])
+
     def polish(self, x: Array, costs: Array, progress: Callable[[], float]) -> Array:
         """Half of each batch are the roots that were lowest. The level falls to their least
         ratio."""

@@ -224,6 +224,15 @@ class Relaxation:
         scale = (self.lower or float(self._costs.min())) / engine.volume(engine.guide)
         return self._spread_out(np.minimum(engine.guide * scale, 1))
 
+    def violated_root(self, lengths: Array, share: float) -> int | None:
+        """The position of a node around which `lengths` spread less than `share` of what they
+        must."""
+        if not self._engines:
+            return None
+        assert isinstance(self._oracle, SpreadingOracle)
+        ratio, root = self._oracle.shortfall(lengths[self._columns], share)
+        return None if ratio == np.inf else int(self._order[root % len(self._order)])
+
     def feasible_lengths(self) -> Array:
         """Feasible lengths of at most 1. They are all 1 if nothing better has been proven."""
         best = min(self._engines, key=lambda engine: engine.upper, default=None)

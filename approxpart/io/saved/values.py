@@ -19,12 +19,14 @@ from approxpart.certificates.multilevel import MultilevelProof
 from approxpart.certificates.packing import Chunk, TreePacking
 from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.certificates.small_side import SmallSideProof, WeightRange
+from approxpart.certificates.sparsity import SparsityProof
 from approxpart.parametric import results as parametric
 from approxpart.primitives.arrays import Array, groups
 from approxpart.results import (
     Cut,
     EdgeLengths,
     Guarantee,
+    NodeLengths,
     Partition,
     RangeCut,
     Repartition,
@@ -42,15 +44,8 @@ RECORDS: dict[str, Any] = {
     for kind in (
         *(Cut, RangeCut, Partition, VertexSeparator, ChargedPartition, SpreadingMetric),
         *(BranchingProof, CaseFlow, SemidefiniteProof, DecompositionTree, Guarantee, Progress),
-        *(
-            Repartition,
-            FlowProof,
-            MultilevelProof,
-            SmallSideProof,
-            WeightRange,
-            WeightLimits,
-            Migration,
-        ),
+        *(Repartition, FlowProof, MultilevelProof, SmallSideProof, SparsityProof),
+        *(WeightRange, WeightLimits, Migration),
         *(SizeRule, PieceRule, RatioRule, Subset),
         *(parametric.ParametricCut, parametric.Breakpoint, parametric.MinCutCurve),
         *(parametric.Constraint, parametric.ParametricMaximum, parametric.Reinforcement),
@@ -111,6 +106,8 @@ class Writer:
             return {"type": "EdgeLengths", "directed": value._directed} | dict(
                 zip(("tails", "heads", "lengths"), map(self._array, value._arrays))
             )
+        if isinstance(value, NodeLengths):
+            return {"type": "NodeLengths", "lengths": self._array(value._lengths)}
         return self._packing(value) if isinstance(value, TreePacking) else self._refuse(value)
 
     def _refuse(self, value: Any) -> Any:
@@ -173,6 +170,7 @@ class Reader:
             "bytes": lambda hex: bytes.fromhex(hex),
             "array": lambda file: self._read_array(file),
             "EdgeLengths": self._lengths,
+            "NodeLengths": self._node_lengths,
             "TreePacking": _packing,
         }
         return makers[kind](**fields)
@@ -201,6 +199,11 @@ class Reader:
         ):
             raise ValueError("an array of nodes or parts is out of range")
         return array
+
+    def _node_lengths(self, lengths: Array) -> NodeLengths:
+        if lengths.shape != (len(self._nodes),):
+            raise ValueError("the nodes and their lengths differ in number")
+        return NodeLengths(self._nodes, lengths)
 
     def _lengths(self, directed: bool, tails: Array, heads: Array, lengths: Array) -> EdgeLengths:
         if not tails.shape == heads.shape == lengths.shape:

@@ -1,0 +1,75 @@
+"""Grouping a separator's pieces into a few light parts. That never cuts more than the pieces do."""
+
+import heapq
+import itertools
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from approxpart import effort
+from approxpart.errors import InfeasibleError
+from approxpart.graph.instance import Instance
+from approxpart.graph.tables import Tables
+from approxpart.primitives.arrays import Array
+from approxpart.rules.constraints import Constraints
+from approxpart.run import Run
+from approxpart.solve.heuristics import choose_heuristic
+
+
+def by_weight(instance: Instance, pieces: Array, count: int) -> Array:
+    """Heaviest piece first, each into the lightest part. A removed node keeps its label -1.
+
+    A piece that does not start a part weighs at most the mean part's weight, and joins a part that
+    weighs less than that, which is what a balance of 1/3 and a slack of 2 allow for.
+    """
+    sums = instance.weights.sums(pieces, int(pieces.max()) + 1)
+    parts = [(Fraction(0), 0, part) for part in range(count)]
+    labels = np.full(len(sums) + 1, -1, np.int32)
+    for piece in sorted(range(len(sums)), key=sums.__getitem__, reverse=True):
+        load, held, labels[piece] = parts[0]
+        heapq.heapreplace(parts, (load + sums[piece], held + 1, parts[0][2]))
+    return labels[pieces]
+
+
+def by_cut(constraints: Constraints, pieces: Array, run: Run) -> Array | None:
+    """The cheapest grouping that a short search on the graph of the pieces finds, if any obeys."""
+    instance, count = constraints.instance, int(pieces.max()) + 1
+    found, across = [by_weight(instance, pieces, constraints.count)], instance.crossing(pieces)
+    tables = Tables(
+        range(count), pieces[instance.tails[across]], pieces[instance.heads[across]], False, {}, {}
+    )
+    quotient = instance.reweighted(
+        tables, instance.capacities[across], lambda own: own.merged(pieces, count)
+    )
+    try:
+        fewer = min(count, constraints.count) if constraints.rule.at_most else constraints.count
+        rule = replace(
+            constraints.rule,
+            min_weights=constraints.rule.min_weights[:fewer],
+            max_weights=constraints.rule.max_weights[:fewer],
+        )
+        heuristic = choose_heuristic(Constraints(quotient, rule), run)
+        found += [
+            labels[pieces] for labels in run.map(heuristic.fresh, run.spawn(effort.GROUPINGS))
+        ]
+    except InfeasibleError:
+        pass
+    return min(filter(constraints.admits, found), key=instance.cost, default=None)
+
+
+def in_order(instance: Instance, pieces: Array, cap: Fraction) -> Array | None:
+    """Two parts of at most `cap`: the first few of a directed graph's pieces, and the rest."""
+    count = int(pieces.max()) + 1
+    sums = [Fraction(0), *itertools.accumulate(instance.weights.sums(pieces, count))]
+    fitting = [end for end, first in enumerate(sums) if max(first, sums[-1] - first) <= cap]
+    changes, edges = np.zeros(count + 2), instance.edges
+    if instance.node_costs is None:
+        tails, heads = pieces[edges.tails], pieces[edges.heads]
+        backward = edges.capacities * (tails > heads)
+        changes += np.bincount(heads + 1, backward, count + 2) - np.bincount(
+            tails + 1, backward, count + 2
+        )
+    costs = np.cumsum(changes)
+    end = min(fitting, key=lambda end: (end in (0, count), costs[end]), default=None)
+    return None if end is None else np.where(pieces < 0, -1, pieces >= end).astype(np.int32)

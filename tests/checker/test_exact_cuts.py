@@ -1,0 +1,83 @@
+"""`verify` accepts a minimum cut or a range cut exactly if enumeration finds none better."""
+
+import itertools
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+import pytest
+import reference as ref
+from hypothesis import given
+from hypothesis import strategies as st
+
+import approxpart as ap
+
+HUGE = st.integers(2**70, 2**70 + 5)
+
+
+def every_cut(G, model):
+    """`model` with each other pair of sides in turn, and the weights that it cuts."""
+    for bits in itertools.product((0, 1), repeat=len(G) - 1):
+        if any(labels := (0, *bits)):
+            edges = [edge for edge in G.edges(data="weight") if labels[edge[0]] != labels[edge[1]]]
+            parts = tuple(frozenset(v for v in G if labels[v] == own) for own in (0, 1))
+            fields = {"labels": np.array(labels), "cut_edges": tuple(edge[:2] for edge in edges)}
+            yield replace(model, parts=parts, **fields), [edge[2] for edge in edges]
+
+
+def accepted(G, result):
+    try:
+        return ap.verify(G, result) == result.lower_bound
+    except ap.VerificationError:
+        return False
+
+
+@given(ref.graphs(6, kind=nx.MultiGraph) | ref.graphs(5, capacities=HUGE))
+def test_minimum_cuts(G):
+    best = ap.min_cut(G)
+    for cut, weights in every_cut(G, best):
+        claim = replace(cut, value=sum(weights), lower_bound=sum(weights))
+        assert accepted(G, claim) == (sum(weights) == best.value)
+
+
+@given(ref.graphs(capacities=ref.FLOATS))
+def test_near_minimum_cuts_of_floats(G):
+    assert accepted(G, ap.min_cut(G))
+    assert all(accepted(G, cut) for cut in ap.near_min_cuts(G, 1.5)[:5])
+
+
+@given(
+    ref.graphs(6, capacities=st.integers(-4, 4), kind=nx.MultiGraph),
+    st.sampled_from(["plain", "target", "balanced"]),
+)
+def test_range_cuts(G, kind):
+    try:
+        target = {"target": 0.5} if kind == "target" else {}
+        best = ap.min_range_balanced_cut(G) if kind == "balanced" else ap.min_range_cut(G, **target)
+    except ap.InfeasibleError:
+        return
+    for cut, weights in every_cut(G, best):
+        low, high = min(weights, default=None), max(weights, default=None)
+        width, sizes = high - low if weights else 0, tuple(map(len, cut.parts))
+        obeys = {
+            "plain": True,
+            "target": bool(weights) and low <= 0.5 <= high,
+            "balanced": min(sizes) == len(G) // 2,
+        }[kind]
+        claim = replace(cut, low=low, high=high, value=width, lower_bound=width, part_weights=sizes)
+        assert accepted(G, claim) == (obeys and width == best.value)
+
+
+@pytest.mark.parametrize("maker", [nx.wheel_graph, nx.ladder_graph, nx.circular_ladder_graph])
+def test_graphs_in_which_nearly_every_node_is_a_minimum_cut(maker):
+    G = ap.Graph(maker(5000))
+    assert ap.verify(G, ap.min_cut(G)) == nx.edge_connectivity(maker(8))
+
+
+@pytest.mark.parametrize("field", ["labels", "nodes", "parts", "cut_edges", "value", "lower_bound"])
+@pytest.mark.parametrize("junk", [None, "x", (), [[]], -1, np.zeros((2, 2))])
+def test_junk_is_refused(field, junk):
+    G = ref.weighted(nx.cycle_graph(5), 0)
+    for result in ap.min_cut(G), ap.min_range_cut(G):
+        object.__setattr__(result, field, junk)
+        assert not accepted(G, result)
