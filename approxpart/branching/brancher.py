@@ -179,7 +179,7 @@ class Brancher(Prover):
 
     @property
     def is_warming_up(self) -> bool:
-        return self.root.is_warming_up
+        return self.root.is_warming_up and (self._search is None or self.work < effort.LATE_START)
 
     @property
     def status(self) -> str | None:

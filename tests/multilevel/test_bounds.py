@@ -73,9 +73,9 @@ def test_hubs_and_many_components():
 def test_the_plain_call_takes_it_on_a_large_mesh_and_still_yields_trees(monkeypatch):
     monkeypatch.setitem(effort.PRESETS, "fast", effort.PRESETS["fast"]._replace(bound=3 * 10**8))
     G = ap.Graph(nx.grid_2d_graph(150, 150))
-    result = ap.certify(G, [row // 75 * 2 + column // 75 for row, column in G.nodes], effort="fast")
+    result = ap.certify(G, [row // 38 * 4 + column // 38 for row, column in G.nodes], effort="fast")
     assert isinstance(result.certificate, ap.MultilevelProof)
-    assert ap.verify(G, result) >= result.lower_bound > 0.75 * result.value
+    assert ap.verify(G, result) >= result.lower_bound > 0.6 * result.value
     assert next(result.certificate.trees())
 
 

@@ -35,12 +35,18 @@ class TreeProver(Relaxation, Prover):
             self._status = "tolerance"  # the rounded bound cannot rise
 
     @property
-    def is_warming_up(self) -> bool:
+    def _first_work(self) -> int:
         """Its bound says little until some hundred trees have spread the load."""
-        trees = effort.FIRST_TREES * (4 * self.instance.size + 2 * len(self.instance.prices))
-        return self.work < max(
-            effort.LATE_START, min(trees, effort.WARM_UP * self.run.effort.bound)
-        )
+        return effort.FIRST_TREES * (4 * self.instance.size + 2 * len(self.instance.prices))
+
+    @property
+    def is_warming_up(self) -> bool:
+        affordable = min(self._first_work, effort.WARM_UP * self.run.effort.bound)
+        return self.work < max(effort.LATE_START, affordable)
+
+    @property
+    def may_branch(self) -> bool:
+        return self.work >= self._first_work
 
     def budget(self) -> float:
         return self.useful_work(self.run.effort.bound)
