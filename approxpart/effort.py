@@ -36,6 +36,9 @@ LATE_START = 15_000_000  # the first prover's work before the others join, which
 WARM_UP = 1 / 5  # of `Effort.bound`: the most that a prover gets before it is judged
 WORTHWHILE = 0.1  # of the bound: a prover that gains less has less than a full share, or its own
 HOPE = 2.0  # a bound may yet rise by this multiple of its gain over the last doubling of work
+STEEP, STEEP_HOPE = 1 / 4, 8.0  # the same for trees whose gain is such a share of their bound,
+SETTLED = 0.04  # once the best prover's is no more than this share of its own
+HOPELESS = 0.02  # of the best bound: trees below it wait until that one's prover has ended
 HEAD_START = 0.2  # of a time limit, for the provers, where a first partition may take all of it
 
 # The search.

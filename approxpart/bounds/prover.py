@@ -28,6 +28,7 @@ class Prover(ABC):
     """Raises a bound in short steps, each of which rests on counted work and not on the clock."""
 
     share = 1.0  # the least that the scheduler gives it while it leads; see `effort`
+    starts_linearly = False  # whether its bound at first grows in proportion to its work
     found: Array | None = None  # the best partition that it has met which obeys the rule
 
     @abstractmethod

@@ -39,6 +39,7 @@ class Brancher(Prover):
     ) -> None:
         self.constraints, self.root, self.kind = constraints, root, kind
         self.settings, self.run, self.exact = settings, run, exact
+        self.starts_linearly = root.starts_linearly
         self._search: CaseSearch | None = None
         self._rises: list[tuple[int, Fraction]] = []  # the search's work at each rise of its bound
         self._incumbent: Array | None = None

@@ -41,15 +41,23 @@ class _Account:
         return max(0.0, self.level - earlier) if earlier > -math.inf else 0.0
 
 
-def _outlook(account: _Account, lead: float) -> tuple[float, float]:
+def _outlook(account: _Account, leader: _Account) -> tuple[float, float]:
     """The gain that counts for a task, and its least share. Both are 0 for one that trails."""
     gain, task = account.gain(), account.task
     if isinstance(task, Search):
         return gain, effort.SEARCH_SHARE if gain else effort.IDLE_SEARCH_SHARE
     if task.is_warming_up:
         return 0.0, task.share
-    margin = account.level + effort.HOPE * gain - lead
+    has_settled = leader.gain() <= effort.SETTLED * leader.level
+    is_steep = task.starts_linearly and has_settled and gain >= effort.STEEP * account.level
+    margin = account.level + (effort.STEEP_HOPE if is_steep else effort.HOPE) * gain - leader.level
     return (min(gain, margin), task.share) if margin >= 0 else (0.0, 0.0)
+
+
+def _is_hopeless(account: _Account, leader: _Account) -> bool:
+    """On a vast graph, trees that lag so far would only fill the memory."""
+    task, lags = account.task, account.level < effort.HOPELESS * leader.level
+    return isinstance(task, Prover) and task.starts_linearly and lags and not task.is_warming_up
 
 
 class Scheduler:
@@ -113,8 +121,10 @@ class Scheduler:
         first, *others = (own for own in self._accounts if own.task is not self._search)
         if first in able and first.task.work < effort.LATE_START:
             able = [own for own in able if own not in others]
-        lead = max(own.level for own in (first, *others))
-        outlooks = {account: _outlook(account, lead) for account in able}
+        leader = max((first, *others), key=lambda own: own.level)
+        if first in able and leader in able and _is_hopeless(first, leader):
+            able.remove(first)
+        lead, outlooks = leader.level, {account: _outlook(account, leader) for account in able}
         if not self._run.timed:
             able = [own for own in able if self._fits_effort(own, lead, outlooks)]
         most = max((gain for gain, _ in outlooks.values()), default=0) or 1.0

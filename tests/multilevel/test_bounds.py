@@ -71,9 +71,10 @@ def test_hubs_and_many_components():
 
 
 def test_the_plain_call_takes_it_on_a_large_mesh_and_still_yields_trees(monkeypatch):
+    G = ap.Graph(nx.grid_2d_graph(250, 250))
+    quarters = [row // 125 * 2 + column // 125 for row, column in G.nodes]
     monkeypatch.setitem(effort.PRESETS, "fast", effort.PRESETS["fast"]._replace(bound=3 * 10**8))
-    G = ap.Graph(nx.grid_2d_graph(150, 150))
-    result = ap.certify(G, [row // 38 * 4 + column // 38 for row, column in G.nodes], effort="fast")
+    result = ap.certify(G, quarters, effort="fast")
     assert isinstance(result.certificate, ap.MultilevelProof)
     assert ap.verify(G, result) >= result.lower_bound > 0.6 * result.value
     assert next(result.certificate.trees())

@@ -17,6 +17,8 @@ from approxpart.run import Run
 class TreeProver(Relaxation, Prover):
     """With `half`, the `units` that the first of two parts should weigh, it suggests sweeps."""
 
+    starts_linearly = True
+
     def __init__(
         self,
         instance: Instance,
