@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Hashable, Iterable, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
 from typing import Any
@@ -22,6 +23,8 @@ class Percent(float):
 def text(value: Any) -> str:
     if isinstance(value, Percent):
         return f"{value:.1%}" if value == 0 or value >= 1e-3 else f"{100 * value:.1g}%"
+    if isinstance(value, int) and value.bit_length() > 2000:  # too long for Python to print
+        return f"{Decimal(value):.7g}"
     if isinstance(value, Fraction) and value.denominator > 10**9:
         value = float(value)
     return f"{value:.7g}" if isinstance(value, float) else str(value)

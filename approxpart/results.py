@@ -74,6 +74,14 @@ class Guarantee:
     factor: float | None = None
 
 
+@dataclass(frozen=True)
+class Links:
+    """What `Cut.quotient` shows: each two parts that edges join, and those edges' total weight."""
+
+    directed: bool
+    totals: tuple[tuple[int, int, Number], ...]
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Cut(Result):
     """Parts of a graph, their objective `value`, and a `lower_bound` for the same rule.
@@ -93,6 +101,7 @@ class Cut(Result):
     method: str
     status: str
     seconds: float
+    links: Links | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "labels", frozen(self.labels))
@@ -110,6 +119,51 @@ class Cut(Result):
     def optimal(self) -> bool:
         """Whether the gap is closed: exactly for an int `value`, otherwise to 1e-9."""
         return is_closed(self.value, self.lower_bound)
+
+    def to_pandas(self) -> Any:
+        """Return a pandas Series from each node to its part, in node order.
+
+        Examples
+        --------
+        >>> import networkx as nx, approxpart as ap
+        >>> ap.min_cut(nx.path_graph("ab")).to_pandas().to_dict()
+        {'a': 0, 'b': 1}
+        """
+        import pandas as pd
+
+        index = pd.Index(self.nodes, name="node", tupleize_cols=False)
+        return pd.Series(self.labels.copy(), index, name="part")
+
+    def quotient(self) -> Any:
+        """Return the networkx graph of the parts.
+
+        Node i is `parts[i]`, with its number of nodes as "size" and, where the result has
+        `part_weights`, that as "weight". An edge has the total "weight" of the edges between two
+        parts. For a directed graph it is a `DiGraph`.
+
+        Raises
+        ------
+        ValueError
+            For a result without `links`: one that release 0.1.0 stored, or a parametric cut.
+
+        Examples
+        --------
+        >>> import networkx as nx, approxpart as ap
+        >>> list(ap.bisection(nx.cycle_graph(6)).quotient().edges(data="weight"))
+        [(0, 1, 2)]
+        """
+        import networkx as nx
+
+        if self.links is None:
+            raise ValueError(
+                "this result does not hold the weights between its parts: "
+                "use certify(G, result.parts, bound=False).quotient()"
+            )
+        graph = nx.DiGraph() if self.links.directed else nx.Graph()
+        graph.add_nodes_from((part, {"size": len(own)}) for part, own in enumerate(self.parts))
+        nx.set_node_attributes(graph, dict(enumerate(getattr(self, "part_weights", ()))), "weight")
+        graph.add_weighted_edges_from(self.links.totals)
+        return graph
 
     def _summary(self) -> dict[str, Any]:
         return {

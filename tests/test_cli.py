@@ -1,4 +1,6 @@
 import json
+import re
+import shlex
 from pathlib import Path
 
 import pytest
@@ -63,6 +65,79 @@ def test_bad_input_exits_2_with_one_line(text, flags, cause, tmp_path, capsys, m
     assert len(err.splitlines()) == 1
     assert cause in err
     assert text is None or Path("bad.graph").read_text() == text
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "value"),
+    [
+        (
+            "a.gml",
+            "graph [ directed 1 node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] edge "
+            "[ source 2 target 1 ] ]",
+            2,
+        ),
+        ("a.csv", "id,boss,worker\n7,1,2\n", 1),
+        ("a.csv", "source,target,from,to\n1,2,3,4\n", 1),
+        ("a.csv", "from,to,weight\n1,2,\n", 1),
+        ("a.txt", "1 2 3\n2 1 4\n", 1),
+        ("a.txt", "a,b\nsource,target\nb,c\n", 1),
+        ("a.csv", "from,to\nZo\xeb,Bo\n", 1),
+        ("a.mtx", "%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 1\n2 1 -1\n", 1),
+        ("a.edges", "graph { a -- b }", 1),
+    ],
+)
+def test_advice_names_flags_that_work(name, text, value, tmp_path, capsys, run):
+    (path := tmp_path / name).write_bytes(text.encode("cp1252"))
+    assert main(["bisect", str(path)]) == 2
+    message = capsys.readouterr().err
+    assert "=" not in message
+    flag = re.search(r"--(?:ends '\w+' '\w+'|(?:weight|encoding|format) \w+|[\w-]+)", message)
+    assert run("bisect", path, *shlex.split(flag[0]))["value"] == value
+
+
+def test_opposite_arcs_add_up_or_merge(run, tmp_path, capsys):
+    (path := tmp_path / "a.txt").write_text("1 2 3\n2 1 4\n")
+    assert main(["bisect", str(path)]) == 2
+    assert "--directed --keep-arcs" in capsys.readouterr().err
+    assert run("bisect", path, "--directed", "--keep-arcs")["value"] == 7
+    assert run("bisect", path, "--directed", "--merge-arcs", "mean")["value"] == 3.5
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("partition -k 0", "-k must"),
+        ("bisect --time-limit -1", "--time-limit must"),
+        ("bisect --effort fast --time-limit 1", "--effort cannot be used with --time-limit"),
+        ("bisect --method exact --no-bound", "--no-bound cannot be used with --method exact"),
+        ("bisect --size 1 --imbalance 1", "--imbalance cannot be used with --size"),
+        ("bisect --separate time_limit 1", "--separate names 'time_limit'"),
+        ("bisect --max-nodes 1", "set by --max-nodes"),
+    ],
+)
+def test_errors_name_flags(flags, words, path, capsys):
+    assert main([flags.split()[0], str(path), *flags.split()[1:]]) == 2
+    assert words in capsys.readouterr().err
+
+
+def test_it_says_in_one_line_what_it_chose(path, tmp_path, capsys):
+    (table := tmp_path / "a.csv").write_text("source,from,to,cost\nx,1,2,5\ny,2,1,5\n")
+    assert main(["bisect", str(table)]) == main(["bisect", str(path)]) == 0
+    (line,) = (own for own in capsys.readouterr().err.splitlines() if "compiling" not in own)
+    assert all(own in line for own in ("header", "'from' and 'to'", "'cost'", "undirected"))
+
+
+def test_no_input_is_overwritten(path, tmp_path):
+    (old := tmp_path / "j.part").write_text("0\n1\n0\n1\n")
+    (link := tmp_path / "link").symlink_to(old)
+    for flags in (
+        ["--initial", old, "--save", link],
+        ["--fixed", old, "--output", old],
+        ["--save", old, "--output", link],
+    ):
+        assert main(["bisect", str(path), *map(str, flags)]) == 2
+        assert old.read_text() == "0\n1\n0\n1\n"
+    assert main(["bisect", str(path), "--initial", str(old), "--output", str(old)]) == 0
 
 
 def test_a_bad_flag_exits_2_with_one_line(path, capsys):

@@ -11,9 +11,9 @@ import approxpart as ap
 ROOT = Path(ap.__file__).parents[1]
 FLOORS = [
     "lp",
-    "errors effort progress _shadowing primitives",
+    "errors effort progress _shadowing primitives display",
     "graph",
-    "options display rules run",
+    "options rules run",
     "certificates",
     "results checker",
     "bounds branching refinement rounding amortized min_cuts",

@@ -31,9 +31,9 @@ def check_answer(
     cut = tails > heads if instance.directed else tails != heads
     weights = _part_weights(instance.weights, labels, count)
     if isinstance(rule, RatioRule):
-        value: Number = _ratio(instance.capacities[cut], weights, rule)
+        value: Number = _ratio(instance.given[cut], weights, rule)
     elif instance.node_costs is None:
-        value = total(instance.capacities[cut])
+        value = total(instance.given[cut])
     else:
         gone = (tails < 0) | (heads < 0)
         require(not (cut & ~gone).any(), "an edge that was not removed joins two pieces")
@@ -44,7 +44,7 @@ def check_answer(
         require((fault := sizes.fault(own)) is None, str(fault))
         if sizes.rule.migration is not None:
             _check_migration(instance, sizes.rule.migration, answer, value)
-        value = total(priced.capacities[own[priced.tails] != own[priced.heads]])
+        value = total(priced.given[own[priced.tails] != own[priced.heads]])
     require(value == answer.value, f"the parts cost {show(value)}, not {show(answer.value)}{HINT}")
     require(lower_bound <= value, "lower_bound is above the value")
     whole = is_whole(problem.instance.costs) and not isinstance(rule, RatioRule)

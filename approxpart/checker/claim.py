@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 
 from approxpart.checker.fields import flag, floats, index, integers, items, number, require
 from approxpart.errors import VerificationError
-from approxpart.graph.gate import LARGEST, SMALLEST
-from approxpart.graph.numbers import Number, plain
+from approxpart.graph.numbers import LARGEST, SMALLEST, Number, plain
 from approxpart.primitives.arrays import Array
 from approxpart.results import STATUSES, Partition, Repartition, SpreadingMetric, VertexSeparator
 from approxpart.rules import Migration, PieceRule, RatioRule, Rule, SizeRule, Subset, WeightLimits

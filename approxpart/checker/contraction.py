@@ -57,7 +57,7 @@ def contract(original: Instance, rule: SizeRule) -> Contraction:
     payers = np.flatnonzero(old >= 0)
     tails = place[np.append(original.tails, payers)]
     heads = np.append(place[original.heads], anchors[old[payers]])
-    costs = extended(original.capacities, cost, len(payers)) if cost else original.capacities
+    costs = extended(original.given, cost, len(payers)) if cost else original.given
     proper = tails != heads
     tables = Tables(range(len(pins)), tails[proper], heads[proper], False, {}, {})
     instance = original.reweighted(tables, costs[proper], lambda own: own.merged(place, len(pins)))

@@ -22,7 +22,7 @@ def check_exact_cut(G: Any, result: Cut, weight: Any, node_weight: Any) -> Numbe
     """For the result of `min_cut`, `near_min_cuts` or a range cut. Return its `lower_bound`."""
     is_range = isinstance(result, RangeCut)
     is_balanced = is_range and isinstance(result.method, str) and result.method != "katoh_iwano"
-    instance = admit(G, weight, node_weight if is_balanced else ..., signed=is_range)
+    instance = admit(G, weight, node_weight if is_balanced else ..., signed=is_range, exact=True)
     try:
         side = _side(instance, result)
     except (VerificationError, MemoryError):

@@ -1,11 +1,14 @@
 """What each command does: read, call the library, report."""
 
+import contextlib
 import dataclasses
 import json
 import os
+import sys
+import threading
 import zipfile
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +47,8 @@ def verify(options: Namespace) -> None:
     result, (graph, keywords) = ap.load(given["result_file"]), _read(given)
     if getattr(getattr(result, "rule", None), "node_costs", None) is not None:
         keywords["node_cost"] = given.get("node_cost", np.ones(len(graph), int))
-    proven = ap.verify(graph, result, **keywords)
+    with _telling(given["file"], graph):
+        proven = ap.verify(graph, result, **keywords)
     if isinstance(result, ap.SpreadingMetric):
         figures = {"volume": result.volume, "lower_bound": proven}
     elif not isinstance(result, ap.Partition):
@@ -69,7 +73,12 @@ def _solve(function: Callable[..., ap.Partition], options: Namespace) -> None:
     _check_outputs(given)
     graph, keywords = _read(given)
     if graph.is_directed():
-        raise ValueError(f"{given['file']} holds a directed graph: add --undirected to use it")
+        raise ValueError(
+            f"{given['file']}: the graph is directed: add --keep-arcs, so that a cut pays for "
+            "every "
+            "arc that it crosses, or else --merge-arcs max or --undirected to make opposite "
+            "arcs one edge"
+        )
     keywords |= {name: given[name] for name in PASSED_ON if name in given}
     keywords |= _named_nodes(given, graph)
     if "partition_file" in given:
@@ -82,7 +91,8 @@ def _solve(function: Callable[..., ap.Partition], options: Namespace) -> None:
     for name in ("min_weight", "max_weight"):
         if isinstance(keywords.get(name), tuple):  # one for each weight, in all the parts
             keywords[name] = [keywords[name]] * (given.get("k") or len(set(keywords["parts"])))
-    result = function(graph, **keywords)
+    with _telling(given["file"], graph):
+        result = function(graph, **keywords)
     try:
         if "output" in given:
             ap.write_partition(result, given["output"])
@@ -90,6 +100,28 @@ def _solve(function: Callable[..., ap.Partition], options: Namespace) -> None:
             ap.save(result, given["save"])
     finally:  # a long run's answer is shown even if it cannot be written
         _print(_figures(graph, result), as_json="json" in given)
+
+
+def say(line: str) -> None:
+    print("approxpart:", line, file=sys.stderr, flush=True)
+
+
+@contextlib.contextmanager
+def _telling(path: str, graph: ap.Graph) -> Iterator[None]:
+    """Say what the reader chose: within a second, unless bad options end the work before that."""
+    once = threading.Lock()
+
+    def tell() -> None:
+        if graph.reading and once.acquire(blocking=False):
+            size = f"{len(graph)} nodes and {graph.number_of_edges()} edges"
+            say(f"read {size} from {path}: {graph.reading}")
+
+    (timer := threading.Timer(1, tell)).start()
+    try:
+        yield
+        tell()
+    finally:
+        timer.cancel()
 
 
 def _named_nodes(given: dict[str, Any], graph: ap.Graph) -> dict[str, Any]:
@@ -121,8 +153,10 @@ def _read(given: dict[str, Any]) -> tuple[ap.Graph, dict[str, Any]]:
     reading = {name: given[name] for name in READING if name in given}
     if "weight" in given:
         reading["weight"] = None if given["weight"].lower() == "none" else given["weight"]
-    if "undirected" in given:
-        reading["directed"] = False
+    if "directed" in given and "undirected" in given:
+        raise ValueError("--directed cannot be used with --undirected")
+    if given.keys() & {"directed", "undirected"}:
+        reading["directed"] = "directed" in given
     name = given.get("node_weight", "")
     if name and name.lower() != "none":
         reading["node_weight"] = int(name) if name.isdigit() else name
@@ -133,6 +167,8 @@ def _read(given: dict[str, Any]) -> tuple[ap.Graph, dict[str, Any]]:
             raise
         reading["node_weight"] = [int(own) if own.isdigit() else own for own in name.split(",")]
         graph = ap.read_graph(given["file"], **reading)
+    if given.keys() & {"keep_arcs", "merge_arcs"}:
+        graph = graph.to_undirected(given.get("merge_arcs"))
     return graph, {"node_weight": np.ones(len(graph), int)} if name.lower() == "none" else {}
 
 

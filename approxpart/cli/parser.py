@@ -147,7 +147,11 @@ def _input_flags(parser: argparse.ArgumentParser) -> None:
         metavar="NAME[,NAME...]",
         help="the node weights, by name or number; 'all' of a METIS file's; 'none' makes them 1",
     )
-    group.add_argument("--undirected", action="store_true", help="ignore the edges' directions")
+    group.add_argument("--directed", action="store_true", help="every row or entry is an arc")
+    arcs = group.add_mutually_exclusive_group()
+    arcs.add_argument("--keep-arcs", action="store_true", help="a cut pays for each arc it crosses")
+    arcs.add_argument("--merge-arcs", choices=["max", "mean"], help="opposite arcs are one edge")
+    arcs.add_argument("--undirected", action="store_true", help="the same, if their weights agree")
     group.add_argument("--header", action=argparse.BooleanOptionalAction, help="of an edge list")
     group.add_argument("--ends", nargs=2, type=column, metavar="COLUMN", help="of an edge list")
     group.add_argument("--encoding", help="of a file that does not declare it")

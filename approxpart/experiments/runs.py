@@ -84,4 +84,4 @@ def _cut_capacity(G: Any, parts: Any) -> float:
     instance = admit(G)
     labels = read_parts(instance, parts, "the method's partition")
     cut = np.flatnonzero(labels[instance.tails] != labels[instance.heads])
-    return float(total(instance.capacities[cut]))
+    return float(total(instance.given[cut]))

@@ -6,7 +6,11 @@ from typing import Any, Self
 
 import numpy as np
 
+from approxpart import display
+from approxpart.graph.arcs import merge_arcs
 from approxpart.graph.gate import select
+from approxpart.graph.inputs.cells import from_cells
+from approxpart.graph.inputs.edges import from_edges
 from approxpart.graph.tables import Converted, Tables
 from approxpart.primitives.arrays import Array, frozen
 
@@ -30,6 +34,79 @@ class Graph(Converted):
         self._keep(select(G, weight, node_weight))
 
     @classmethod
+    def from_edges(
+        cls, edges: Any, *, weights: Any = None, nodes: Any = None, directed: bool = False
+    ) -> Self:
+        """Make a graph from a list or an array of edges.
+
+        Each entry is an edge of its own, so repeats are parallel edges. The exception is an
+        undirected graph that lists *every* edge in both directions with equal weights, as PyTorch
+        Geometric's `edge_index` does: there each counts once.
+
+        Parameters
+        ----------
+        edges : iterable or array
+            Pairs, triples `(u, v, weight)`, or an array of shape (m, 2) or (2, m). A 2 x 2 array is
+            two rows of edges.
+        weights : array_like, optional
+            A number for each edge.
+        nodes : iterable or int, optional
+            All nodes in order, or their number. By default they are those that occur: an array's
+            integers in ascending order, and others in order of appearance. Give them if some may
+            be isolated.
+        directed : bool
+            Whether each edge is an arc from its first node.
+
+        Returns
+        -------
+        Graph
+
+        Raises
+        ------
+        InvalidGraphError
+            If an entry is no edge, or ends at a node that `nodes` lacks.
+
+        Examples
+        --------
+        >>> import numpy as np, approxpart as ap
+        >>> ap.Graph.from_edges(np.array([[0, 1, 1, 2], [1, 0, 2, 1]]), nodes=4)
+        <Graph: 4 nodes, 2 edges, undirected>
+        """
+        if directed not in (True, False):
+            raise ValueError(f"directed must be True or False, not {directed!r}")
+        return cls._from_tables(from_edges(edges, weights, nodes, bool(directed)))
+
+    @classmethod
+    def from_cells(cls, cells: Any, *, shared: int | None = None) -> Self:
+        """Make the dual graph of a mesh: node i is cell i, and an edge joins neighbouring cells.
+
+        Parameters
+        ----------
+        cells : array or iterable
+            The points of each cell. Cells may differ in their number of points.
+        shared : int, optional
+            How many points neighbours have in common, at least. By default that is a whole face of
+            a triangle, quadrilateral or tetrahedron. Cells of four points are tetrahedra if they
+            share three points all over the mesh, and quadrilaterals if none do.
+
+        Returns
+        -------
+        Graph
+
+        Raises
+        ------
+        ValueError
+            If `shared` is not given, and the kind of cell is another or is in doubt.
+
+        Examples
+        --------
+        >>> import approxpart as ap
+        >>> ap.Graph.from_cells([[0, 1, 2], [1, 2, 3], [3, 4, 5]])
+        <Graph: 3 nodes, 1 edges, undirected>
+        """
+        return cls._from_tables(from_cells(cells, shared))
+
+    @classmethod
     def _from_tables(cls, tables: Tables) -> Self:
         """Wrap columns that are known to be sound and that nobody else will change."""
         graph = object.__new__(cls)
@@ -48,6 +125,8 @@ class Graph(Converted):
             sealed(tables.edge_data),
             sealed(tables.node_data),
             None if tables.node_weights is None else frozen(tables.node_weights),
+            tables.reading,
+            tables.rivals,
         )
         object.__setattr__(self, "_tables", kept)
 
@@ -69,6 +148,16 @@ class Graph(Converted):
         kind = "directed" if self.is_directed() else "undirected"
         return f"<Graph: {len(self)} nodes, {self.number_of_edges()} edges, {kind}>"
 
+    def _repr_html_(self) -> str:
+        kind = "directed" if self.is_directed() else "undirected"
+        figures = {"nodes": len(self), "edges": self.number_of_edges(), "kind": kind}
+        return display.table("Graph", figures, {"as read": self.reading} if self.reading else {})
+
+    @property
+    def reading(self) -> str:
+        """What a reader had to choose, such as the columns and the direction. It may be empty."""
+        return "; ".join(self._tables.reading)
+
     @property
     def nodes(self) -> Sequence[Hashable]:
         """The nodes, in node order."""
@@ -83,9 +172,33 @@ class Graph(Converted):
     def is_directed(self) -> bool:
         return self._tables.directed
 
-    def to_undirected(self) -> "Graph":
-        """The same edges without their directions; two opposite arcs become parallel edges."""
-        return Graph._from_tables(self._tables._replace(directed=False))
+    def to_undirected(self, combine: str | None = None) -> "Graph":
+        """Drop the directions.
+
+        Parameters
+        ----------
+        combine : {None, "max", "mean"}
+            With `None`, opposite arcs become parallel edges, so a cut pays for every arc that it
+            crosses. Otherwise the arcs between two nodes become one edge, which weighs the greater
+            or the mean of the directions that exist, and has no other attribute.
+
+        Returns
+        -------
+        Graph
+
+        Examples
+        --------
+        >>> import approxpart as ap
+        >>> arcs = ap.Graph.from_edges([("a", "b", 1), ("b", "a", 4)], directed=True)
+        >>> [ap.min_cut(arcs.to_undirected(own)).value for own in (None, "max", "mean")]
+        [5, 4, 2.5]
+        """
+        if combine not in (None, "max", "mean"):
+            raise ValueError(f"combine must be None, 'max' or 'mean', not {combine!r}")
+        tables = (
+            merge_arcs(self._tables, combine) if combine and self.is_directed() else self._tables
+        )
+        return Graph._from_tables(tables._replace(directed=False))
 
     def to_networkx(self) -> Any:
         """A networkx graph (a multigraph if edges are parallel), node weights under "weight"."""

@@ -1,20 +1,20 @@
 """The gate: any accepted graph goes in, checked arrays come out."""
 
+import functools
 from collections.abc import Callable, Collection, Mapping, Set
 from typing import Any
 
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
-from approxpart.graph.convert import as_tables
+from approxpart.graph.inputs.convert import as_tables
+from approxpart.graph.inputs.headers import undecided
 from approxpart.graph.instance import Instance
-from approxpart.graph.numbers import exact_array, show
+from approxpart.graph.numbers import LARGEST, SMALLEST, exact_array, show
 from approxpart.graph.several import side_by_side, weight_sources
 from approxpart.graph.tables import Tables
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array
-
-LARGEST, SMALLEST = 1e100, 1e-100  # products of a few weights stay far from overflow and underflow
 
 
 def admit(
@@ -25,11 +25,12 @@ def admit(
     directed: bool = False,
     signed: bool = False,
     several: bool = False,
+    exact: bool = False,
 ) -> Instance:
     """Convert and check `G`. Leave out `node_weight` where nodes' weights do not matter.
 
     `directed` admits directed graphs, `signed` any real weight, and `several` a row of weights for
-    each node.
+    each node. `exact` is for algorithms that have no floats to underflow, as are the `signed` ones.
     """
     tables = as_tables(G)
     if not tables.nodes:
@@ -37,23 +38,25 @@ def admit(
     if tables.directed and not directed:
         raise InvalidGraphError(
             "this function needs an undirected graph, and this one is directed (an asymmetric "
-            "matrix counts as directed): convert it with G.to_undirected(), or A + A.T for a matrix"
+            "matrix counts as directed): approxpart.Graph(G).to_undirected() keeps every arc "
+            "as an edge, and its combine='max' or 'mean' merges opposite arcs"
         )
     capacities = edge_values(tables, weight)
     if not signed:
-        _require_in_range(capacities, lambda edge: f"the weight of {tables.name_edge(edge)}")
+        _require_capacities(tables, capacities)
+    make = functools.partial(Instance, tables, capacities, exact=exact or signed)
     source = tables.node_weights if node_weight is None else node_weight
     if source is None or source is ...:
-        return Instance(tables, capacities, NodeWeights(np.ones(len(tables.nodes), np.int64)))
+        return make(NodeWeights(np.ones(len(tables.nodes), np.int64)))
     if (sources := weight_sources(tables, source)) is None:
-        return Instance(tables, capacities, NodeWeights(node_values(tables, source)))
+        return make(NodeWeights(node_values(tables, source)))
     if not several:
         raise ValueError(
             f"this function takes one weight per node, and there is a row of {len(sources)}: "
             "choose one with node_weight (bisection, partition and certify balance several)"
         )
     first, *others = (NodeWeights(node_values(tables, own)) for own in sources)
-    return Instance(tables, capacities, first, others=tuple(others))
+    return make(first, others=tuple(others))
 
 
 def select(G: Any, weight: Any, node_weight: Any) -> Tables:
@@ -79,6 +82,8 @@ def edge_values(tables: Tables, weight: Any, missing: int = 1) -> Array:
     if weight is not None and weight in tables.edge_data:
         column = _filled(tables.edge_data[weight], missing)
         return exact_array(column, lambda edge: f"the {weight} of {tables.name_edge(edge)}")
+    if weight == "weight" and tables.rivals:
+        raise InvalidGraphError(undecided(tables.rivals))
     if weight not in (None, "weight") and len(tables.tails):
         raise _no_such_attribute("edge", weight, tables.edge_data)
     return np.full(len(tables.tails), missing, np.int64)
@@ -132,6 +137,19 @@ def _filled(column: Array, missing: int) -> Any:
 def _no_such_attribute(kind: str, name: Any, columns: Mapping[Any, Any]) -> InvalidGraphError:
     known = ", ".join(sorted(map(repr, columns))) or "none"
     return InvalidGraphError(f"no {kind} has the attribute {name!r}; those that exist: {known}")
+
+
+def _require_capacities(tables: Tables, capacities: Array) -> None:
+    """Tiny ones are welcome beside others, as a Gaussian kernel makes them."""
+    for edge in np.flatnonzero(capacities < 0)[:1]:
+        cause = f"the weight of {tables.name_edge(edge)} is {show(max(capacities[edge], -LARGEST))}"
+        advice = "pass weight=None for unit weights"
+        if not (capacities > 0).any():
+            advice = f"none is positive, as in a Laplacian, so negate the matrix or {advice}"
+        raise InvalidGraphError(f"{cause}, and cannot be negative: {advice}")
+    if capacities.dtype.kind != "i" and (greatest := capacities.max(initial=0)):
+        owner = f"the greatest weight, of {tables.name_edge(int(capacities.argmax()))},"
+        _require_in_range(np.array([greatest], capacities.dtype), lambda _: owner)
 
 
 def _require_in_range(values: Array, owner: Callable[[int], str]) -> None:

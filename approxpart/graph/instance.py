@@ -11,6 +11,7 @@ import numpy as np
 from approxpart.graph.adjacency import Adjacency, Edges, build_adjacency
 from approxpart.graph.components import pieces_of
 from approxpart.graph.numbers import (
+    SMALLEST,
     Number,
     as_multiples,
     exact_array,
@@ -30,6 +31,9 @@ class Instance:
 
     With `node_costs`, an answer pays for the nodes that it labels -1, and not for edges. Where the
     caller gave each node a row of weights, `weights` is the first and `others` are the rest.
+
+    `given` are the caller's capacities, from which values come. Proofs are about `capacities`, in
+    which those below `SMALLEST` are 0 unless the instance is `exact`. That can only lower a bound.
     """
 
     def __init__(
@@ -39,6 +43,7 @@ class Instance:
         weights: NodeWeights,
         node_costs: Array | None = None,
         others: tuple[NodeWeights, ...] | None = None,
+        exact: bool = False,
     ) -> None:
         self.others, self.all_weights = others, (weights, *(others or ()))
         self.node_costs = node_costs
@@ -49,7 +54,9 @@ class Instance:
         self.size = len(tables.nodes)
         self.tails, self.heads = tables.tails, tables.heads
         self.directed = tables.directed
-        self.capacities = capacities
+        self.given = self.capacities = capacities
+        if not exact and capacities.dtype.kind != "i":
+            self.capacities = np.where(capacities < SMALLEST, 0, capacities)
         self.weights = weights
 
     @cached_property
@@ -142,7 +149,7 @@ class Instance:
         place = inverse(order)
         ends = place[self.tails], place[self.heads]
         tables = Tables(tuple(self.name_nodes(order)), *ends, self.directed, {}, {})
-        return self.reweighted(tables, self.capacities, lambda own: NodeWeights(own.values[order]))
+        return self.reweighted(tables, self.given, lambda own: NodeWeights(own.values[order]))
 
     def reweighted(
         self, tables: Tables, capacities: Array, change: Callable[[NodeWeights], NodeWeights]
@@ -152,7 +159,7 @@ class Instance:
         return Instance(tables, capacities, change(self.weights), others=others)
 
     def with_node_costs(self, node_costs: Array) -> "Instance":
-        return Instance(self.tables, self.capacities, self.weights, node_costs)
+        return Instance(self.tables, self.given, self.weights, node_costs)
 
     def weighted_by_degree(self) -> "Instance":
         """The same graph, in which a node weighs the capacity of its edges."""
@@ -161,7 +168,7 @@ class Instance:
         for ends in (self.tails, self.heads):
             np.add.at(degrees, ends, counts.astype(degrees.dtype))
         exact = exact_array([degree * plain(unit) for degree in degrees.tolist()], str)
-        return Instance(self.tables, self.capacities, NodeWeights(exact, self.capacities.dtype))
+        return Instance(self.tables, self.given, NodeWeights(exact, self.capacities.dtype))
 
     def subset_weights(self, positions: Sequence[int], own: Sequence[Any] | None) -> NodeWeights:
         """Weights that are 0 outside a subset, and inside it `own` or else the graph's."""

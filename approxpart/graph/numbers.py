@@ -19,6 +19,7 @@ from approxpart.primitives.arrays import Array
 Number = int | float | Fraction
 
 EXACT_FLOAT = 2**53  # floats hold every integer up to here
+LARGEST, SMALLEST = 1e100, 1e-100  # products of a few weights stay far from overflow and underflow
 
 
 def exact_array(

@@ -20,6 +20,11 @@ class Tables(NamedTuple):
     edge_data: Mapping[Any, Array]
     node_data: Mapping[Any, Array]
     node_weights: Array | None = None  # a value per node, or a row of them
+    reading: tuple[str, ...] = ()  # the choices that were made in reading it
+    rivals: tuple[str, ...] = ()  # attributes that could each be the weight, where none is chosen
+
+    def noting(self, *choices: str) -> "Tables":
+        return self._replace(reading=(*self.reading, *choices))
 
     def name_edge(self, edge: int) -> str:
         return f"edge ({self.nodes[self.tails[edge]]!r}, {self.nodes[self.heads[edge]]!r})"

@@ -7,6 +7,7 @@ from types import EllipsisType
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.core import Graph
 from approxpart.io.edges.options import MAX_BYTES, MAX_NODES, NodeWeight, Options
+from approxpart.io.foreign import refuse_foreign
 from approxpart.io.registry import NAMES, Format, by_content, by_extension, by_name
 from approxpart.io.tables import edge_list
 from approxpart.io.text.source import load_text
@@ -38,11 +39,13 @@ def read_graph(
     ----------
     format
         "metis", "matrix_market", "dimacs", "edge_list", "csv", "tsv", "konect", "gml", "graphml",
-        "pajek" or "json". By default the extension decides, and failing that the content.
+        "gexf", "dot", "pajek" or "json". By default the extension decides, and failing that the
+        content.
     weight
         The edge attribute to weigh by, or `None` for unit weights. By default "weight", or else
-        the only candidate, such as "value"; among several candidates you must choose. If
-        another attribute displaces the file's "weight", that is kept as "file_weight".
+        the only one whose name says that it is a weight, such as "value"; among several candidates
+        you must choose. If another attribute displaces the file's "weight", that is kept as
+        "file_weight".
     node_weight
         The node attribute that becomes the graph's own weights, or the number of one of a METIS
         file's node weights, from 0. A list of those gives each node several weights, and so does
@@ -80,12 +83,16 @@ def read_graph(
     for_lists = "header" if header is not None else "ends" if ends is not None else None
     path = Path(path)
     stated = by_extension(path) if format is None else by_name(format)
-    text = b""
+    text, suffix = b"", Path(path.name.lower().removesuffix(".gz")).suffix
     try:
         text = load_text(path, int(max_bytes), encoding)
         if not text or text.isspace():
             raise InvalidGraphError("the file is empty")
         chosen = stated or (by_name("edge_list") if for_lists else by_content(text))
+        if format is None and (chosen is None or chosen.read is edge_list.read):
+            refuse_foreign(text, suffix)
+        elif format is None and chosen and chosen.name == "metis":
+            refuse_foreign(b"", suffix)
         if chosen is None:
             raise InvalidGraphError(f"the format is not recognised: it must be one of {NAMES}")
         if for_lists and chosen.read is not edge_list.read:
@@ -94,7 +101,8 @@ def read_graph(
             )
         return Graph._from_tables(chosen.read(text, options))
     except InvalidGraphError as error:
-        raise InvalidGraphError(f"{path}: {error}{_format_note(stated, text)}") from None
+        note = "" if str(error).startswith("the file looks like") else _format_note(stated, text)
+        raise InvalidGraphError(f"{path}: {error}{note}") from None
 
 
 def _format_note(stated: Format | None, text: bytes) -> str:

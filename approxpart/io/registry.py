@@ -6,11 +6,14 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
+from approxpart.graph.inputs.headers import letters
 from approxpart.graph.tables import Tables
 from approxpart.io.edges.options import Options
 from approxpart.io.edges.outgoing import Outgoing
 from approxpart.io.formats import (
     dimacs,
+    dot,
+    gexf,
     gml,
     graphml,
     matrix_market,
@@ -20,7 +23,6 @@ from approxpart.io.formats import (
 )
 from approxpart.io.tables import edge_list
 from approxpart.io.tables.edge_list_writer import write_konect, write_plain, write_table
-from approxpart.io.text.words import letters
 
 
 class Format(NamedTuple):
@@ -45,6 +47,8 @@ def _list(name: str, extensions: str, write: Callable[[Outgoing], Iterator[str]]
 FORMATS = (  # content is tried in this order, so the most distinctive formats come first
     _whole("matrix_market", "mtx mm", matrix_market),
     _whole("graphml", "graphml", graphml),
+    _whole("gexf", "gexf", gexf),
+    _whole("dot", "dot gv", dot),
     _whole("json", "json node_link adjacency", networkx_json),
     _whole("gml", "gml", gml),
     _whole("pajek", "net paj", pajek),

@@ -10,9 +10,9 @@ import numpy as np
 from approxpart import options
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.adjacency import pair_keys
-from approxpart.graph.convert import as_tables
 from approxpart.graph.core import Graph
 from approxpart.graph.gate import admit, edge_values
+from approxpart.graph.inputs.convert import as_tables
 from approxpart.graph.numbers import Number, as_multiples, decimal_multiples
 from approxpart.graph.tables import Tables
 from approxpart.min_cuts.deterministic import nagamochi_ibaraki
@@ -99,7 +99,7 @@ class AffineCosts:
         piece = self.cut_piece(side)
         value = self.report(max(0, piece.at(point)))
         return ParametricCut(
-            **cut_fields(self.instance, (side != side[0]).astype(np.int8)),
+            **cut_fields(self.instance, (side != side[0]).astype(np.int8), linked=False),
             value=value,
             lower_bound=value,
             coefficients=tuple(map(self.report, (piece.constant, *piece.slope))),

@@ -109,7 +109,7 @@ def near_min_cuts(
 
 
 def _admit(G: Any, weight: Any) -> tuple[Instance, Minor]:
-    instance = admit(G, weight)
+    instance = admit(G, weight, exact=True)
     require_enough_nodes(instance, 2)
     counts = as_multiples(instance.capacities)[0]
     return instance, new_minor(instance.size, instance.tails, instance.heads, counts[None])

@@ -72,7 +72,7 @@ class Reduction:
         anchors[self.pins[self.pins != FREE]] = np.flatnonzero(self.pins != FREE)
         tails = np.append(place[original.tails], place[movers])
         heads = np.append(place[original.heads], anchors[self.old[movers]])
-        costs = original.capacities
+        costs = original.given
         costs = extended(costs, self.cost, len(movers)) if self.cost else costs
         size, kept = len(self.pins), tails != heads
         tables = Tables(range(size), tails[kept], heads[kept], False, {}, {})

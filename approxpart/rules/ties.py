@@ -6,9 +6,8 @@ from numbers import Integral
 from typing import Any
 
 from approxpart import options
-from approxpart.graph.gate import LARGEST, SMALLEST
 from approxpart.graph.instance import Instance
-from approxpart.graph.numbers import exact_array
+from approxpart.graph.numbers import LARGEST, SMALLEST, exact_array
 from approxpart.primitives.arrays import Array
 from approxpart.rules import Migration, SizeRule
 

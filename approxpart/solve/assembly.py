@@ -1,6 +1,7 @@
 """From arrays back to the caller's nodes: the way out, which every problem takes."""
 
 import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,11 @@ from approxpart.bounds.prover import Proof
 from approxpart.bounds.trees.relaxation import Relaxation
 from approxpart.certificates.packing import no_proof
 from approxpart.graph.instance import Instance
+from approxpart.graph.numbers import Number, total
 from approxpart.primitives.arrays import Array, groups
 from approxpart.results import (
     EdgeLengths,
+    Links,
     NodeLengths,
     Partition,
     Repartition,
@@ -24,7 +27,7 @@ from approxpart.rules.reduction import Reduction
 from approxpart.run import Run
 
 
-def cut_fields(instance: Instance, labels: Array) -> dict[str, Any]:
+def cut_fields(instance: Instance, labels: Array, *, linked: bool = True) -> dict[str, Any]:
     """The fields of a `Cut` that follow from its labels."""
     labels = labels.astype(np.int64)
     parts = groups(labels, int(labels.max()) + 1)
@@ -33,7 +36,27 @@ def cut_fields(instance: Instance, labels: Array) -> dict[str, Any]:
         "labels": labels,
         "nodes": instance.nodes,
         "cut_edges": instance.name_edges(instance.crossing(labels)),
+        "links": _links(instance, labels) if linked else None,
     }
+
+
+def _links(instance: Instance, labels: Array) -> Links:
+    ends, count = np.array([labels[instance.tails], labels[instance.heads]]), int(labels.max()) + 1
+    across = np.flatnonzero(ends[0] != ends[1])
+    across = across[ends[:, across].min(axis=0) >= 0]
+    ones, others = ends[:, across] if instance.directed else np.sort(ends[:, across], axis=0)
+    keys, pair = np.unique(ones * count + others, return_inverse=True)
+    sums = (_sum(instance.given[across[own]]) for own in groups(pair, len(keys)))
+    pairs = (keys // count).tolist(), (keys % count).tolist()
+    return Links(instance.directed, tuple(zip(pairs[0], pairs[1], sums)))
+
+
+def _sum(weights: Array) -> Number:
+    """Those of a range cut may be near the largest float."""
+    try:
+        return total(weights)
+    except OverflowError:
+        return sum(map(Fraction, weights.tolist()))
 
 
 def part_fields(instance: Instance, labels: Array) -> dict[str, Any]:

@@ -183,4 +183,4 @@ def _charge(instance: Instance, tree: DecompositionTree, sides: Array, labeling:
     free = labeling[divide_steps(tree, instance.tails, instance.heads)]
     halves = end_charges(int(sides.max()) + 1)
     times = (halves[sides[instance.tails], free] + halves[sides[instance.heads], free]) // 2
-    return total(np.repeat(instance.capacities, times))
+    return total(np.repeat(instance.given, times))

@@ -44,7 +44,7 @@ class RatioSearch:
             RELAXATIONS[method](instance, settings, run) if self.free is None else None
         )
         self.unrefined = self.free
-        self.capacities, self.step = as_multiples(instance.capacities)
+        self.capacities, self.step = as_multiples(instance.given)
 
     def best_side(self, refine: bool, bound: bool) -> Array:
         if self.relaxation is None:

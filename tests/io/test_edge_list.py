@@ -62,7 +62,6 @@ def test_a_code_page_must_be_named_only_where_it_matters(edges: Any) -> None:
         ("10 -2\n3 10\n", [-2, 3, 10]),
         (f"{10**30} 1\n1 5\n", [1, 5, 10**30]),
         ("007 7\n7 8\n", ["007", "7", "8"]),
-        ("1 x\nx 1.0\n", ["1", "x", "1.0"]),
         ('"New York" Rome\nRome Oslo\n', ["New York", "Rome", "Oslo"]),
         ('New York,"Rome, GA"\nNew York,NA\n', ["New York", "Rome, GA", "NA"]),
         ("#one,#two\n#two,#three\n", ["#one", "#two", "#three"]),
@@ -73,6 +72,11 @@ def test_a_code_page_must_be_named_only_where_it_matters(edges: Any) -> None:
 )
 def test_names(read: Any, text: str, nodes: list[Any]) -> None:
     assert list(read(text).nodes) == nodes
+
+
+def test_two_spellings_of_a_number_among_names(read: Any) -> None:
+    with pytest.warns(UserWarning, match="'1' and '1.0' are read as two nodes"):
+        assert read("1 x\nx 1.0\n").nodes == ("1", "x", "1.0")
 
 
 def test_a_doubtful_first_row(read: Any) -> None:

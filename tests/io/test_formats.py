@@ -17,13 +17,28 @@ GRAPHML = """<?xml version="1.0"?>
 <graphml><key id="v" for="edge" attr.name="value" attr.type="int"><default>2</default></key>
 <graph edgedefault="undirected"><edge source="a" target="b"><data key="v">5</data></edge>
 <node id="a"/><node id="b"><data key="drawing"><shape>7</shape></data></node><node id="c"/>
-<edge source="b" target="c"/><edge source="c" target="b"/></graph></graphml>
+<edge source="c" target="b"/></graph></graphml>
+"""
+GEXF = (
+    '<gexf xmlns="x"><graph><attributes class="edge"><attribute id="0" title="value" type="long">'
+    '<default>2</default></attribute></attributes><nodes><node id="a" label="A"/><node '
+    'id="b"><nodes>'
+    '<node id="c"/></nodes></node></nodes><edges><edge source="a" target="b"><attvalues>'
+    '<attvalue for="0" value="5"/></attvalues></edge><edge source="b" '
+    'target="c"/></edges></graph></gexf>'
+)
+DOT = """/* a path */ strict GRAPH "g" { rankdir=LR; edge [weight=2, penwidth=7] // thick
+a:n -- "b" [weight=3; label=<<b>x</b>>] subgraph s { node [shape=box] c } b -- { "" + "c" }
+# the same edge again
+b -- a [weight="5"] }
 """
 SAMPLES = {
+    "gexf": GEXF,
+    "dot": DOT,
     "graphml": GRAPHML,
     "gml": 'Creator "x"\ngraph [ # note\nnode [ id 4 label "a" ] node [ id 2 label "&#98;" ]\n'
     'NODE [ ID 0 label "c" graphics [ x 1.5 ] ] edge [ source 4 target 2 value 5 ]\n'
-    "edge [ source 2 target 0 value 2 ] edge [ source 0 target 2 value 2.0 ] ]\n",
+    "edge [ source 0 target 2 value 2.0 ] ]\n",
     "net": '*Network\n*vertices 3\n1 a 0.1 box\n2 "b"\n3 c\n*Arcs\n*EDGES\n1 2 5 c Red\n3 2 2\n',
     "paj": "*Vertices 3\n1 a\n2 b\n3 c\n*Matrix\n0 5 0\n5 0 2\n0 2 0\n*Vector\n*Vertices 3\n1\n2",
     "json": '{"nodes": [{"id": "a"}, {"id": "b"}, {"id": "c"}], "links": [\n'
@@ -62,6 +77,39 @@ def test_pajek_lists_and_mixed_sections(edges: Any) -> None:
     assert edges("*Vertices 3 1\n*Matrix\n4 5\n") == [(1, 2, 4), (1, 3, 5)]
 
 
+def test_pajek_times_relations_and_drawing(edges: Any) -> None:
+    head = '*Vertices 3\n1 "a [1]" [1-3]\n2 b [2-*]\n3 c\n*Edges :1 "likes"\n'
+    expected = [("a [1]", "b", 5), ("b", "c", 1)]
+    assert edges(head + "1 2 5 [1-3]\n2 3 [1, 4]") == edges(head + "1: 1 2 5\n2: 2 3") == expected
+    assert edges(head + "1 2 w 3\n") == [("a [1]", "b", 1)]
+    assert edges("*Vertices 2\n*Edgeslist\n1 2\n2 1\n") == [(1, 2, 1)]
+
+
+@pytest.mark.parametrize("directed", [None, False])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "*Vertices 2\n*Edges\n1 2 3\n2 1 4\n",
+        "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 weight 3 ]\n"
+        "edge [ source 2 target 1 weight 4 ] ]",
+        '<graphml><graph edgedefault="undirected"><node id="1"/><node id="2"/>'
+        '<edge source="1" target="2"><data key="weight">3</data></edge>'
+        '<edge source="2" target="1"><data key="weight">4</data></edge></graph></graphml>',
+        "graph { 1 -- 2 [weight=3] 2 -- 1 [weight=4] }",
+    ],
+)
+def test_undirected_edges_either_way_are_parallel(edges: Any, text: str, directed: Any) -> None:
+    assert edges(text, directed=directed) == [(1, 2, 3), (1, 2, 4)]
+
+
+def test_dot_chains_and_subgraphs(read: Any, edges: Any) -> None:
+    text = "digraph { subgraph s { 1 2 } subgraph s -> 3 -> { 4, 5 } 6 }"
+    assert edges(text) == [(1, 3, 1), (2, 3, 1), (3, 4, 1), (3, 5, 1)]
+    for own in text, GEXF:
+        with pytest.raises(InvalidGraphError, match="max_nodes"):
+            read(own, max_nodes=2)
+
+
 def test_gml_repeats_arcs_and_falls_back_on_ids(edges: Any) -> None:
     nodes = 'node [ id 3 label "x" ] node [ id 5 label "x" ]'
     assert (
@@ -92,7 +140,7 @@ def test_what_networkx_writes(edges: Any, tmp_path: Path, kind: Any) -> None:
     G = kind()
     G.add_weighted_edges_from([("a", "b c", 2.5), ("b c", "a", 3), ("b c", "d", 1e-12)])
     expected = sorted(G.edges(data="weight"))
-    for write in (nx.write_gml, nx.write_graphml_xml, nx.write_pajek):
+    for write in (nx.write_gml, nx.write_graphml_xml, nx.write_gexf, nx.write_pajek):
         write(G, tmp_path / "file")
         assert edges((tmp_path / "file").read_bytes()) == expected
     for data in (nx.node_link_data(G, edges="links"), nx.adjacency_data(G)):
@@ -136,6 +184,19 @@ def test_attributes_stay_available(read: Any) -> None:
         ("net", f"*Vertices {10**9}\n*Edges\n", "max_nodes"),
         ("net", "*Vertices 3\n1 a\n", "promises 3 nodes"),
         ("net", "*Vertices 2\n*Edges\n1 3\n", "line 3: there is no node"),
+        ("gml", "graph [ node [ label 1 ] ]", "line 1: the node has no id"),
+        ("net", "*Vertices 2\n*Edges\n1 2\n*Vertices 2\n", "line 4: a second network"),
+        ("net", "*Vertices 2\n*Edges\n*Vector\n*Vertices 3\n*Arcs\n1 2", "second network"),
+        ("col", "p edge 50000000 1\nn 1 2\n", "line 1: the header promises"),
+        ("col", "p edge 50000000 1\nn 1 2\ne 1 2\n", "can hold"),
+        ("gexf", "<gexf>" + "<a>" * 5000, "nested"),
+        ("gexf", '<!DOCTYPE gexf [<!ENTITY x "5">]>' + GEXF, "XML entity"),
+        ("gexf", GEXF.replace('<node id="c"/>', ""), "ends at 'c'"),
+        ("dot", "graph {" + "{" * 5000, "nested"),
+        ("dot", "graph {\na -> b }", "line 2: a graph cannot have"),
+        ("dot", "graph { a -- b } graph { }", "must hold one"),
+        ("dot", "graph { 1a -- b }", "quotation marks"),
+        ("dot", f"graph {{ {' -- '.join([str(set(range(2000)))] * 2)} }}", "more than the file"),
         ("json", "[" * 100_000, "nested"),
         ("json", SAMPLES["json"].replace("5", "null"), "edge 1: .*finite"),
         ("json", SAMPLES["json"].replace('"id": "c"', '"id": "d"'), "edge 2: .*'c'"),

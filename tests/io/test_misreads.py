@@ -4,9 +4,12 @@ import json
 from pathlib import Path
 from typing import Any
 
+import igraph
 import networkx as nx
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from approxpart import Graph, InvalidGraphError
 from approxpart.io import write_graph
@@ -134,3 +137,105 @@ def test_nested_json_attributes(edges: Any) -> None:
     edge = {"source": 0, "target": 1, "data": {"weight": 3}}
     for entry, weight in ((edge, 3), ({**edge, "weight": 2}, 2)):
         assert edges(json.dumps({"nodes": [{}, {}], "edges": [entry]})) == [(0, 1, weight)]
+
+
+PATH = [(10, 20, 1), (20, 30, 1)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "source,from,to,weight\nweb,10,20,1\nweb,20,30,1",
+        "source,target,source_name,target_name\n10,20,a,b\n20,30,b,c",
+        *(
+            f"from,to,{name}\n10,20,7\n20,30,8"
+            for name in ("created_at", "route_id", "layer", "zip")
+        ),
+        "a,b,since\n10,20,01.02.2024\n20,30,03.02.2024",
+        "10,20,2024-01-02\n20,30,2024-01-03 12:00:00",
+        "10 20 1/2/24\n20 30 1/3/24",
+        "10,20.0\n\uff12\uff10,3e+01",
+        '"V1" "V2"\n"1" 10 20\n"2" 20 30',
+        '"from"\t"to"\n"4"\t10\t20\n"9"\t20\t30',
+        "V1 V2 V3\n1 10 20 1\n2 20 30 1",
+        '"1" 10 20\n"2" 20 30',
+        "1.000000000000000000e+01 2.000000000000000000e+01\n2.000000e+01 3.000000e+01",
+        *(f"10 {arrow} 20\n20 {arrow} 30" for arrow in ("->", "-", "--", "\u2192")),
+        "10 -> 20 1\n20 -> 30 1",
+        pytest.param(f'from,to,note\n10,20,"{"x" * 200_000}"\n20,30,', id="a long cell"),
+        "graph [ node [ id 10 ] node [ id 20 ] node [ id 30 ]\n"
+        "edge [ source 10 target 20 root_index -1 ] edge [ source 20 target 30 root_index -2 ] ]",
+    ],
+)
+def test_ordinary_files_give_the_clean_files_graph(read: Any, edges: Any, text: str) -> None:
+    assert edges(text) == PATH
+    assert len(read(text)) == 3
+    assert read(text).is_directed() == ("->" in text or "\u2192" in text)
+
+
+def test_numbers_under_another_name_are_mentioned_and_not_used(edges: Any) -> None:
+    text = "from,to,lanes\n10,20,7\n20,30,8"
+    with pytest.warns(UserWarning, match="weighs 1.*'lanes'"):
+        assert edges(text) == PATH
+    assert edges(text, weight=None) == PATH != edges(text, weight="lanes")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("a.csv", "source,target,from,to\n1,2,3,4", "could be the columns"),
+        ("a.csv", "from,to,weight\nid,id,kg\n1,2,3\n2,3,4", "line 2: .*units"),
+        ("a.csv", "from,to\n(name),(name)\nAl,Bo\nBo,Cy", "line 2: .*units"),
+        ("a.txt", "1: 2 4\n2: 1 3\n3: 2 4\n4: 1 3", "adjacency list"),
+        ("a.txt", "# a\nb 1\nc 2\n# b\nc 3", "LGL"),
+        ("a.lgl", "# a\nb 1", "LGL"),
+        ("a.hgr", "2 3\n1 2\n2 3", "hypergraph"),
+        ("a", "3 4 1\n5 1 2\n6 2 3\n7 3 4", "hypergraph"),
+        ("a.edges", '<?xml version="1.0"?><gexf> <graph/> </gexf>', "gexf"),
+        ("a.txt", "(1, 2)\n(1, 3)", "punctuation"),
+        ("a.txt", "1 -> 2;\n2 -> 3;", "punctuation"),
+    ],
+)
+def test_what_is_no_edge_list_is_named(read: Any, name: str, text: str, cause: str) -> None:
+    with pytest.raises(InvalidGraphError, match=cause):
+        read(text, name)
+
+
+def test_the_advice_on_foreign_files_works(read: Any, edges: Any, tmp_path: Path) -> None:
+    (tmp_path / "a.lgl").write_text("# a\nb 1\nc 2\n# b\nc 3\n")
+    assert Graph(igraph.Graph.Read_Lgl(str(tmp_path / "a.lgl"))).to_networkx().size("weight") == 6
+    assert len(edges("3 4 1\n5 1 2\n6 2 3\n7 3 4", format="edge_list")) == 4
+    assert len(read("from,to\n1,2\n2,3\nid,name")) == 5
+    assert read("(1 2)\n(1 3)", ends=(0, 1)).nodes == ("(1", "2)", "3)")
+    with pytest.warns(UserWarning, match="row_id"):
+        read(table := "a b\n1 10 20\n2 20 30\n3 30 10")
+    assert list(read(f"row_id {table}").nodes) == [10, 20, 30]
+
+
+def test_metis_files_that_metis_cannot_read(tmp_path: Path) -> None:
+    for G, cause in (nx.empty_graph(2), "no edges"), (nx.Graph([(0, 1, {"weight": 2**31})]), "64"):
+        with pytest.warns(UserWarning, match=cause):
+            write_graph(G, tmp_path / "a.graph")
+
+
+@given(
+    st.lists(
+        st.tuples(st.integers(40, 49), st.integers(50, 59), st.integers(1, 9)),
+        min_size=6,
+        max_size=9,
+    ),
+    st.sampled_from([" ", "\t", ",", ";", "|", " , "]),
+    st.sampled_from(["{}", "{:.18e}", '"{}"', "{:f}"]),
+    st.sampled_from(["", "source target weight", "From To Value", "# u v w", "node1 node2 cost"]),
+    st.sampled_from(["\n", "\r\n", "\r"]),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+)
+def test_every_dialect(
+    edges: Any, rows: Any, mark: str, form: str, header: str, end: str, encoding: str
+) -> None:
+    top = header if header.startswith("#") else header.replace(" ", mark)
+    lines = [top, *(mark.join(map(form.format, row)) for row in rows)]
+    if form == '"{}"':
+        lines = [line.replace('" ,', '",') for line in lines]
+    found = edges(end.join(lines).encode(encoding), "a.csv", header=None if header else False)
+    assert found == sorted(rows)

@@ -190,3 +190,20 @@ def test_the_commands_save_and_verify(tmp_path, capsys):
     assert main(["verify", graph, graph]) == 2
     assert main(["bisect", graph, "--save", saved, "--output", saved]) == 2
     assert len(capsys.readouterr().err.splitlines()) == 3
+
+
+def test_an_integer_of_any_length(tmp_path):
+    G = nx.Graph([(10**5000, 1, {"weight": 10**5000 + 1}), (1, 2, {"weight": 3})])
+    ap.save(ap.min_range_cut(G, target=10**5000 + 1), tmp_path / "long.zip")
+    stored = ap.load(tmp_path / "long.zip")
+    assert (stored.high, stored.nodes[0], ap.verify(G, stored)) == (10**5000 + 1, 10**5000, 0)
+    assert "e+5000" in repr(stored)
+
+
+@pytest.mark.parametrize("packing", [zipfile.ZIP_LZMA, zipfile.ZIP_BZIP2, zipfile.ZIP_DEFLATED])
+def test_damage_to_a_repacked_archive(tmp_path, packing):
+    with zipfile.ZipFile(path := tmp_path / "a.zip", "w", packing) as archive:
+        archive.writestr("result.json", str(list(range(500))))
+    path.write_bytes(path.read_bytes()[:45] + b"\xff" * 30 + path.read_bytes()[75:])
+    with pytest.raises(ValueError, match="damaged"):
+        ap.load(path)

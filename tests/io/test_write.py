@@ -18,7 +18,7 @@ from approxpart.io import read_graph, write_graph
 
 POSITIONAL = ["graph", "mtx", "col", "konect"]
 LISTS = ["txt", "csv", "tsv"]
-RICH = ["gml", "graphml", "json"]
+RICH = ["gml", "graphml", "gexf", "json"]
 WEIGHTS = [
     st.just(1),
     st.integers(1, 2**70),
@@ -39,7 +39,7 @@ def summary(graph: Graph, names: Any) -> Any:
 
 
 @pytest.mark.filterwarnings("error::UserWarning", "ignore:.*in the format")
-@pytest.mark.parametrize("extension", [*POSITIONAL, *LISTS, *RICH, "net"])
+@pytest.mark.parametrize("extension", [*POSITIONAL, *LISTS, *RICH, "net", "dot"])
 @given(data=st.data())
 def test_a_graph_comes_back_or_is_refused(tmp_path: Path, extension: str, data: Any) -> None:
     names = data.draw(
@@ -70,6 +70,7 @@ def test_other_programs_read_the_files(tmp_path: Path) -> None:
     readers = {
         "gml": nx.read_gml,
         "graphml": nx.read_graphml,
+        "gexf": nx.read_gexf,
         "net": nx.read_pajek,
         "json": lambda path: nx.node_link_graph(json.loads(path.read_text()), edges="edges"),
     }

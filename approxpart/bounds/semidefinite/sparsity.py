@@ -134,10 +134,9 @@ class AroraRaoVazirani:
             np.pad(self._costs, (0, len(rows.tails) - len(tails))),
             np.append(rows.tails, rows.heads),
         )
-        taken, gross = (
-            np.bincount(rows.pairs, own, len(costs)) for own in (entries, np.abs(entries))
-        )
-        gross, held = np.add(gross, costs), np.flatnonzero(shares)
+        taken = np.bincount(rows.pairs, entries, len(costs))
+        gross = costs + np.bincount(rows.pairs, np.abs(entries), len(costs))
+        held = np.flatnonzero(shares)
         links = (
             np.append(rows.tails[gross > 0], held),
             np.append(rows.heads[gross > 0], 0 * held + held[0]),

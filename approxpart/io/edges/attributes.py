@@ -3,28 +3,30 @@
 import re
 import sys
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.gate import node_values
+from approxpart.graph.inputs.headers import (
+    CHOOSE,
+    brief,
+    is_label,
+    listed,
+    undecided,
+    weight_candidates,
+)
 from approxpart.graph.numbers import exact_array
 from approxpart.graph.several import side_by_side
 from approxpart.graph.tables import Tables
 from approxpart.io.edges.options import NodeWeight
-from approxpart.io.text.words import Ambiguous, brief, letters, number
+from approxpart.io.text.words import DATE, Ambiguous, number
 from approxpart.primitives.arrays import Array
 
 OWN_WEIGHT = "node_weight"  # the attribute that stores a graph's own node weights
 
-WEIGHT_LIKE = re.compile(
-    r"w|wt|wgt|val|values?|cap|capacity|costs?|count|strength|length|dist|distance|.*weights?"
-)
-_NEVER_WEIGHTS = re.compile(
-    r"(?:edge)?(?:id|key|label|name|type)|suid|index|unnamed\d*|time|timestamp|unixts|date|year"
-)
 _LOOKS_NUMERIC = re.compile(r"[-+$€£( ]*+[.,]?\d[\d.,' \u202f]*+(?:[eE][+-]?\d+)?[%$€£)]?")
 _SPARSEST = 100  # cells of the columns per value in the file
 
@@ -48,34 +50,35 @@ def columns_of(records: Sequence[Mapping[str, Any]]) -> dict[str, Array]:
     }
 
 
-def choose_weight(columns: Mapping[str, Array], asked: Any, *, any_name: bool) -> str | None:
-    """The edge attribute to weigh by. `any_name` lets every numeric attribute be a candidate."""
+def choose_weight(
+    columns: Mapping[str, Array], asked: Any, ignored: Collection[str], amounts: bool
+) -> str | None:
+    """The edge attribute to weigh by. Unasked, it is none of the `ignored`, and only with `amounts`
+    one such as "km"."""
     if asked is None:
         return None
     if asked not in (..., "weight"):
         return _find("edge", asked, columns)
     if "weight" in columns:
         return "weight"
-    numeric = [name for name, column in columns.items() if could_weigh(name, column)]
-    likely = [name for name in columns if WEIGHT_LIKE.fullmatch(letters(name))]
-    candidates = [name for name in likely if letters(name) == "weight"]
-    candidates = candidates or list(dict.fromkeys(likely + numeric * any_name))
-    advice = "choose one with weight=, or pass weight=None for unit weights"
+    names = [name for name in columns if name not in ignored]
+    numeric = [name for name in names if could_weigh(name, columns[name])]
+    candidates = weight_candidates(names, numeric * amounts)
     if len(candidates) > 1:
-        raise InvalidGraphError(f"the edge weight could be any of {_listed(candidates)}: {advice}")
+        raise InvalidGraphError(undecided(candidates))
     if numeric and not candidates:
-        warn(f"every edge weighs 1, though edges have numbers under {_listed(numeric)}: {advice}")
+        warn(f"every edge weighs 1, though edges have numbers under {listed(numeric)}: {CHOOSE}")
     return candidates[0] if candidates else None
 
 
 def could_weigh(name: str, column: Array) -> bool:
     """Whether a column mostly holds numbers, and is no identifier, label or time."""
-    if _NEVER_WEIGHTS.fullmatch(letters(name)):
+    if is_label(name):
         return False
     if column.dtype != object:
         return True
     numeric = [
-        bool(_LOOKS_NUMERIC.fullmatch(value))
+        bool(_LOOKS_NUMERIC.fullmatch(value)) and not DATE.fullmatch(value)
         if isinstance(value, str)
         else type(value) in (int, float)
         for value in column.tolist()
@@ -113,7 +116,7 @@ def with_node_weights(tables: Tables, asked: NodeWeight) -> Tables:
     if asked is not None and not isinstance(asked, str):
         if asked == 0 and OWN_WEIGHT in tables.node_data:
             return with_node_weights(tables, None)
-        known = _listed(list(tables.node_data))
+        known = listed(list(tables.node_data))
         raise InvalidGraphError(
             f"node_weight is {asked}, but this format has no numbered node weights; "
             f"the node attributes are: {known}"
@@ -135,10 +138,6 @@ def _find(kind: str, asked: str, columns: Mapping[str, Array]) -> str:
         return asked
     matches = [name for name in columns if name.lower() == asked.lower()]
     if len(matches) != 1:
-        known = _listed(sorted(columns))
+        known = listed(sorted(columns))
         raise InvalidGraphError(f"no {kind} has the attribute {asked!r}; those that exist: {known}")
     return matches[0]
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(map(brief, names)) or "none"

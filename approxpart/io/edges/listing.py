@@ -1,11 +1,12 @@
 """From the edges that a file lists to a graph: loops, weights and directions."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
+from approxpart.graph.inputs.headers import brief
 from approxpart.graph.tables import Tables
 from approxpart.io.edges.attributes import (
     as_weights,
@@ -16,8 +17,9 @@ from approxpart.io.edges.attributes import (
 )
 from approxpart.io.edges.opposites import match_opposites
 from approxpart.io.edges.options import Options
-from approxpart.io.text.words import brief
 from approxpart.primitives.arrays import Array
+
+KEEP_BOTH = ", or pass directed=True and call to_undirected() to add them"
 
 
 class Listing(NamedTuple):
@@ -30,9 +32,10 @@ class Listing(NamedTuple):
     arcs: bool | Array | None
     edge_data: Mapping[str, Array]
     node_data: Mapping[str, Array]
-    multigraph: bool = False  # the file says that every listing is an edge of its own
+    multigraph: bool = False  # whatever is listed as an undirected edge is one of its own
     unit: str = "line"  # what `lines` counts
     complete: bool = False  # a missing weight is a gap in a table, and does not stand for 1
+    drawing: Collection[str] = ()  # attributes that only say how to draw an edge
 
     def take(self, chosen: Array) -> "Listing":
         return self._replace(
@@ -51,18 +54,27 @@ class Listing(NamedTuple):
         return f"edge ({brief(tail)}, {brief(head)})"
 
 
-def assemble(listing: Listing, options: Options, *, any_name: bool = True) -> Tables:
-    """The graph of a listing. `any_name` lets any numeric attribute be the weight."""
+def assemble(listing: Listing, options: Options, *, amounts: bool = True) -> Tables:
+    """The graph of a listing. `amounts` lets an attribute such as "km" be the weight."""
     options.require_count(len(listing.nodes))
     if (listing.tails == listing.heads).any():
         listing = listing.take(listing.tails != listing.heads)
     says_directed = listing.arcs is not None and bool(np.any(listing.arcs))
     directed = says_directed if options.directed is None else bool(options.directed)
 
-    listing = _weighed(listing, options, any_name)
+    listing, name = _weighed(listing, options, amounts)
+    count, reading = len(listing.tails), []
+    if name != "weight" and (name or listing.edge_data) and options.weight is ...:
+        reading.append("every edge weighs 1" if name is None else f"the weight is {brief(name)}")
     listing = _as_arcs(listing) if directed else _as_edges(listing, options)
+    if listing.arcs is None and options.directed is None:
+        reading.append("no direction is stated, so it is undirected")
+    if not directed and (merged := count - len(listing.tails)):
+        reading.append(f"{merged} edge(s) listed in both directions count once")
     ends = listing.tails, listing.heads
-    tables = Tables(listing.nodes, *ends, directed, listing.edge_data, listing.node_data)
+    tables = Tables(listing.nodes, *ends, directed, listing.edge_data, listing.node_data).noting(
+        *reading
+    )
     return with_node_weights(tables, options.node_weight)
 
 
@@ -77,10 +89,10 @@ def positions(
     return found
 
 
-def _weighed(listing: Listing, options: Options, any_name: bool) -> Listing:
+def _weighed(listing: Listing, options: Options, amounts: bool) -> tuple[Listing, str | None]:
     if not len(listing.tails):
-        return listing._replace(edge_data={})
-    name = choose_weight(listing.edge_data, options.weight, any_name=any_name)
+        return listing._replace(edge_data={}), None
+    name = choose_weight(listing.edge_data, options.weight, listing.drawing, amounts)
     columns = {key: column for key, column in listing.edge_data.items() if key != "weight"}
 
     def owner(edge: int) -> str:
@@ -94,7 +106,7 @@ def _weighed(listing: Listing, options: Options, any_name: bool) -> Listing:
     if name is not None:
         weights = as_weights(listing.edge_data[name], owner, complete=listing.complete)
         columns["weight"] = weights
-    return listing._replace(edge_data=columns)
+    return listing._replace(edge_data=columns), name
 
 
 def _as_arcs(listing: Listing) -> Listing:
@@ -119,7 +131,11 @@ def _as_edges(listing: Listing, options: Options) -> Listing:
     """An edge that is listed in both directions counts once."""
     if listing.multigraph and (listing.arcs is None or not np.any(listing.arcs)):
         return listing
-    first, second = _opposites(listing)
+    if listing.multigraph and isinstance(listing.arcs, np.ndarray):
+        arcs = np.flatnonzero(listing.arcs)
+        first, second = (arcs[own] for own in _opposites(listing.take(arcs)))
+    else:
+        first, second = _opposites(listing)
     if not len(second):
         return listing
     for name, column in listing.edge_data.items():
@@ -144,8 +160,8 @@ def _opposites(listing: Listing) -> tuple[Array, Array]:
         for pair in np.flatnonzero(weights[first] != weights[second])[:1]:
             one, other = (f"{weights[e]} ({listing.place(e)})" for e in (first[pair], second[pair]))
             advice = "pass weight=None to ignore them"
-            if listing.arcs is not False:
-                advice += ", or read it with directed=True and call to_undirected() to add them"
+            if listing.arcs is None or np.all(listing.arcs):
+                advice += KEEP_BOTH
             raise InvalidGraphError(
                 f"{listing.name_edge(first[pair])} has different weights in its two directions, "
                 f"{one} and {other}: {advice}"

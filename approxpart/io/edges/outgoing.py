@@ -9,10 +9,11 @@ import numpy as np
 
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.adjacency import pair_keys
-from approxpart.graph.convert import as_tables
 from approxpart.graph.gate import edge_values, own_weights
+from approxpart.graph.inputs.convert import as_tables
+from approxpart.graph.inputs.headers import brief
 from approxpart.io.edges.attributes import OWN_WEIGHT
-from approxpart.io.text.words import all_integers, brief
+from approxpart.io.text.words import all_integers
 from approxpart.primitives.arrays import Array
 
 Columns = dict[str, list[Any]]

@@ -26,6 +26,7 @@ _TITLED_PROBLEM = re.compile(rb"\s*+(?![eanp][ \t]+\d).*+\n" + _PROBLEM.pattern,
 _UNUSUAL_LINE = re.compile(rb"\n(?![ea] \d|\d)[ \t]*+([^\s\d].*+)")
 _ARC_PROBLEMS = (b"sp", b"max", b"min", b"asn")
 _FLOW_PROBLEMS = (b"max", b"min", b"asn")  # their node lines hold no weights
+_UNLISTED = 10**6  # nodes that may take a default weight, whatever the size of the file
 _COLUMNS = {2: (), 3: ("weight",), 5: ("lower", "capacity", "cost")}
 
 
@@ -56,7 +57,11 @@ def read(text: bytes, options: Options) -> Tables:
         cause = f"the header promises {promised} edges, but the file lists {listed}"
         raise fault(header.number, cause)
 
-    weights = {} if problem in _FLOW_PROBLEMS else _node_weights(node_lines, size)
+    node_lines = [] if problem in _FLOW_PROBLEMS else node_lines
+    if node_lines and size > _UNLISTED + 100 * room:
+        cause = f"{size} nodes with weights, more than the {room} bytes after it can hold"
+        raise fault(header.number, f"the header promises {cause}")
+    weights = _node_weights(node_lines, size)
     listing = _listing(rows, size, directed)._replace(node_data=weights)
     if not directed and not listing.edge_data:  # a repeated line is the same edge
         keys = pair_keys(listing.tails, listing.heads, size)

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
+from approxpart.graph.inputs.headers import brief
 from approxpart.graph.tables import Tables
 from approxpart.io.edges.attributes import columns_of
 from approxpart.io.edges.listing import Listing, assemble, positions
 from approxpart.io.edges.options import Options
 from approxpart.io.edges.outgoing import Columns, Outgoing, is_number, record
 from approxpart.io.text.lines import fault
-from approxpart.io.text.words import brief, decode, node_names, number_or_text
+from approxpart.io.text.words import decode, node_names, number_or_text
 
 _OPENING = re.compile(rb"^[ \t]*+graph\s*+\[", re.I | re.M)
 _COMMENT = re.compile(rb"^[ \t]*+#[^\"\n]*+$", re.M)
@@ -56,12 +57,13 @@ def read(text: bytes, options: Options) -> Tables:
     tails = positions(index, [edge.pop("source") for edge in edges], lines)
     heads = positions(index, [edge.pop("target") for edge in edges], lines)
     names = _take_labels(nodes) or list(index)
-    directed, multigraph = _flag(entries, "directed"), bool(_flag(entries, "multigraph"))
+    directed = _flag(entries, "directed")
     if directed is None and not options.directed:  # the format's own default
         directed = False
     data = columns_of(edges), columns_of(nodes)
     return assemble(
-        Listing(names, tails, heads, np.array(lines), directed, *data, multigraph), options
+        Listing(names, tails, heads, np.array(lines), directed, *data)._replace(multigraph=True),
+        options,
     )
 
 
@@ -144,7 +146,10 @@ def _records(
             lines.append(line)
             for name in required:
                 if not isinstance(records[-1].get(name), int | str):
-                    raise fault(line, f"the {kind} needs one {name}, an integer or text")
+                    cause = (
+                        "has no" if name not in records[-1] else "needs an integer or text as its"
+                    )
+                    raise fault(line, f"the {kind} {cause} {name}: give it one, or remove it")
     return records, lines
 
 

@@ -11,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
+from approxpart.graph.inputs.matrices import agree
 from approxpart.graph.tables import Tables
+from approxpart.io.edges.listing import KEEP_BOTH
 from approxpart.io.edges.options import Options
 from approxpart.io.edges.outgoing import Outgoing
 from approxpart.io.edges.pairs import Pairs, add_repeats, make_tables, split_arcs, unite
@@ -30,7 +32,7 @@ _BANNER_WORDS = {
     "field": tuple(_VALUE_WIDTHS),
     "symmetry": ("general", "symmetric", "skew-symmetric", "hermitian"),
 }
-_ADVICE = ": pass weight=None to ignore them, or read it as directed and call to_undirected()"
+_ADVICE = ": pass weight=None to ignore them" + KEEP_BOTH
 
 
 class _Header(NamedTuple):
@@ -76,14 +78,18 @@ def read(text: bytes, options: Options) -> Tables:
     elif header.symmetry != "general":
         upward = downward = unite(upward, downward, compare=weighted)
 
-    directed = options.directed
+    directed, is_mirrored = options.directed, _mirrored(upward, downward)
+    reading = []
     if directed is None:
         marked = text.find(_DIRECTED.encode(), 0, header.line.end) >= 0
-        directed = marked or not _mirrored(upward, downward)
+        directed = marked or not is_mirrored
+        if header.symmetry == "general" and not marked:
+            reading.append(f"the matrix is {'not ' * directed}symmetric")
     if directed:
-        return make_tables(header.size, upward, downward, weighted=weighted)
-    edges = upward if upward is downward else unite(upward, downward, _ADVICE, compare=weighted)
-    return make_tables(header.size, edges, None, weighted=weighted)
+        return make_tables(header.size, upward, downward, weighted=weighted).noting(*reading)
+    if upward is not downward:
+        upward = unite(upward, downward, _ADVICE, compare=weighted and not is_mirrored)
+    return make_tables(header.size, upward, None, weighted=weighted).noting(*reading)
 
 
 def write(graph: Outgoing) -> Iterator[str]:
@@ -206,4 +212,4 @@ def _mirrored(upward: Pairs, downward: Pairs) -> bool:
     if upward is downward:
         return True
     above, below = (side.take(side.values != 0) for side in (upward, downward))
-    return np.array_equal(above.keys, below.keys) and np.array_equal(above.values, below.values)
+    return np.array_equal(above.keys, below.keys) and agree(above.values, below.values)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
-from approxpart.graph.gate import LARGEST, SMALLEST
+from approxpart.graph.numbers import LARGEST, SMALLEST
 from approxpart.graph.several import side_by_side
 from approxpart.graph.tables import Tables
 from approxpart.io.edges.attributes import warn, with_node_weights
@@ -111,7 +111,9 @@ def read(text: bytes, options: Options) -> Tables:
 def write(graph: Outgoing) -> Iterator[str]:
     """The lines of a METIS file."""
     if graph.directed:
-        raise graph.refusal("a directed graph", "use DIMACS, or call to_undirected()")
+        raise graph.refusal(
+            "a directed graph", "use DIMACS, or approxpart.Graph(G).to_undirected()"
+        )
     graph.require_simple()
     for weights, least, name in (
         (graph.weights, 1, graph.tables.name_edge),
@@ -122,6 +124,10 @@ def write(graph: Outgoing) -> Iterator[str]:
                 what = f"the weight {weight} of {name(item)}"
                 raise graph.refusal(what, f"it must be an integer from {least} upwards")
     graph.number_nodes()
+    if not graph.weights:
+        graph.notes.append("METIS itself cannot read a graph that has no edges")
+    if max(map(sum, (graph.weights, *graph.weight_columns))) >= 2**31:
+        graph.notes.append("the weights reach 2^31 in all, which only a 64-bit METIS can read")
     count = len(graph.weight_columns)
     code = 10 * (count > 0) + graph.weighted
     yield (

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
+from approxpart.graph.inputs.headers import brief
 from approxpart.graph.tables import Tables
 from approxpart.io.edges.attributes import columns_of
 from approxpart.io.edges.listing import Listing, assemble, positions
 from approxpart.io.edges.options import Options
 from approxpart.io.edges.outgoing import Outgoing, is_number, native, record
 from approxpart.io.text.lines import fault
-from approxpart.io.text.words import brief, decode
+from approxpart.io.text.words import decode
 
 _DEEPEST = 50
 _WRAPPERS = ("data", "attributes", "attrs", "properties", "metadata")
@@ -58,7 +59,7 @@ def read(text: bytes, options: Options) -> Tables:
     data = columns_of(edges), columns_of(nodes)
     places = np.arange(1, len(edges) + 1)
     listing = Listing(list(index), tails, heads, places, directed, *data, multigraph, "edge")
-    return assemble(listing, options, any_name=False)
+    return assemble(listing, options, amounts=False)
 
 
 def write(graph: Outgoing) -> Iterator[str]:

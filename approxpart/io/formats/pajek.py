@@ -1,19 +1,21 @@
 """Pajek files: `*Vertices n` with a line per labelled node, then sections of edges or arcs."""
 
 import re
+from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
+from approxpart.graph.inputs.headers import brief
 from approxpart.graph.tables import Tables
 from approxpart.io.edges.attributes import columns_of, warn
 from approxpart.io.edges.listing import Listing, assemble
 from approxpart.io.edges.options import Options
 from approxpart.io.edges.outgoing import Outgoing
 from approxpart.io.text.lines import fault
-from approxpart.io.text.words import brief, decode, node_names, number, number_or_text
+from approxpart.io.text.words import decode, node_names, number, number_or_text
 from approxpart.primitives.arrays import Array
 
 _VERTICES = re.compile(rb"^[ \t]*+\*vertices\b", re.I | re.M)
@@ -21,6 +23,33 @@ _COMMENT = re.compile(rb"^[ \t]*+[%#].*+", re.M)
 _WORD = re.compile(r'"([^"]*+)"|(\S++)')
 _SHAPES = ("ellipse", "box", "diamond", "triangle", "cross", "empty", "house", "man", "woman")
 _APPENDICES = ("partition", "vector", "permutation", "cluster", "hierarchy")
+_DRAWING = frozenset(
+    [
+        "w",
+        "c",
+        "p",
+        "s",
+        "a",
+        "ap",
+        "l",
+        "lp",
+        "lr",
+        "lphi",
+        "lc",
+        "la",
+        "fos",
+        "font",
+        "h1",
+        "h2",
+        "a1",
+        "a2",
+        "k1",
+        "k2",
+        "relation",
+    ]
+)
+_SPAN = re.compile(r'("[^"]*+")|(?<=\s)\[[\d\s,*-]*+\]')  # when a node or an edge exists
+_RELATION = re.compile(r"\s*+(\d{1,9})\s*+:")
 _HEAD = 2**14
 
 _Row = tuple[int, list[str]]  # a line's number and words
@@ -65,13 +94,14 @@ def read(text: bytes, options: Options) -> Tables:
     edges: list[_Edge] = []
     for section in sections:
         is_matrix = section.kind == "matrix"
-        edges += _matrix(section, size, first_mode) if is_matrix else _edges(section, size)
+        found = _matrix(section, size, first_mode) if is_matrix else list(_edges(section, size))
+        edges += _once(found) if is_matrix or section.kind == "edgeslist" else found
     tails, heads, lines = np.array([edge[:3] for edge in edges], np.int64).reshape(-1, 3).T
     only_arcs = bool(sections) and all(section.kind.startswith("arcs") for section in sections)
     arcs = np.array([edge.arc for edge in edges]) if edges else only_arcs
     edge_data = columns_of([edge.data for edge in edges])
-    listing = Listing(names, tails, heads, lines, arcs, edge_data, node_data)
-    return assemble(listing, options, any_name=False)
+    listing = Listing(names, tails, heads, lines, arcs, edge_data, node_data, True)
+    return assemble(listing._replace(drawing=_DRAWING), options, amounts=False)
 
 
 def write(graph: Outgoing) -> Iterator[str]:
@@ -92,6 +122,10 @@ def _sections(text: str) -> list[_Section]:
     rows: list[_Row] = []  # a title before the first section is never looked at
     appendix = False
     for line, content in enumerate(text.split("\n"), 1):
+        content = _SPAN.sub(r"\1", content) if "[" in content else content
+        if len(sections) > 1 and (relation := _RELATION.match(content)):
+            is_list = sections[-1].kind.endswith("list")
+            content = content[relation.end() :] + ("" if is_list else f" relation {relation[1]}")
         words = [bare or quoted for quoted, bare in _WORD.findall(content)]
         if not content.lstrip().startswith("*"):
             if words and sections and content.count('"') % 2:
@@ -105,7 +139,11 @@ def _sections(text: str) -> list[_Section]:
             raise fault(line, f"the section {brief(words[0])} is not known")
         elif kind == "vertices" and appendix:
             continue
-        elif (kind == "vertices") == bool(sections):
+        elif sections and (kind == "vertices" or appendix):
+            raise fault(
+                line, "a second network begins, and the file must hold one network: split it"
+            )
+        elif not sections and kind != "vertices":
             raise fault(line, "the file must hold one network, which begins with '*Vertices'")
         else:
             sections.append(_Section(kind, line, words[1:], rows))
@@ -166,6 +204,13 @@ def _edges(section: _Section, size: int) -> Iterator[_Edge]:
         if rest and number(rest[0]) is not None:
             raise fault(line, "an edge needs two nodes, and then at most one number")
         yield _Edge(tail, head, line, arc, _parameters(rest) | data)
+
+
+def _once(edges: list[_Edge]) -> list[_Edge]:
+    """A symmetric matrix, or lists of all neighbours, show each edge from both ends."""
+    seen = Counter(edge[:2] for edge in edges if not edge.arc)
+    is_doubled = bool(seen) and all(seen[head, tail] == n for (tail, head), n in seen.items())
+    return [edge for edge in edges if edge.tail < edge.head] if is_doubled else edges
 
 
 def _matrix(section: _Section, size: int, first_mode: int) -> list[_Edge]:

@@ -4,7 +4,6 @@ import json
 import math
 import os
 import zipfile
-import zlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -58,10 +57,9 @@ def load(path: str | os.PathLike[str]) -> Any:
                     raise ValueError("its format is another one")
                 if index["version"] in range(1, VERSION + 1):
                     return Reader(lambda name: _read_array(archive, name)).document(index)
-        except (
-            *(ValueError, LookupError, TypeError, ArithmeticError, RuntimeError, AttributeError),
-            *(OSError, EOFError, zipfile.BadZipFile, zlib.error),
-        ) as error:
+        except MemoryError:
+            raise
+        except Exception as error:  # each decompressor has errors of its own
             raise ValueError(f"{path} is not a saved result, or is damaged: {error}") from None
     raise ValueError(
         f"{path} has format version {index['version']}, and this release reads versions up to "

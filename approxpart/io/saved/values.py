@@ -26,6 +26,7 @@ from approxpart.results import (
     Cut,
     EdgeLengths,
     Guarantee,
+    Links,
     NodeLengths,
     Partition,
     RangeCut,
@@ -45,12 +46,13 @@ RECORDS: dict[str, Any] = {
         *(Cut, RangeCut, Partition, VertexSeparator, ChargedPartition, SpreadingMetric),
         *(BranchingProof, CaseFlow, SemidefiniteProof, DecompositionTree, Guarantee, Progress),
         *(Repartition, FlowProof, MultilevelProof, SmallSideProof, SparsityProof),
-        *(WeightRange, WeightLimits, Migration),
+        *(WeightRange, WeightLimits, Migration, Links),
         *(SizeRule, PieceRule, RatioRule, Subset),
         *(parametric.ParametricCut, parametric.Breakpoint, parametric.MinCutCurve),
         *(parametric.Constraint, parametric.ParametricMaximum, parametric.Reinforcement),
     )
 }
+LONGEST = 2000  # bits; Python may refuse to print or read a longer integer in decimal
 DERIVED = ("nodes", "parts", "removed")  # from the document's nodes and the labels
 
 
@@ -72,6 +74,8 @@ class Writer:
         return {"nodes": self.value(self._nodes), "result": encoded}
 
     def value(self, value: Any) -> Any:
+        if type(value) is int and value.bit_length() > LONGEST:
+            return {"type": "integer", "hex": hex(value)}
         if value is None or type(value) in (bool, int, str):
             return value
         if RECORDS.get(type(value).__name__) is type(value):
@@ -83,12 +87,12 @@ class Writer:
         if isinstance(value, np.bool_ | np.integer | np.floating | np.str_):
             return self.value(value.item())
         if isinstance(value, Integral):
-            return int(value)
+            return self.value(int(value))
         if isinstance(value, Fraction):
             return {
                 "type": "fraction",
-                "numerator": value.numerator,
-                "denominator": value.denominator,
+                "numerator": self.value(value.numerator),
+                "denominator": self.value(value.denominator),
             }
         if isinstance(value, range):
             return (
@@ -164,6 +168,7 @@ class Reader:
             return self._record(RECORDS[kind], fields)
         makers: dict[str, Callable[..., Any]] = {
             "float": lambda text: float(text),
+            "integer": lambda hex: int(hex, 16),
             "fraction": Fraction,
             "range": lambda size: range(size),
             "frozenset": lambda items: frozenset(items),

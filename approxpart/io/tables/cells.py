@@ -2,6 +2,7 @@
 
 import csv
 import re
+import threading
 from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import Any
 
@@ -13,8 +14,11 @@ from approxpart.io.text.words import Ambiguous, number
 from approxpart.primitives.arrays import Array
 
 SPACE = " "  # as a delimiter, any run of blanks
+SAMPLE = 200  # lines that hold something, from which the layout is judged
+TITLES = 10  # rows that may come before the header
 Row = tuple[int, list[str]]  # a line's number and cells
 
+_LIMIT = threading.Lock()
 _WORD = re.compile(r'"([^"]*+)"(?!\S)|(\{[\'"}].*+|\S++)')
 _REMARK = re.compile(r'\s[#%](?:\s[^"\']*+)?')
 _RISKY = re.compile(r"'*+(?:[=+\-@\uff1d\uff0b\uff0d\uff20]|source$)")
@@ -75,8 +79,8 @@ def split_rows(
     )
     at = first_line
     try:
-        for cells in reader:
-            cells = list(map(str.strip, cells))
+        while (row := _next_row(reader)) is not None:
+            cells = list(map(str.strip, row))
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
@@ -84,6 +88,16 @@ def split_rows(
             at = first_line + reader.line_num
     except csv.Error as error:
         raise fault(at, f"the row is damaged, perhaps by a stray quotation mark: {error}") from None
+
+
+def _next_row(reader: Iterator[list[str]]) -> list[str] | None:
+    """The module's limit on a cell is one for the whole process, so it is lifted only briefly."""
+    with _LIMIT:
+        limit = csv.field_size_limit(2**31 - 1)
+        try:
+            return next(reader, None)
+        finally:
+            csv.field_size_limit(limit)
 
 
 def _words(line: str) -> list[str]:

@@ -3,29 +3,39 @@
 import ast
 import re
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
+from approxpart.graph.inputs.edges import number_nodes
+from approxpart.graph.inputs.headers import brief, letters
 from approxpart.graph.tables import Tables
 from approxpart.io.edges.attributes import columns_of, warn
 from approxpart.io.edges.listing import Listing, assemble
 from approxpart.io.edges.options import Options
 from approxpart.io.formats import metis
-from approxpart.io.tables.cells import SPACE, column_values, could_be_row, split_rows, unguard
+from approxpart.io.tables.cells import (
+    SAMPLE,
+    SPACE,
+    column_values,
+    could_be_row,
+    split_rows,
+    unguard,
+)
 from approxpart.io.tables.layout import Layout, find_delimiter, find_layout, sample, sample_rows
 from approxpart.io.tables.numeric_list import numeric_rows
+from approxpart.io.tables.oddities import ARROWS, refuse_punctuation
 from approxpart.io.tables.remarks import Remarks, read_remarks
 from approxpart.io.text.lines import fault
 from approxpart.io.text.rows import Rows
-from approxpart.io.text.words import all_integers, brief, decode, letters, whole_numbers
-from approxpart.primitives.arrays import Array
+from approxpart.io.text.words import DATE, all_integers, decode, whole_number, whole_numbers
 
 _NUMPY_SCALAR = re.compile(r"\bnp\.(?:float|int)\d\d\(([^()]*+)\)")
 _DAMAGED_BANNER = re.compile(rb".{0,40}(?:MatrixMarket|matrix coordinate)", re.I)
-_DIRECTIONS = {"directed": True, "undirected": False}
+_DIRECTIONS = {"directed": True, "undirected": False} | ARROWS
+_UNIX_TIMES = (6 * 10**8, 3 * 10**9)  # from 1989
 
 
 def recognise(text: bytes) -> bool:
@@ -58,7 +68,48 @@ def read(text: bytes, options: Options) -> Tables:
     elif options.header is None and not layout.header and not remarks.size_line:
         _check_first_row(listing, layout, text)
     listing = listing._replace(arcs=remarks.directed, multigraph=remarks.multigraph)
-    return assemble(_with_directions(listing), options)
+    if not layout.header:
+        if options.ends is None:
+            refuse_punctuation(
+                [[str(listing.nodes[at]) for at in own[:SAMPLE]] for own in listing[1:3]]
+            )
+        listing = _with_times(listing) if options.weight is ... else listing
+    tables = assemble(_with_directions(listing), options)
+    return tables._replace(reading=(*_choices(layout, listing, options), *tables.reading))
+
+
+def _choices(layout: Layout, listing: Listing, options: Options) -> Iterator[str]:
+    def name(at: int) -> str:
+        return brief(layout.header[at]) if layout.header else str(at)
+
+    if options.header is None:
+        yield "it has a header" if layout.header else "it has no header"
+    if options.ends is None:
+        yield f"the ends are the columns {name(layout.ends[0])} and {name(layout.ends[1])}"
+    if options.weight is ... and "weight" in listing.edge_data:
+        yield "the weight is 'weight'" if layout.header else "the weight is the column after them"
+    elif options.weight is ... and not listing.edge_data:
+        yield "every edge weighs 1"
+
+
+def _with_times(listing: Listing) -> Listing:
+    """An unnamed third column is the weight, unless it holds dates."""
+    if (column := listing.edge_data.get("weight")) is None:
+        return listing
+    first = [value for value in column[:SAMPLE].tolist() if value is not None]
+    if first and all(isinstance(value, str) and DATE.fullmatch(value) for value in first):
+        columns = {
+            "time" if name == "weight" else name: own for name, own in listing.edge_data.items()
+        }
+        return listing._replace(edge_data=columns)
+    if len(first) > 2 and all(
+        type(v) is int and _UNIX_TIMES[0] < v < _UNIX_TIMES[1] for v in first
+    ):
+        warn(
+            "the third column is read as the weight, but could hold Unix times: pass weight=None "
+            "if it does, or weight='weight'"
+        )
+    return listing
 
 
 def _broken_promise(remarks: Remarks, cause: str) -> InvalidGraphError:
@@ -68,7 +119,9 @@ def _broken_promise(remarks: Remarks, cause: str) -> InvalidGraphError:
 def _column_names(layout: Layout, remarks: Remarks) -> dict[int, str]:
     """The attribute in each column. An unnamed column before the ends is a table's row number."""
     given = layout.header
-    if not given and layout.width == 3:
+    if layout.has_arrows:
+        given = ["", "direction", "", "weight" * (layout.width == 4)]
+    elif not given and layout.width == 3:
         given = ["weight"] * 3  # whichever column is no end
     elif not given and remarks.konect:
         given = ["", "", "weight", "time"]
@@ -82,26 +135,11 @@ def _column_names(layout: Layout, remarks: Remarks) -> dict[int, str]:
 
 def _from_rows(rows: Rows, layout: Layout, names: dict[int, str]) -> Listing:
     table = rows.values.reshape(-1, layout.width)
-    nodes, (tails, heads) = _numbered(table.T[list(layout.ends)].astype(np.int64))
+    nodes, (tails, heads) = number_nodes(table.T[list(layout.ends)].astype(np.int64))
     columns = {
         name: rows.column(np.arange(at, table.size, layout.width)) for at, name in names.items()
     }
     return Listing(nodes, tails, heads, rows.lines, None, columns, {})
-
-
-def _numbered(ends: Array) -> tuple[Sequence[Hashable], Array]:
-    """The integers that occur, in ascending order, and the position of each of `ends` there."""
-    least, most = (int(ends.min()), int(ends.max())) if ends.size else (0, -1)
-    if most - least > 4 * ends.size:
-        names, found = np.unique(ends, return_inverse=True)
-        return names.tolist(), found.reshape(ends.shape).astype(np.int32)
-    ends = (ends - least).astype(np.int64, copy=False)
-    present = np.zeros(most - least + 1, bool)
-    present[ends] = True
-    if present.all():
-        return range(least, most + 1), ends.astype(np.int32)
-    nodes = [least + offset for offset in np.flatnonzero(present).tolist()]
-    return nodes, (np.cumsum(present, dtype=np.int32) - 1)[ends]
 
 
 def _from_text(text: bytes, layout: Layout, names: dict[int, str]) -> Listing:
@@ -127,10 +165,12 @@ def _from_text(text: bytes, layout: Layout, names: dict[int, str]) -> Listing:
     words, found = list(index), np.array(ends, np.int32)
     nodes: Sequence[Hashable] = words
     if (numbers := whole_numbers(words)) is not None:
-        nodes, ranks = _numbered(np.array(numbers, object))
+        nodes, ranks = number_nodes(np.array(numbers, object))
         found = ranks[found]
     elif delimited and len(plain := list(dict.fromkeys(map(unguard, words)))) == len(words):
         nodes = plain
+    if numbers is None:
+        _note_twins(words)
     complete = True
     if not delimited and list(extras) == [2] and all(cell[:1] == "{" for cell in extras[2]):
         columns = columns_of(list(map(_dictionary, extras[2], lines)))
@@ -141,6 +181,19 @@ def _from_text(text: bytes, layout: Layout, names: dict[int, str]) -> Listing:
         }
     tails, heads = found[::2].copy(), found[1::2].copy()
     return Listing(nodes, tails, heads, np.array(lines), None, columns, {}, complete=complete)
+
+
+def _note_twins(words: list[str]) -> None:
+    """Among other names, two spellings of a number may be meant as one node or as two."""
+    seen: dict[int, str] = {}
+    for word in (word for word in words if word[-1:].isdigit()):
+        if (value := whole_number(word)) is not None and seen.setdefault(value, word) != word:
+            twins = f"{brief(seen[value])} and {brief(word)}"
+            warn(
+                f"{twins} are read as two nodes, as not all names are whole numbers: spell "
+                "them alike if they are one"
+            )
+            return
 
 
 def _marked_rows(body: list[str], layout: Layout) -> set[int]:
@@ -275,7 +328,7 @@ def _with_directions(listing: Listing) -> Listing:
     for name, column in listing.edge_data.items():
         if letters(name) in ("type", "direction") and column.dtype == object and len(column):
             arcs = [_DIRECTIONS.get(str(value).lower()) for value in column.tolist()]
-            if None not in arcs:
+            if None not in arcs and ("-" not in column or letters(name) == "direction"):
                 rest = {key: values for key, values in listing.edge_data.items() if key != name}
                 return listing._replace(arcs=np.array(arcs), edge_data=rest)
     return listing

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from approxpart.graph.inputs.headers import brief, letters
 from approxpart.io.edges.outgoing import Outgoing, is_number
 from approxpart.io.tables.cells import column_values, guard
-from approxpart.io.text.words import all_integers, brief, letters, whole_numbers
+from approxpart.io.text.words import all_integers, whole_numbers
 
 _TAKEN = ("source", "target", "type", "direction", "")
 

@@ -6,22 +6,30 @@ from collections import Counter
 from typing import NamedTuple
 
 from approxpart.errors import InvalidGraphError
-from approxpart.io.edges.attributes import warn
-from approxpart.io.edges.options import Ends
-from approxpart.io.tables.cells import SPACE, Row, could_be_row, is_comment, split_rows
-from approxpart.io.tables.ends import (
-    chosen_ends,
+from approxpart.graph.inputs.headers import (
+    brief,
     find_ends,
     is_attribute,
+    letters,
     named_ends,
     paired_columns,
 )
+from approxpart.io.edges.attributes import warn
+from approxpart.io.edges.options import Ends
+from approxpart.io.tables.cells import (
+    SAMPLE,
+    SPACE,
+    TITLES,
+    Row,
+    could_be_row,
+    is_comment,
+    split_rows,
+)
+from approxpart.io.tables.oddities import ARROWS, refuse_matrix, refuse_units, row_names
 from approxpart.io.tables.remarks import read_remarks
 from approxpart.io.text.lines import fault
-from approxpart.io.text.words import all_integers, brief, decode, letters, number
+from approxpart.io.text.words import DATE, all_integers, decode, number
 
-_SAMPLE = 200  # lines that hold something
-_TITLES = 10  # rows that may come before the header
 _DELIMITERS = ("\t", ";", ",", "|")
 _DECIMAL_COMMA_ROW = re.compile(r"\s*[^\s,]+ +[^\s,]+ +-?\d+,\d+\s*")
 
@@ -40,6 +48,7 @@ class Layout(NamedTuple):
     start: int
     preamble: list[str]
     headed: bool
+    has_arrows: bool  # between the ends, as in `1 -> 2`
 
 
 def sample(text: bytes) -> list[str]:
@@ -48,7 +57,7 @@ def sample(text: bytes) -> list[str]:
     for found in re.finditer(rb".*+\n", text):
         lines.append(found[0][:-1].decode(errors="replace"))
         filled += lines[-1].strip()[:2].rstrip() not in ("", "#", "%")
-        if filled == _SAMPLE:
+        if filled == SAMPLE:
             break
     return lines
 
@@ -66,8 +75,10 @@ def find_layout(text: bytes, header: bool | None, asked: Ends | None = None) -> 
     header_line = 0
     if header is None:
         names = _commented_header(lines, rows, delimiter, wanted)
+    if not names and header is not False and (r_table := row_names(lines, rows)):
+        header_line, names, rows = r_table
     if not names:
-        naming = [at for at, (_, cells) in enumerate(rows[:_TITLES]) if _has(cells, wanted)]
+        naming = [at for at, (_, cells) in enumerate(rows[:TITLES]) if _has(cells, wanted)]
         if naming and header is not False:
             rows, header = rows[naming[0] :], True
         else:
@@ -75,7 +86,7 @@ def find_layout(text: bytes, header: bool | None, asked: Ends | None = None) -> 
         if rows and (header or (header is None and _is_header(rows, text))):
             (header_line, names), rows = rows[0], rows[1:]
     if asked is None and not read_remarks(lines).konect:
-        _refuse_matrix(names, rows)
+        refuse_matrix(names, rows)
     if not rows and not names and not read_remarks(lines).size_line:
         list(split_rows(lines, delimiter))  # raises if damage is why there are no rows
         raise InvalidGraphError("the file lists no edges")
@@ -98,8 +109,19 @@ def find_layout(text: bytes, header: bool | None, asked: Ends | None = None) -> 
         if count > 1:
             raise fault(line - 1, f"the header has {count} columns named {brief(name)}")
     place = header_line or (line - 1 if names else line)
-    ends = find_ends(names, place) if asked is None else chosen_ends(asked, names, width, place)
-    return Layout(delimiter, names, ends, width, line, start, lines[: line - 1], headed)
+    try:
+        ends = (
+            _chosen_ends(asked, names, width)
+            if asked
+            else find_ends(names, "name them, as in ends=({})".format)
+        )
+    except InvalidGraphError as error:
+        raise fault(place, str(error)) from None
+    arrows = not (asked or names) and all(len(own) > 2 and own[1] in ARROWS for _, own in rows)
+    ends = (0, 2) if (arrows := arrows and bool(rows)) else ends
+    if header_line:
+        refuse_units(rows, ends, lambda name: _recurs(name, text))
+    return Layout(delimiter, names, ends, width, line, start, lines[: line - 1], headed, arrows)
 
 
 def sample_rows(lines: list[str], delimiter: str) -> list[Row]:
@@ -119,7 +141,7 @@ def find_delimiter(lines: list[str]) -> str:
     """The delimiter that reveals a header, or else the first that splits most of the rows."""
     tables = {mark: sample_rows(lines, mark) for mark in (*_DELIMITERS, SPACE)}
     for mark in _DELIMITERS:
-        if any(named_ends(cells) for _, cells in tables[mark][:_TITLES]):
+        if any(named_ends(cells) for _, cells in tables[mark][:TITLES]):
             return mark
     spaced = tables[SPACE]
     if 2 * sum(len(cells) > 1 and all_integers(cells[:2]) for _, cells in spaced) > len(spaced):
@@ -142,7 +164,7 @@ def _commented_header(
         return []
     comment = above[-1].lstrip("#% \t")
     for _, cells in sample_rows([comment], delimiter if delimiter in comment else SPACE):
-        ends = named_ends(cells) or next(iter(paired_columns(cells)), None)
+        ends = next(iter(named_ends(cells) or paired_columns(cells)), None)
         # Words between the two, as in "from left to right", make it a sentence.
         naming = ends and all(map(is_attribute, cells[min(ends) + 1 : max(ends)]))
         if (naming or _has(cells, wanted)) and (not rows or len(cells) == len(rows[0][1])):
@@ -161,7 +183,7 @@ def _without_titles(rows: list[Row], header: bool | None) -> list[Row]:
     """Drop the rows above a header, and single cells or prose above a numeric table."""
     if header is not False and (at := _header_row(rows, header)) is not None:
         return rows[at:]
-    for at, (_, cells) in enumerate(rows[:_TITLES]):
+    for at, (_, cells) in enumerate(rows[:TITLES]):
         rest = [later for _, later in rows[at + 1 :]]
         if not rest or number(cells[0]) is not None:
             return rows[at:]
@@ -175,7 +197,7 @@ def _without_titles(rows: list[Row], header: bool | None) -> list[Row]:
 def _header_row(rows: list[Row], header: bool | None) -> int | None:
     """Which of the leading rows is a header, with only titles above it."""
     table = [cells for _, cells in rows]
-    leading = range(min(_TITLES, len(rows) - 1))
+    leading = range(min(TITLES, len(rows) - 1))
     named = next((at for at in leading if named_ends(table[at])), None)
     for at in leading if named is None else [named]:
         cells, titles, rest = table[at], table[:at], table[at + 1 :]
@@ -239,7 +261,8 @@ def _is_header(rows: list[Row], text: bytes) -> bool:
         return any(letters(name) == "weight" for name in first[2:])
     for at in range(0 if len(first) > 2 else 2, len(first)):
         below = [cells[at].replace(",", ".") for cells in rest if at < len(cells)]
-        if below and 2 * sum(number(cell) is not None for cell in below) > len(below):
+        values = sum(number(cell) is not None or bool(DATE.fullmatch(cell)) for cell in below)
+        if 2 * values > len(below) and not DATE.fullmatch(first[at]):
             return True
     if _names_a_pair(first, rest):
         return True
@@ -250,36 +273,28 @@ def _is_header(rows: list[Row], text: bytes) -> bool:
     return False
 
 
-def _refuse_matrix(names: list[str], rows: list[Row]) -> None:
-    """An adjacency matrix, with or without labels, would pass for edges with many attributes."""
-    if not rows or named_ends(names):
-        return
-    table = [cells for _, cells in rows]
-    labelled = len(table) > 1 and names[1 : len(table) + 1] == [cells[0] for cells in table]
-    numbered = table[0] == list(map(str, range(len(table[0]))))  # as pandas heads its columns
-    blocks = [table, [cells[1:] for cells in table], table[1:] if numbered else []]
-    if labelled or any(map(_is_matrix, blocks)):
-        raise fault(
-            rows[0][0],
-            "the table looks like an adjacency matrix, not a list of edges: load its numbers with "
-            "NumPy and pass the array to Graph, or pass ends=(0, 1) if each row is an edge",
-        )
-
-
-def _is_matrix(table: list[list[str]]) -> bool:
-    size = len(table[0]) if table else 0
-    square = len(table) == size or _SAMPLE - _TITLES <= len(table) < size  # only a sample
-    if size < 3 or not square or any(len(cells) != size for cells in table):
-        return False
-    values = [
-        [number(cell.replace(",", ".") or "0") for cell in cells[:_SAMPLE]] for cells in table
-    ]
-    distinct = {value for row in values for value in row}
-    if None in distinct:
-        return False
-    diagonal = {row[at] for at, row in enumerate(values[:_SAMPLE])}
-    symmetric = values == list(map(list, zip(*values)))
-    return size > 5 or distinct <= {0, 1} or diagonal == {0} or (symmetric and len(diagonal) == 1)
+def _chosen_ends(ends: Ends, names: list[str], width: int) -> tuple[int, int]:
+    """The columns that the caller gave, by name or by number."""
+    found = []
+    for end in ends:
+        if not isinstance(end, str):
+            if end >= width:
+                raise InvalidGraphError(
+                    f"ends has column {end}, but the columns are 0 to {width - 1}"
+                )
+            found.append(int(end))
+            continue
+        matches = [at for at, name in enumerate(names) if name == end]
+        matches = matches or [at for at, name in enumerate(names) if letters(name) == letters(end)]
+        if len(matches) != 1:
+            known = ", ".join(map(brief, names)) or "none, so give numbers from 0"
+            raise InvalidGraphError(
+                f"ends has {end!r}, which names no column; those that exist: {known}"
+            )
+        found += matches
+    if found[0] == found[1]:
+        raise InvalidGraphError(f"ends has column {found[0]} twice")
+    return found[0], found[1]
 
 
 def _recurs(name: str, text: bytes) -> bool:

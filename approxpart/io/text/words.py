@@ -1,7 +1,9 @@
 """The words of a file as text, numbers and node names."""
 
 import re
+import unicodedata
 from collections.abc import Hashable, Sequence
+from decimal import Decimal
 
 from approxpart.io.text.lines import fault
 
@@ -10,8 +12,16 @@ _INTEGER = re.compile(r"[+-]?[0-9]{1,4000}")
 _REAL = re.compile(
     r"[+-]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[+-]?[0-9]++)?|nan|inf|infinity)", re.I | re.A
 )
+_SCIENTIFIC = re.compile(r"-?[0-9](?:\.[0-9]{1,30})?[eE][+-][0-9]{2}|-?[0-9]{1,18}\.0{4,30}")
+_FULL_WIDTH = re.compile("[\uff0b-\uff19]+")
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\\.?"
+_CLOCK = r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|utc|[+-]\d\d:?\d\d)?"
+DATE = re.compile(
+    rf"(?:\d{{4}}-\d\d|\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|\d\d?[- ]{_MONTH}[- ]\d{{2,4}}"
+    rf"|{_MONTH} \d\d?,? \d{{4}})(?:[t ]{_CLOCK})?|{_CLOCK}",
+    re.I,
+)
 _WHOLE = re.compile(rf"({PLAIN_INTEGER.pattern})(?:[.,](?!000$)0++)?")  # 1.000 may be a thousand
-_SHOWN = 40
 
 
 class Ambiguous(str):
@@ -47,29 +57,32 @@ def all_integers(words: Sequence[Hashable]) -> bool:
     return all(isinstance(word, str) and PLAIN_INTEGER.fullmatch(word) for word in words)
 
 
+def whole_number(word: str) -> int | None:
+    """The integer that is spelled as 2, 2.0, +2, 2.000e+00 or in full-width digits."""
+    word = (word if word.isascii() else _FULL_WIDTH.sub(_narrow, word)).removeprefix("+")
+    if found := _WHOLE.fullmatch(word):
+        return int(found[1])
+    is_whole = _SCIENTIFIC.fullmatch(word) and Decimal(word) == int(Decimal(word))
+    return int(Decimal(word)) if is_whole else None
+
+
+def _narrow(found: re.Match[str]) -> str:
+    return unicodedata.normalize("NFKC", found[0])
+
+
 def whole_numbers(words: Sequence[str]) -> list[int] | None:
-    """The integers that the words spell, if some are plain and the rest are such as "2.0"."""
+    """The integers that all the words spell, unless none looks like a program's number."""
     numbers = []
     for word in words:
-        if not (found := _WHOLE.fullmatch(word)):
+        if (value := whole_number(word)) is None:
             return None
-        numbers.append(int(found[1]))
-    return numbers if not words or any(map(PLAIN_INTEGER.fullmatch, words)) else None
+        numbers.append(value)
+    printed = (
+        PLAIN_INTEGER.fullmatch(w) or _SCIENTIFIC.fullmatch(w) or not w.isascii() for w in words
+    )
+    return numbers if not words or any(printed) else None
 
 
 def node_names(words: Sequence[str]) -> Sequence[Hashable]:
     """Integers if all the words are plain integers, and otherwise the words."""
     return list(map(int, words)) if all_integers(words) else words
-
-
-def letters(name: str) -> str:
-    """A name without its letter case and separators."""
-    return "".join(filter(str.isalnum, name.lower()))
-
-
-def brief(value: object) -> str:
-    """A value from a file, short enough for a message."""
-    if isinstance(value, list | dict):
-        return "a list"
-    shown = repr(value)
-    return shown if len(shown) <= _SHOWN else f"{shown[:_SHOWN]}..."

@@ -1,0 +1,1 @@
+"""What users hold in memory, as `Tables`."""

@@ -1,0 +1,35 @@
+"""The table of the kinds of graph that are accepted. No package is imported for its sake."""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from approxpart.errors import InvalidGraphError
+from approxpart.graph.inputs import frames, libraries, matrices
+from approxpart.graph.tables import Converted, Tables
+
+KINDS: tuple[tuple[str, str, Callable[[Any], Tables]], ...] = (
+    ("networkx", "Graph", libraries.from_networkx),
+    ("numpy", "ndarray", matrices.from_dense),
+    ("scipy.sparse", "sparray", matrices.from_sparse),
+    ("scipy.sparse", "spmatrix", matrices.from_sparse),
+    ("igraph", "Graph", libraries.from_igraph),
+    ("rustworkx", "PyGraph", libraries.from_rustworkx),
+    ("rustworkx", "PyDiGraph", libraries.from_rustworkx),
+    ("pandas", "DataFrame", frames.from_frame),
+)
+
+
+def as_tables(G: Any) -> Tables:
+    """The columns of any accepted kind of graph. `G` is left as it is."""
+    if isinstance(G, Converted):
+        return G._tables
+    for module, name, convert in KINDS:
+        if isinstance(G, getattr(sys.modules.get(module), name, ())):
+            return convert(G)
+    is_path = isinstance(G, str) or hasattr(G, "__fspath__")
+    hint = "read a file with read_graph" if is_path else "Graph.from_edges takes a list of edges"
+    raise InvalidGraphError(
+        "expected a networkx, igraph or rustworkx graph, a SciPy sparse matrix, a square NumPy "
+        f"array, a pandas DataFrame or an approxpart.Graph, not {type(G).__name__}; {hint}"
+    )

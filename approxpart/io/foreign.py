@@ -1,0 +1,88 @@
+"""Files that are not read, and that would pass for the edge list of another graph."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from approxpart.errors import InvalidGraphError
+from approxpart.io.tables.layout import sample
+from approxpart.io.text.lines import first_line
+
+
+class Foreign(NamedTuple):
+    name: str
+    extensions: tuple[str, ...]
+    recognise: Callable[[bytes], object]
+    advice: str
+
+
+def _is_lgl(text: bytes) -> bool:
+    """Each `# name` is followed by that node's neighbours, perhaps with weights."""
+    rows = [line.split() for line in sample(text) if line.strip()]
+    heads = {row[-1] for row in rows if row[0] == "#"}
+    if not rows or rows[0][0] != "#" or any(len(row) > 2 for row in rows):
+        return False
+    are_nodes = not heads.isdisjoint(row[0] for row in rows) or all(map(str.isdigit, heads))
+    return are_nodes and len(heads - {"#"}) > 1 and rows[1][0] != "#"
+
+
+def _is_hypergraph(text: bytes) -> bool:
+    """hMETIS's header `nets nodes 1` fits the rows, each a weight and two pins."""
+    header = first_line(text, b"%")
+    match header.counts() if header else []:
+        case [nets, size, 1] if header and 3 <= nets <= text.count(b"\n", header.end) <= nets + 9:
+            words = text[header.end :].split()
+            pins = {*words[1::3], *words[2::3]}
+            fits = len(words) == 3 * nets and len(pins) == size
+            return fits and pins == {b"%d" % node for node in range(1, size + 1)}
+    return False
+
+
+def _is_adjacency_list(text: bytes) -> bool:
+    rows = [line for line in sample(text) if line.strip()[:1] not in "#%"]
+    return bool(rows) and all(re.match(r"\s*+[^\s,;:]++ ?:(?:\s|$)", row) for row in rows)
+
+
+FOREIGN = (
+    Foreign(
+        "an LGL file", (".lgl",), _is_lgl, "read it with igraph.Graph.Read_Lgl, and pass that on"
+    ),
+    Foreign(
+        "an hMETIS hypergraph",
+        (".hgr", ".hmetis"),
+        _is_hypergraph,
+        "hypergraphs are not read, so list two nodes and a weight on each line",
+    ),
+    Foreign(
+        "an adjacency list",
+        (".adjlist",),
+        _is_adjacency_list,
+        "list one edge on each line, or read it with networkx.read_adjlist once any colons "
+        "are gone",
+    ),
+    Foreign(
+        "a UCINET DL file",
+        (".dl",),
+        re.compile(rb"(?i)\s*+dl[\s,]++n\s*+=").match,
+        "read it with igraph.Graph.Read_DL, and pass that on",
+    ),
+    Foreign(
+        "XML or HTML",
+        (),
+        re.compile(rb"(?i)\s*+<(?:\?xml|!doctype|html|gexf|graphml)").match,
+        "of that kind only format='graphml' and format='gexf' are read",
+    ),
+    Foreign(
+        "a DOT file",
+        (),
+        re.compile(rb"(?i)\s*+(?:strict\s++)?(?:di)?graph\b[^{\n]*+\{\s").match,
+        "pass format='dot'",
+    ),
+)
+
+
+def refuse_foreign(text: bytes, extension: str) -> None:
+    for kind in FOREIGN:
+        if extension in kind.extensions or kind.recognise(text):
+            otherwise = "; if it is an edge list, pass format='edge_list'" * bool(kind.extensions)
+            raise InvalidGraphError(f"the file looks like {kind.name}: {kind.advice}{otherwise}")

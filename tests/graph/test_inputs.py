@@ -1,0 +1,179 @@
+"""Graphs from other libraries, tables, arrays and meshes; and results on their way back."""
+
+import itertools
+import pickle
+from collections import Counter
+from fractions import Fraction
+
+import igraph
+import networkx as nx
+import numpy as np
+import pytest
+import reference as ref
+import rustworkx
+import scipy.io
+import scipy.sparse as sp
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial import Delaunay
+
+import approxpart as ap
+
+
+def edges_of(G):
+    G = G if isinstance(G, nx.Graph) else ap.Graph(G).to_networkx()
+    ends = tuple if G.is_directed() else frozenset
+    return Counter((ends((u, v)), c) for u, v, c in G.edges(data="weight", default=1))
+
+
+@given(ref.graphs(kind=nx.MultiGraph) | ref.graphs(5, kind=nx.DiGraph))
+def test_other_libraries(G):
+    listed, directed = list(G.edges(data="weight")), G.is_directed()
+    weights, pairs = [c for *_, c in listed], np.array([edge[:2] for edge in listed], int)
+    rusty = rustworkx.PyDiGraph() if directed else rustworkx.PyGraph()
+    rusty.add_nodes_from([None] * len(G))
+    rusty.add_edges_from([(u, v, c if c % 2 else {"weight": c}) for u, v, c in listed])
+    own = {"nodes": len(G), "directed": directed}
+    for other in (
+        igraph.Graph(len(G), pairs.tolist(), directed, edge_attrs={"weight": weights}),
+        rusty,
+        ap.Graph.from_edges(listed, **own),
+        ap.Graph.from_edges(pairs, weights=weights, **own),
+        ap.Graph.from_edges(pairs if len(pairs) in (0, 2) else pairs.T, weights=weights, **own),
+    ):
+        assert (list(ap.Graph(other).nodes), edges_of(other)) == (list(G), edges_of(G))
+
+
+def test_names_and_gaps_are_kept():
+    assert ap.bisection(igraph.Graph.Formula("a-b-c-d, a-a")).cut_edges == (("b", "c"),)
+    rusty = rustworkx.generators.path_graph(5)
+    rusty.remove_node(0)
+    assert ap.bisection(rusty).cut_edges == ((2, 3),)
+    assert ap.Graph.from_edges(np.array([[30, 10], [10, 10**15]])).nodes == (10, 30, 10**15)
+    assert ap.Graph.from_edges([((0, 1), (2, 3))], nodes=["x", (2, 3), (0, 1)]).nodes[0] == "x"
+
+
+@given(ref.graphs(kind=nx.MultiGraph), st.randoms())
+def test_an_edge_index_lists_each_edge_twice(G, random):
+    arcs = [arc for u, v, c in G.edges(data="weight") for arc in ((u, v, c), (v, u, c))]
+    random.shuffle(arcs)
+    assert edges_of(ap.Graph.from_edges(arcs)) == edges_of(G)
+    assert ap.Graph.from_edges([*arcs, (0, 1, 77), (1, 0, 78)]).number_of_edges() == len(arcs) + 2
+
+
+@pytest.mark.parametrize(
+    ("edges", "options"),
+    [
+        (np.zeros((3, 4), int), {}),
+        (np.array([[0, 1.5]]), {}),
+        (["ab"], {}),
+        ([(0, None)], {}),
+        ([([0], 1)], {}),
+        ([(0, 1, "x")], {}),
+        ([(0, 1, 2)], {"weights": [1]}),
+        ([(0, 1)], {"weights": [1, 2]}),
+        ([(0, 1)], {"nodes": [0, 0, 1]}),
+        (np.array([[0, -1]]), {"nodes": 2}),
+    ],
+)
+def test_bad_edges(edges, options):
+    with pytest.raises(ValueError, match=r"edge|node|weights"):
+        ap.Graph.from_edges(edges, **options)
+
+
+def test_data_frames():
+    G = ref.weighted(nx.relabel_nodes(nx.wheel_graph(5), str), 0)
+    table, matrix = nx.to_pandas_edgelist(G), nx.to_pandas_adjacency(G)
+    renamed = table.set_axis(["u", "v", "cost"], axis=1).assign(route_id=7)
+    for frame in table, renamed.iloc[:, ::-1], table.convert_dtypes(), matrix, matrix.iloc[:, ::-1]:
+        assert edges_of(frame) == edges_of(G)
+    assert "&#x27;cost&#x27;" in ap.Graph(renamed)._repr_html_()
+    assert pickle.loads(pickle.dumps(graph := ap.Graph(renamed))).reading == graph.reading
+    with pytest.raises(ap.InvalidGraphError, match="any of 'cost', 'length'"):
+        ap.min_cut(renamed.assign(length=1))
+    assert ap.min_cut(renamed.assign(length=1), weight="length").value == 3
+    for frame in (
+        table.assign(weight=np.nan),
+        table.assign(source=None),
+        matrix.reset_index(drop=True).add_prefix("x"),
+    ):
+        with pytest.raises(ap.InvalidGraphError):
+            ap.min_cut(frame)
+
+
+@given(st.lists(st.lists(st.integers(0, 7), max_size=5), max_size=8), st.integers(1, 4))
+def test_cells_against_all_pairs(cells, shared):
+    pairs = itertools.combinations(range(len(cells)), 2)
+    expected = [(i, j) for i, j in pairs if len({*cells[i]} & {*cells[j]}) >= shared]
+    assert list(ap.Graph.from_cells(cells, shared=shared).to_networkx().edges) == expected
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_simplices_share_whole_faces(dimension):
+    mesh = Delaunay(np.random.default_rng(0).random((60, dimension)))
+    expected = {(i, j) for i, row in enumerate(mesh.neighbors.tolist()) for j in row if i < j}
+    assert set(ap.Graph.from_cells(mesh.simplices).to_networkx().edges) == expected
+
+
+def test_quadrilaterals_and_cells_in_doubt():
+    quads = [[v, v + 1, v + 5, v + 4] for v in range(11) if v % 4 < 3]
+    assert nx.is_isomorphic(ap.Graph.from_cells(quads).to_networkx(), nx.grid_2d_graph(3, 3))
+    for cells in [range(8)], [*quads, [0, 1, 5, 99]]:
+        with pytest.raises(ValueError, match="shared="):
+            ap.Graph.from_cells(cells)
+
+
+def test_merged_arcs_stay_exact():
+    arcs = [(0, 1, 2**70), (0, 1, 1), (1, 0, 2), (2, 1, 5)]
+    graph = ap.Graph.from_edges(arcs, directed=True)
+    for combine, merged in ("max", 2**70 + 1), ("mean", Fraction(2**70 + 3, 2)):
+        assert sorted(c for _, c in edges_of(graph.to_undirected(combine))) == [5, merged]
+
+
+def test_matrices_as_scipy_and_numpy_make_them(tmp_path):
+    cycle = nx.to_scipy_sparse_array(nx.cycle_graph(8))
+    assert ap.min_cut(cycle.tobsr((2, 2)), weight=None).value == 2
+    assert ap.min_cut(sp.coo_array(([True] * 3, ([0, 0, 1], [1, 1, 0])))).value == 1
+    similar = abs(np.corrcoef(np.random.default_rng(0).random((30, 9))))
+    scipy.io.mmwrite(tmp_path / "a.mtx", similar, symmetry="general")
+    assert (similar != similar.T).any()
+    assert not (ap.Graph(similar).is_directed() or ap.read_graph(tmp_path / "a.mtx").is_directed())
+    laplacian = nx.laplacian_matrix(nx.cycle_graph(8))
+    with pytest.raises(ap.InvalidGraphError, match="Laplacian, so negate"):
+        ap.bisection(laplacian)
+    assert ap.bisection(-laplacian).value == ap.bisection(laplacian, weight=None).value == 2
+
+
+@given(
+    ref.graphs(7, 4, st.sampled_from([1e-200, 5e-324, 1e-101, 1e-99, 1e-30, 0.5])),
+    st.sampled_from(
+        [
+            ap.bisection,
+            ap.min_cut,
+            ap.min_ratio_cut,
+            ap.balanced_cut,
+            lambda G: ap.bisection(G, method="exact"),
+            lambda G: ap.bisection(G, bound="sdp", together=[[0, 1]]),
+            lambda G: ap.bisection(G, bound="multilevel", effort="fast"),
+            lambda G: ap.bisection(G, method="feige_krauthgamer"),
+            lambda G: ap.min_ratio_cut(G, method="sdp", objective="sparsity"),
+        ]
+    ),
+)
+def test_weights_as_tiny_as_a_gaussian_kernels(G, call):
+    G.add_edge(0, 1, weight=1.0)
+    result = call(G)
+    assert result.lower_bound <= ap.verify(G, result) <= result.value
+    if isinstance(getattr(result, "rule", None), ap.SizeRule):
+        assert result.value == float(ref.cut_cost(G, ref.labels_of(result)))
+        best = ref.best_within(G, result.rule.max_weights[0], 2)
+        assert result.rule.together or result.lower_bound <= float(best)
+
+
+def test_results_go_back_to_pandas_and_networkx(tmp_path):
+    G = ref.weighted(nx.grid_2d_graph(3, 4), 1, node_high=2)
+    ap.save(ap.partition(G, 3, node_weight="size", imbalance=0.3), tmp_path / "a.zip")
+    result = ap.load(tmp_path / "a.zip")
+    assert result.to_pandas().to_dict() == ref.labels_of(result)
+    assert edges_of(result.quotient()) == edges_of(nx.quotient_graph(G, result.parts, relabel=True))
+    assert tuple(own for _, own in result.quotient().nodes(data="weight")) == result.part_weights
