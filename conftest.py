@@ -1,6 +1,47 @@
-"""Examples in docstrings and in the manual run in an empty folder."""
+"""Every test runs on kernels that `approxpart compile` has built, and the examples in docstrings
+and in the manual run in an empty folder."""
 
+import json
+import os
+
+import numba
 import pytest
+
+from approxpart.primitives import ahead, jit, signatures
+
+
+def pytest_addoption(parser):
+    parser.addoption("--record-signatures", action="store_true", help="add to signatures.json")
+    parser.addoption("--lazy", action="store_true", help="compile only what the tests reach")
+
+
+def pytest_sessionstart(session):
+    option = session.config.option
+    if not (option.lazy or option.record_signatures or numba.config.DISABLE_JIT):
+        ahead.compile_all(os.cpu_count() or 1)
+
+
+def used_signatures():
+    return {
+        json.dumps([name, [*map(signatures.describe, arguments)]])
+        for name, kernel in jit.KERNELS.items()
+        for arguments in getattr(kernel, "signatures", ())
+    }
+
+
+def listed_signatures():
+    return set(map(json.dumps, signatures.listed()))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _signatures_are_listed(request):
+    yield
+    if request.config.option.record_signatures:
+        signatures.listed.cache_clear()
+        lines = ",\n".join(sorted(used_signatures() | listed_signatures()))
+        signatures.LISTING.write_text(f"[\n{lines}\n]\n")
+    else:
+        assert not used_signatures() - listed_signatures(), "run pytest --record-signatures"
 
 
 @pytest.fixture(autouse=True)

@@ -23,7 +23,12 @@ class Model:
 
         self._api = highspy
         self._highs = highspy.Highs()
-        for name, value in {"output_flag": False, "presolve": "off", **options}.items():
+        for name, value in {
+            "output_flag": False,
+            "presolve": "off",
+            "threads": 1,
+            **options,
+        }.items():
             self._check(self._highs.setOptionValue(name, value), f"the option {name}")
         size = len(costs)
         limits = (np.full(size, limit, np.float64) for limit in (lower, upper))
@@ -69,13 +74,22 @@ class Model:
             statuses.kIterationLimit: "unfinished",
         }
         for _ in range(2):
-            self._highs.run()
+            self._run()
             self.iterations = max(0, self._highs.getInfo().simplex_iteration_count)
             status = self._highs.getModelStatus()
             if status in known:
                 return known[status]
             self._highs.clearSolver()  # a fresh basis usually mends numerical trouble
         raise SolverError(f"HiGHS stopped with: {self._highs.modelStatusToString(status)}")
+
+    def _run(self) -> None:
+        """A thread's first solve fixes its number of workers, and a solve that asks for another
+        fails. So this one starts afresh, and leaves the caller free to choose too."""
+        self._api.Highs.resetGlobalScheduler(True)
+        try:
+            self._highs.run()
+        finally:
+            self._api.Highs.resetGlobalScheduler(True)
 
     def point(self) -> tuple[Vector, Vector]:
         """The columns' values and the rows' duals. Read them before changing the model."""

@@ -21,7 +21,7 @@ def test_importing_compiles_nothing_and_lp_stands_alone(tmp_path):
         "import approxpart; assert not {'networkx', 'pulp', 'highspy'} & {*sys.modules}",
         NUMBA_CACHE_DIR=str(tmp_path),
     )
-    assert (done.returncode, done.stderr, list(tmp_path.rglob("*.nbi"))) == (0, "", [])
+    assert (done.returncode, done.stderr, list(tmp_path.rglob("*.nbc"))) == (0, "", [])
 
 
 def test_the_first_run_says_that_it_compiles_and_the_second_does_not(tmp_path):

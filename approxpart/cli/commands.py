@@ -17,6 +17,8 @@ import numpy as np
 import approxpart as ap
 from approxpart import display
 from approxpart.graph.numbers import show
+from approxpart.primitives import ahead
+from approxpart.run import Run
 
 READING = ("format", "header", "ends", "encoding", "max_bytes", "max_nodes")
 PASSED_ON = (
@@ -66,6 +68,11 @@ def verify(options: Namespace) -> None:
     if hasattr(result, "rule"):
         shown["rule"] = result.rule.describe()
     _print(shown | {"verified": True}, as_json="json" in given)
+
+
+def compile_kernels(options: Namespace) -> None:
+    with Run("compile", threads=options.threads, progress=False) as run:
+        print(f"{ahead.compile_all(run.threads)} kernels are ready")
 
 
 def _solve(function: Callable[..., ap.Partition], options: Namespace) -> None:

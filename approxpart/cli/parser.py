@@ -82,6 +82,7 @@ def build_parser() -> argparse.ArgumentParser:
     group.add_argument(
         "--method", choices=partition.CERTIFY_METHODS, help="exact: prove the optimum"
     )
+    _short_form(group, "--me", "memory_limit", int)
     _effort_flags(sub)
     _output_flags(sub)
 
@@ -98,6 +99,11 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("result_file", metavar="RESULT_FILE", help="what --save wrote")
     sub.add_argument("--node-cost", metavar="NAME", help="of a vertex separator (default: 1)")
     sub.add_argument("--json", action="store_true", help="print the outcome as JSON")
+
+    summary = "compile every kernel now, so that no later call has to"
+    sub = subcommands.add_parser("compile", help=summary, description=summary)
+    sub.set_defaults(command=commands.compile_kernels)
+    sub.add_argument("--threads", type=int, help="processes to compile in (default: all cores)")
     return parser
 
 

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
@@ -33,9 +33,14 @@ class Task:
     method: Callable[..., Any]
     seed: int
 
+    def arguments(self) -> tuple[Any, ...]:
+        """For `perform`. Dask scatters a graph only if that is an argument of its own."""
+        is_searched = isinstance(self.graph, tuple | list | dict | set | str)
+        return (self,) if is_searched else (replace(self, graph=None), self.graph)
 
-def perform(task: Task) -> tuple[int, Outcome]:
-    began = time.perf_counter()
+
+def perform(task: Task, *graph: Any) -> tuple[int, Outcome]:
+    task, began = replace(task, graph=graph[0]) if graph else task, time.perf_counter()
     try:
         answer = task.method(task.graph, seed=task.seed)
         seconds = time.perf_counter() - began

@@ -34,8 +34,8 @@ def finish(tasks: Sequence[Task], n_jobs: int | None) -> Generator[Finished, Non
 def _together(tasks: Sequence[Task], n_jobs: int | None) -> Iterator[Finished]:
     from joblib import Parallel, delayed
 
-    settings = {"n_jobs": n_jobs, "prefer": "processes", "batch_size": 1}
-    calls = [delayed(perform)(task) for task in tasks]
+    settings = {"n_jobs": n_jobs, "batch_size": 1}
+    calls = [delayed(perform)(*task.arguments()) for task in tasks]
     try:
         stream = Parallel(return_as="generator_unordered", **settings)
     except ValueError:  # this back end returns only lists, so report a few runs at a time
@@ -61,9 +61,10 @@ def _alone(task: Task, n_jobs: int | None) -> Finished:
 def _worker_count(n_jobs: int | None) -> int:
     from joblib import Parallel, effective_n_jobs
 
-    return max(1, effective_n_jobs(Parallel(n_jobs=n_jobs, prefer="processes").n_jobs))
+    return max(1, effective_n_jobs(Parallel(n_jobs=n_jobs).n_jobs))
 
 
 def _blames_a_task(error: Exception) -> bool:
     from_dask = type(error).__name__ == "KilledWorker"
-    return from_dask or isinstance(error, BrokenExecutor | PicklingError)
+    unsent = isinstance(error, AttributeError | TypeError) and "pickle" in str(error).lower()
+    return from_dask or unsent or isinstance(error, BrokenExecutor | PicklingError)

@@ -1,19 +1,18 @@
-"""The one place where Numba is configured: options, the disk cache and the compile clock."""
+"""The one place where Numba is configured: the decorators, and the compile clock."""
 
-import contextlib
 import functools
-import hashlib
-import re
+import gc
 import sys
 import time
 from collections.abc import Callable
-from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import caching, event
+from numba.core import codegen, compiler, event
+
+from approxpart.primitives.cache import Cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,9 +21,9 @@ wide = cast(Callable[[Any], int], np.int64)
 # An index that is known not to be negative, which spares the test for one that wraps around.
 index = cast(Callable[[Any], int], np.uint32)
 
-_ROOT = Path(__file__).resolve().parents[2]
-_IMPORT = re.compile(rb"^from (approxpart[\w.]+) import", re.MULTILINE)
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+KERNELS: dict[str, Any] = {}  # of the modules imported so far
 
 
 def kernel(function: Function) -> Function:
@@ -34,9 +33,30 @@ def kernel(function: Function) -> Function:
     Ctrl-C reaches the caller soon and as a plain KeyboardInterrupt.
     """
     dispatcher = numba.njit(**_OPTIONS)(function)
-    with contextlib.suppress(RuntimeError, OSError):  # no writable folder: compile in each process
-        dispatcher._cache = _Cache(function)
+    dispatcher._cache = Cache(function)
+    KERNELS[f"{function.__module__}:{function.__name__}"] = dispatcher
     return cast(Function, dispatcher)
+
+
+class _Unemitted(codegen.JITCodeLibrary):
+    """A subroutine's code. Each kernel optimises and emits its own copy, so this does neither."""
+
+    def _optimize_final_module(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()  # it keeps that copy for the kernels
+        self._finalized = False
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"
+
+
+class _InnerCompiler(compiler.Compiler):
+    def define_pipelines(self) -> Any:
+        self.state.library = _Unemitted(self.state.targetctx.codegen(), "subroutine")
+        return super().define_pipelines()
+
+
+_INNER = {"no_cpython_wrapper": True, "_nrt": False, "pipeline_class": _InnerCompiler}
 
 
 def subroutine(function: Function) -> Function:
@@ -44,13 +64,12 @@ def subroutine(function: Function) -> Function:
 
     It counts no references, which would otherwise dominate a call that takes tuples of arrays.
     """
-    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True, _nrt=False)(function))
+    return cast(Function, numba.njit(**_OPTIONS, **_INNER)(function))
 
 
 def inline(function: Function) -> Function:
     """Like `subroutine`, for a few lines in an inner loop."""
-    options = {"no_cpython_wrapper": True, "_nrt": False, "forceinline": True}
-    return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+    return cast(Function, numba.njit(**_OPTIONS, **_INNER, forceinline=True)(function))
 
 
 @functools.cache
@@ -64,30 +83,6 @@ def uncompiled(compiled: Function) -> Function:
         if hasattr(scope.get(name), "py_func"):
             scope[name] = uncompiled(scope[name])
     return cast(Function, FunctionType(plain.__code__, scope))
-
-
-class _Cache(caching.FunctionCache):
-    """Numba's cache, made stale by a change to any module that the kernel's module imports."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file._source_stamp = _digest(function.__module__)
-
-
-@functools.cache
-def _source(module: str) -> bytes:
-    path = _ROOT.joinpath(*module.split("."))
-    return (path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).read_bytes()
-
-
-@functools.cache
-def _digest(module: str) -> str:
-    seen, waiting = {module}, [module]
-    while waiting:
-        found = {name.decode() for name in _IMPORT.findall(_source(waiting.pop()))} - seen
-        seen |= found
-        waiting.extend(found)
-    return hashlib.sha256(b"".join(_source(name) for name in sorted(seen))).hexdigest()
 
 
 class _CompileClock(event.Listener):
@@ -114,12 +109,17 @@ class _CompileClock(event.Listener):
 
 
 class _CompileNotice(event.Listener):
-    """Tells the user, once in a process, why a call is slow."""
+    """Tells the user, once in a process, why a call is slow. It also holds the garbage collector
+    back, which would scan the compiler's objects again and again."""
 
-    told = False
+    told, depth, collected = False, 0, False
 
     def on_start(self, started: Any) -> None:
         module = started.data["dispatcher"].py_func.__module__ or ""
+        if not self.depth and module.startswith("approxpart."):
+            self.collected = gc.isenabled()
+            gc.disable()
+        self.depth += 1
         if not self.told and module.startswith("approxpart."):
             self.told = True
             print(
@@ -129,12 +129,15 @@ class _CompileNotice(event.Listener):
             )
 
     def on_end(self, _: Any) -> None:
-        pass
+        self.depth = max(0, self.depth - 1)
+        if not self.depth and self.collected:
+            self.collected = False
+            gc.enable()
 
 
-_CLOCK = _CompileClock()
+_CLOCK, NOTICE = _CompileClock(), _CompileNotice()
 event.register("numba:compiler_lock", _CLOCK)
-event.register("numba:compile", _CompileNotice())
+event.register("numba:compile", NOTICE)
 
 
 def clock() -> float:

@@ -8,9 +8,11 @@ from approxpart import effort
 from approxpart.bounds.prover import Proof, Prover, Start
 from approxpart.bounds.trees.layout import Measure
 from approxpart.bounds.trees.relaxation import Relaxation, Settings
+from approxpart.bounds.trees.sampled import pack_trees
 from approxpart.certificates.packing import TreePacking
 from approxpart.graph.instance import Instance
 from approxpart.graph.sweep import metric_graph, random_order, split_order
+from approxpart.primitives import ahead
 from approxpart.run import Run
 
 
@@ -27,6 +29,8 @@ class TreeProver(Relaxation, Prover):
         run: Run,
         half: int | None = None,
     ) -> None:
+        if run.threads > 1 and settings.solver != "highs":
+            ahead.begin(pack_trees)  # while this process compiles the search
         super().__init__(instance, measures, settings, run, effort.BOUND_TOLERANCES)
         self._half, self._next_sweep = half, 0
 

@@ -20,6 +20,7 @@ from approxpart.run import Run
 
 DEFAULT_MEMORY = 2**29
 ROUGH = 0.03  # the tolerance from which packing is the faster engine even on a small graph
+HEAD_START = 3_000_000  # of packing, which often closes the gap before cutting planes are compiled
 SMALL = 250_000  # columns times nodes up to which "auto" runs cutting planes beside packing
 
 
@@ -112,6 +113,8 @@ class Relaxation:
         value, most of it goes to packing if the tolerance is rough, and else to cutting planes."""
         packing = self._engines[0]
         if len(self._engines) == 1 or self._engines[1].status is not None:
+            return 0
+        if not self._wants_lp_value and packing.status is None and packing.work < HEAD_START:
             return 0
         handicap = 1.0
         if self._wants_lp_value:
