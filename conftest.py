@@ -3,6 +3,7 @@ and in the manual run in an empty folder."""
 
 import json
 import os
+import sys
 
 import numba
 import pytest
@@ -48,3 +49,6 @@ def _signatures_are_listed(request):
 def _empty_folder_for_examples(request):
     if isinstance(request.node, pytest.DoctestItem):
         request.getfixturevalue("monkeypatch").chdir(request.getfixturevalue("tmp_path"))
+    yield
+    if isinstance(request.node, pytest.DoctestItem) and "matplotlib.pyplot" in sys.modules:
+        sys.modules["matplotlib.pyplot"].close("all")

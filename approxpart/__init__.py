@@ -1,9 +1,9 @@
 """Cut and partition graphs, with a proof of how good the answer is."""
 
-from approxpart import (
-    _shadowing,  # noqa: F401  (first, so that its message is the one shown)
-    plot,
-)
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from approxpart import _shadowing  # noqa: F401  (first, so that its message is the one shown)
 from approxpart.amortized.tree import DecompositionTree
 from approxpart.certificates.branching import BranchingProof, CaseFlow
 from approxpart.certificates.flows import FlowProof
@@ -14,11 +14,7 @@ from approxpart.certificates.small_side import SmallSideProof, WeightRange
 from approxpart.certificates.sparsity import SparsityProof
 from approxpart.checker.verify import verify
 from approxpart.errors import InfeasibleError, InvalidGraphError, NotFoundError, VerificationError
-from approxpart.experiments import compare
 from approxpart.graph.core import Graph
-from approxpart.io import read_graph, write_graph
-from approxpart.io.partitions import read_partition, write_partition
-from approxpart.io.saved import load, save
 from approxpart.parametric.breakpoints import min_cut_curve, next_breakpoint
 from approxpart.parametric.maximum import maximize_min_cut, reinforce
 from approxpart.parametric.results import (
@@ -57,6 +53,13 @@ from approxpart.results import (
 )
 from approxpart.rules import Migration, PieceRule, RatioRule, SizeRule, Subset, WeightLimits
 from approxpart.solve.charges import ChargedPartition
+
+if TYPE_CHECKING:
+    from approxpart import plot
+    from approxpart.experiments import compare
+    from approxpart.io import read_graph, write_graph
+    from approxpart.io.partitions import read_partition, write_partition
+    from approxpart.io.saved import load, save
 
 __version__ = "0.1.0"
 
@@ -131,3 +134,25 @@ __all__ = [
     "write_graph",
     "write_partition",
 ]
+
+_LAZY = {  # imported at their first use, which most programs never reach
+    "compare": "experiments",
+    **dict.fromkeys(("read_graph", "write_graph"), "io"),
+    **dict.fromkeys(("read_partition", "write_partition"), "io.partitions"),
+    **dict.fromkeys(("load", "save"), "io.saved"),
+}
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name in ("experiments", "io", "plot"):
+            return importlib.import_module(f"approxpart.{name}")
+        if name not in _LAZY:
+            raise AttributeError(f"module 'approxpart' has no attribute {name!r}")
+        globals()[name] = getattr(importlib.import_module(f"approxpart.{_LAZY[name]}"), name)
+        return globals()[name]

@@ -60,11 +60,27 @@ class Result:
 
 @dataclass(frozen=True)
 class Guarantee:
-    """What is known of an algorithm's own answer, `unrefined_value`; `statement` says it in words.
+    """What is known of an algorithm's own answer, `unrefined_value`.
 
-    It cannot exceed `ceiling`, where there is one. It is at most `factor` times the optimum under
-    the rule `compared_with`, by a bound that this run has proven; without such a bound the factor
-    is None. `theorem` is None unless the run met that theorem's premises.
+    Attributes
+    ----------
+    statement : str
+        All of it in words.
+    ceiling : number or None
+        What that answer cannot exceed.
+    theorem : str or None
+        None unless the run met that theorem's premises.
+    compared_with : rule or None
+        The rule whose optimum is meant.
+    factor : float or None
+        The answer is at most this multiple of that optimum, by a bound that this run has proven.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> result = ap.separator(nx.path_graph(8), 0.5)
+    >>> result.unrefined_value <= result.guarantee.ceiling
+    True
     """
 
     statement: str
@@ -86,10 +102,37 @@ class Links:
 class Cut(Result):
     """Parts of a graph, their objective `value`, and a `lower_bound` for the same rule.
 
-    `labels[i]` is the part of `nodes[i]`. `cut_edges` lists parallel edges once each. `status` says
-    why the work stopped: "optimal", "tolerance" (the bound can rise no further, and a gap remains),
-    "time_limit", "work_limit", "memory_limit", "stalled" (the LP engine could do no more) or
-    "done" (no bound was sought).
+    Attributes
+    ----------
+    parts : tuple of frozenset
+        The nodes of each part.
+    labels : numpy.ndarray
+        The part of each of `nodes`.
+    nodes : sequence
+        The nodes, in node order.
+    value : number
+        The objective.
+    cut_edges : tuple
+        The edges that are cut, a parallel one as often as it occurs.
+    lower_bound : number
+        No answer to the same problem has a smaller value.
+    status : str
+        Why the work stopped: "optimal", "tolerance" (this kind of bound can rise no further),
+        "time_limit", "work_limit", "memory_limit", "stalled" (the LP engine could do no more) or
+        "done" (no bound was sought).
+    links : Links or None
+        What `quotient` shows.
+    method : str
+        What produced it.
+    seconds : float
+        How long that took.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> cut = ap.min_cut(nx.barbell_graph(3, 0))
+    >>> cut.value, cut.cut_edges, cut.optimal
+    (1, ((2, 3),), True)
     """
 
     parts: tuple[frozenset[Hashable], ...]
@@ -187,6 +230,22 @@ class RangeCut(Cut):
     """A cut whose edge weights run from `low` to `high`; both are None if it has no edge.
 
     If it has a `target`, it is the best of the cuts whose weights span that.
+
+    Attributes
+    ----------
+    low, high : number or None
+        The least and the greatest weight of a cut edge.
+    part_weights : tuple
+        What each side weighs.
+    target : number or None
+        What the weights had to span.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> cut = ap.min_range_cut(nx.cycle_graph(4))
+    >>> cut.low, cut.high, cut.value
+    (1, 1, 0)
     """
 
     low: Number | None
@@ -202,14 +261,38 @@ class RangeCut(Cut):
 class Partition(Cut):
     """A `Cut` that obeys `rule`, with the `certificate` that `verify` checks.
 
-    Where nodes have several weights, each entry of `part_weights` is a tuple. `connected[i]` says
-    whether part i is connected. `history` is the convergence of the relaxation that was rounded or,
-    where none was, of that behind the bound. `checkable_bound` is None unless a proof by cases
-    outgrew `memory_limit`. Then it is the part of `lower_bound` that the certificate still proves.
+    Attributes
+    ----------
+    part_weights : tuple
+        What each part weighs: a number, or a tuple where nodes have several weights.
+    connected : tuple of bool
+        Whether each part is connected.
+    rule : SizeRule, PieceRule or RatioRule
+        What the answer obeys, and the bound is for.
+    certificate : object
+        The proof of `lower_bound`.
+    history : tuple of lp.Progress
+        The convergence of the relaxation that was rounded or, where none was, of that behind the
+        bound.
+    checkable_bound : number or None
+        Where a proof by cases outgrew `memory_limit`, what the certificate still proves.
+    guarantee : Guarantee or None
+        What is known of a paper's method in this run.
+    unrefined_value : number or None
+        That method's own value, before local search.
+    metric : SpreadingMetric or None
+        What region growing rounded.
+    lengths : mapping or None
+        Those of a ratio cut's relaxation, per edge.
+    relaxation_value : float or None
+        What is proven of that relaxation, before it is rounded up to `lower_bound`.
 
-    A result with a `guarantee` has the algorithm's `unrefined_value`, before local search. Region
-    growing keeps the `metric` that it rounded. A ratio cut keeps the relaxation's `lengths` and the
-    `relaxation_value` that is proven of it, before that is rounded up to `lower_bound`.
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> result = ap.partition(nx.cycle_graph(9), 3)
+    >>> result.value, result.lower_bound, result.part_weights
+    (3, 3, (3, 3, 3))
     """
 
     part_weights: tuple[Number | tuple[Number, ...], ...]
@@ -240,7 +323,19 @@ class Partition(Cut):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class VertexSeparator(Partition):
-    """The pieces left by the `removed` nodes, whose label is -1 and whose edges are `cut_edges`."""
+    """The pieces left by the `removed` nodes, whose label is -1 and whose edges are `cut_edges`.
+
+    Attributes
+    ----------
+    removed : frozenset
+        The nodes that are paid for.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> ap.vertex_separator(nx.path_graph(5), 0.4).removed
+    frozenset({2})
+    """
 
     removed: frozenset[Hashable]
 
@@ -250,7 +345,21 @@ class VertexSeparator(Partition):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Repartition(Partition):
-    """`value` is `cut_value` plus the migration cost of the nodes that have `moved`."""
+    """A `Partition` whose `value` is its cut plus the cost of migration.
+
+    Attributes
+    ----------
+    cut_value : number
+        The cut alone.
+    moved : frozenset
+        The nodes that have left their old parts.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> ap.bisection(nx.path_graph(4), initial=[0, 0, 0, 1], migration_cost=1).moved
+    frozenset({2})
+    """
 
     cut_value: Number
     moved: frozenset[Hashable]
@@ -314,7 +423,37 @@ class NodeLengths(Mapping[Hashable, float]):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SpreadingMetric(Result):
-    """Feasible `lengths` that cost `volume`, and a `lower_bound` on the least possible volume."""
+    """Feasible `lengths` that cost `volume`, and a `lower_bound` on the least possible volume.
+
+    Attributes
+    ----------
+    lengths : mapping
+        From edges, or from nodes where those are removed.
+    volume : float
+        Their cost.
+    lower_bound : float
+        On the LP's optimum.
+    nodes : sequence
+        In node order.
+    rule : PieceRule
+        The weight that the LP is for.
+    certificate : TreePacking
+        The proof of the bound.
+    history : tuple of lp.Progress
+        The convergence.
+    status : str
+        Why the work stopped.
+    method : str
+        What produced it.
+    seconds : float
+        How long that took.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> round(ap.spreading_metric(nx.barbell_graph(3, 0), 0.5).lengths[2, 3], 6)
+    1.0
+    """
 
     lengths: EdgeLengths | NodeLengths
     volume: float

@@ -53,6 +53,33 @@ def maximize_concave(
     x violates if there is one, and otherwise the least piece at x. `reach` bounds the coordinates
     of some optimal point, if the oracle's pieces could put it farther out than the listed ones.
 
+    Parameters
+    ----------
+    pieces : iterable of Piece
+        The pieces and walls that are known.
+    oracle : callable, optional
+        Gives more of them.
+    reach : number, optional
+        A bound on the coordinates of an optimal point.
+
+    Returns
+    -------
+    Maximum
+        The point, its value and the proof.
+
+    Raises
+    ------
+    EmptyRegion
+        If no point is within the walls.
+    Unbounded
+        If there is no maximum.
+
+    Notes
+    -----
+    The answer is exact.
+
+    Examples
+    --------
     >>> import lp
     >>> best = lp.maximize_concave([lp.Piece(1, (2,)), lp.Piece(5, (-1,))])
     >>> best.point, best.value

@@ -11,6 +11,7 @@ from lp.oracle import Steps, Vector
 from lp.solution import Batch
 
 CHECK_RATIO = 8  # packing work between two searches of all rows, in units of one such search
+FIRST_CHECK = 1_000_000  # work before the first of them, at least
 FIRST_RATE = 3.0  # the exponent by which filling a column first raises its length
 WARM_FILLS = 4.0  # Young: lengths given at the start count as this much progress
 FLOOR = 0.01  # times the rate or epsilon: the least share of the mean volume that a column keeps
@@ -32,7 +33,7 @@ class Packing(Engine):
         self._scale = 0.0  # of the ledger's multipliers, to make them feasible
         self._steps = 0
         self._checked_at = 0
-        self._check_work = self.oracle.sweep_work
+        self._check_work = max(self.oracle.sweep_work, FIRST_CHECK // CHECK_RATIO)
 
     @abstractmethod
     def _rate(self) -> float:

@@ -38,6 +38,50 @@ def solve(
     (about one per coefficient read; 1e8 if neither limit is given), or when `callback`, which sees
     each new point of the history, returns True. `start` is a guess at x.
 
+    Parameters
+    ----------
+    costs : array_like
+        A positive cost per column.
+    oracle : callable or Oracle
+        Finds the rows.
+    solver : {"highs", "pst", "young"}
+        The engine.
+    tolerance : float, optional
+        The relative gap at which it stops.
+    time_limit : float, optional
+        Seconds.
+    work_limit : int, optional
+        Units of work.
+    start : array_like, optional
+        A guess at x.
+    memory_limit : int
+        Bytes for stored rows.
+    callback : callable, optional
+        Takes a `Progress`, and returns True to stop.
+
+    Returns
+    -------
+    Solution
+        A primal and a dual point.
+
+    Raises
+    ------
+    ValueError
+        If a cost, a row or an option is bad.
+
+    Notes
+    -----
+    Both are feasible, so their values enclose the optimum however the engine stops.
+
+    References
+    ----------
+    S. A. Plotkin, D. B. Shmoys and E. Tardos (1995). Fast Approximation Algorithms for Fractional
+    Packing and Covering Problems.
+
+    N. E. Young (1995). Randomized Rounding without Solving the Linear Program.
+
+    Examples
+    --------
     Staff the 12 hours of a day at least cost, so that any 3 consecutive hours have 2 workers:
 
     >>> import numpy as np, lp

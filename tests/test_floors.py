@@ -11,7 +11,7 @@ import approxpart as ap
 ROOT = Path(ap.__file__).parents[1]
 FLOORS = [
     "lp",
-    "errors effort progress _shadowing primitives display",
+    "errors effort progress _shadowing primitives display docstrings",
     "graph",
     "options rules run",
     "certificates",

@@ -1,12 +1,25 @@
 """Behaviour that only a fresh interpreter shows."""
 
+import errno
+import importlib
 import os
+import pkgutil
 import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
+import highspy
+import networkx as nx
+import numba
+import numpy as np
 import pytest
+
+import approxpart as ap
+from approxpart.cli import main
+from approxpart.primitives import buckets, cache, jit, signatures
 
 
 def python(code, cwd=None, **environment):
@@ -39,7 +52,7 @@ def test_a_users_own_lp_module_is_named(tmp_path):
 def test_the_hash_seed_changes_nothing():
     code = (
         "import networkx as nx, approxpart as ap; G = nx.les_miserables_graph()\n"
-        "for r in ap.bisection(G), ap.separator(G, 0.3, tolerance=0.2):\n"
+        "for r in ap.bisection(G, effort='fast'), ap.separator(G, 0.5, tolerance=0.5):\n"
         "    print(r.labels, r.gap, r.cut_edges)"
     )
     one, other = (python(code, PYTHONHASHSEED=seed) for seed in "12")
@@ -64,3 +77,92 @@ def test_ctrl_c_is_a_plain_keyboard_interrupt():
             assert child.communicate(timeout=120)[0] == "stopped 1\n"
         finally:
             child.kill()
+
+
+PLACING = (
+    "from approxpart.primitives.buckets import _place\n"
+    "import numpy as np; owners = np.array([2, 0, 1], np.{})\n"
+    "_place(owners, np.arange(3, dtype=owners.dtype), order := 0 * owners); print(order)"
+)
+
+
+def test_two_first_runs_at_once_keep_their_signatures_apart(tmp_path):
+    kinds, own = ("int16", "int64"), {"NUMBA_CACHE_DIR": str(tmp_path)}
+    for told in (True, False):
+        with ThreadPoolExecutor(2) as pool:
+            runs = list(pool.map(lambda kind: python(PLACING.format(kind), **own), kinds))
+        assert [(run.stdout, "compiling" in run.stderr) for run in runs] == [
+            ("[1 2 0]\n", told)
+        ] * 2
+
+
+@pytest.fixture
+def fresh(tmp_path, monkeypatch):
+    """Makes a kernel anew, as another process would, and says whether it came from the disk."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(jit, "KERNELS", {})
+
+    def was_loaded(dtype=np.int32):
+        kernel, order = jit.kernel(buckets._place.py_func), np.zeros(2, dtype)
+        kernel(np.array([1, 0], dtype), np.arange(2, dtype=dtype), order)
+        assert order.tolist() == [1, 0]
+        return bool(kernel.stats.cache_hits)
+
+    return was_loaded
+
+
+def test_a_damaged_or_crossed_cache_mends_itself(fresh, tmp_path):
+    assert [fresh(), fresh(np.int64), fresh()] == [False, False, True]
+    files = list(tmp_path.rglob("*.nbc"))
+    one, other = (path.read_bytes() for path in files)
+    for damage in (b"", one[:-9]), (other, one):
+        for path, content in zip(files, damage):
+            path.write_bytes(content)
+        assert [fresh(), fresh(np.int64), fresh()] == [False, False, True]
+
+
+def test_a_full_disk_costs_only_time_and_old_code_is_not_used(fresh, tmp_path, monkeypatch):
+    def fill(path, data):
+        path.touch()
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    assert not fresh()
+    monkeypatch.setattr(cache, "_digest", lambda module: "upgraded")
+    with monkeypatch.context() as full:
+        full.setattr(Path, "write_bytes", fill)
+        assert [fresh(), fresh()] == [False, False]
+    assert [fresh(), fresh(), len(list(tmp_path.glob("*/*")))] == [False, True, 1]
+
+
+def test_a_kernel_depends_on_every_module_that_it_names():
+    used = cache._source("approxpart.bounds.multilevel.solver")[1]
+    assert {"approxpart.bounds.multilevel.routing", "approxpart.run"} <= set(used)
+
+
+def test_compile_lists_every_kernel_and_leaves_nothing_to_compile():
+    for module in pkgutil.walk_packages(ap.__path__, "approxpart."):
+        if not module.name.endswith("__main__"):
+            importlib.import_module(module.name)
+    assert set(jit.KERNELS) == {name for name, _ in signatures.listed()}
+    assert main(["compile"]) == 0
+    done = python("import networkx as nx, approxpart as ap; ap.partition(nx.cycle_graph(300), 3)")
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_it_runs_without_the_compiler():
+    code = (
+        "import networkx as nx, approxpart as ap; G = nx.grid_2d_graph(3, 4)\n"
+        "results = ap.bisection(G), ap.bisection(G, bound='sdp'), ap.partition(G, 3, bound='lp')\n"
+        "print([ap.verify(G, own) for own in (*results, ap.min_cut(G), ap.min_range_cut(G))])"
+    )
+    assert python(code, NUMBA_DISABLE_JIT="1").stdout == "[3, 3, 7, 2, 0]\n"
+
+
+def test_the_callers_own_highs_may_choose_its_threads():
+    for threads in 1, 3:
+        assert ap.spreading_metric(nx.path_graph(4), 0.5, solver="highs").gap < 1e-6
+        theirs = highspy.Highs()
+        theirs.setOptionValue("output_flag", False)
+        theirs.setOptionValue("threads", threads)
+        theirs.addVar(0, 1)
+        assert theirs.run() == highspy.HighsStatus.kOk

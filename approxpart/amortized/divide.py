@@ -99,8 +99,14 @@ class Divider:
         have."""
         weights, run, tau = self._instance.weights, self._run, 1.0
         units, values = weights.units[part.nodes], weights.values[part.nodes]
+        doubt = 1.0  # by which the rounding of the weights can distort a ratio
+        if not weights.lossless:
+            least = units[values > 0].min(initial=2**62)
+            doubt = (1 + 1 / int(least)) ** 2 if least else math.inf
+            units = np.maximum(units, values > 0)
         if np.count_nonzero(units) < 2:  # no cut has a finite ratio, so count the nodes instead
             units = values = np.ones(len(units), np.int64)
+            doubt = 1.0
         edges, weight, is_own = part.edges, units.astype(np.float64), callable(self._ratio_cut)
         if edges.size <= (2 if is_own else ENUMERATED):
             side = np.zeros(edges.size, np.bool_)
@@ -123,7 +129,7 @@ class Divider:
             tau = max(1.0, ratio_of(edges, weight, side, False) / lower * (1 + 1e-12))
         if total(weights.counts[part.nodes[side]]) > total(weights.counts[part.nodes[~side]]):
             side = ~side
-        return part.restricted(side), part.restricted(~side), tau
+        return part.restricted(side), part.restricted(~side), tau * doubt
 
     def _relax(self, part: Part, units: Array) -> tuple[Array, Array | None, float]:
         """Lengths, perhaps vectors, and a bound on the part's expansion."""

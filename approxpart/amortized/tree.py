@@ -24,12 +24,31 @@ DEFAULT_ALPHA = 0.75
 class DecompositionTree(Result):
     """A graph divided by amortized cuts until only single nodes are left.
 
-    The 2n - 1 tree nodes are numbered in preorder from the root 0, and each array below has an
-    entry per tree node. Tree node i holds `part(i)`, which is `order[start[i]:stop[i]]` in
-    positions of `nodes`. Its children are `left[i]`, the lighter, and `right[i]`, or -1 at a leaf.
-    `cut[i]` is the capacity between them, and `weight[i]` is the part's weight; `units[i]` is
-    that as a whole number of some unit. `amortized` is False if a time limit cut the work short.
-    `taus[i]` is proven to be at least the ratio of that cut over the part's least ratio.
+    The 2n - 1 tree nodes are numbered in preorder from the root 0.
+
+    Attributes
+    ----------
+    nodes : sequence
+        The graph's nodes.
+    order, start, stop : numpy.ndarray
+        Tree node i holds `part(i)`, the positions `order[start[i]:stop[i]]`.
+    left, right, parent : numpy.ndarray
+        Its lighter child, its other child and its parent, or -1.
+    cut : numpy.ndarray
+        The capacity between its children.
+    weight, units : numpy.ndarray
+        Its weight, and that as a whole number of some unit.
+    taus : numpy.ndarray
+        At least the ratio of its cut over the part's least ratio.
+    amortized : bool
+        False if a time limit cut the work short.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> tree = ap.decomposition_tree(nx.path_graph(4))
+    >>> len(tree), len(tree.part(1)), tree.tau
+    (7, 2, 1.0)
     """
 
     nodes: Sequence[Hashable]

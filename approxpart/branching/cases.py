@@ -27,11 +27,11 @@ class Cases:
 
     def cut(self, labels: Array) -> int:
         """The exact cost of the edges between fixed nodes of different parts."""
-        return int(total(self._counts[_crossing(*self._ends, labels)]))
+        return int(total(self._counts[_crossing(*self._ends, _plain(labels))]))
 
     def extra(self, labels: Array, unused: Array) -> float:
         """What a packing leaves `unused` of the edges that are cut for sure."""
-        return float(unused[_crossing(*self.instance.edges[1:3], labels)].sum())
+        return float(unused[_crossing(*self.instance.edges[1:3], _plain(labels))].sum())
 
     def bound(self, labels: Array, value: float, unused: Array) -> int:
         """From a packing of this case or of one above it, which is worth `value`."""
@@ -47,6 +47,11 @@ class Cases:
         penalties = np.where(self.constraints.barred(labels), np.inf, 0.0)
         _add_penalties(*self.instance.edges[1:3], labels, unused, penalties)
         return penalties
+
+
+def _plain(labels: Array) -> Array:
+    """As the one type for which the kernel is compiled."""
+    return np.require(labels, np.int32, ["C", "W"])
 
 
 @kernel

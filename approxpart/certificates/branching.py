@@ -24,6 +24,22 @@ class CaseFlow(NamedTuple):
 
     Each pair of adjacent nodes, in sorted order of their positions, carries `amounts * unit` from
     the earlier to the later. `price` is what the nodes supply in all, in proportion to weight.
+
+    Attributes
+    ----------
+    case, packing : int
+        Its case, and the packing that it builds on.
+    share, price, unit : float
+        See above.
+    amounts : numpy.ndarray
+        For each pair.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> result = ap.bisection(nx.grid_2d_graph(3, 5), method="exact", bound="lp")
+    >>> all(0 <= flow.share <= 1 for flow in getattr(result.certificate, "flows", ()))
+    True
     """
 
     case: int
@@ -44,6 +60,13 @@ class BranchingProof(HoldsTrees):
     proves only the bound from before any branching. With two parts, most cases are bounded by
     `flows`, each of which builds on the packing of its own case or of one above it. Another
     kind of certificate may stand in for a packing.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> result = ap.bisection(nx.petersen_graph(), method="exact", bound="sdp")
+    >>> isinstance(result.certificate, ap.BranchingProof)
+    True
     """
 
     branches: Array

@@ -15,6 +15,13 @@ class FlowProof(HoldsTrees):
     weight j. With `apart`, parts 0 and 1 stand for those of the two nodes that the rule separates.
 
     `packing` is no part of the proof. It is what `trees()` yields, and proves less.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> result = ap.multiway_cut(nx.path_graph(4), [0, 3], bound="flow")
+    >>> isinstance(result.certificate, ap.FlowProof)
+    True
     """
 
     senders: Array

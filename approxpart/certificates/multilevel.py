@@ -22,6 +22,13 @@ class MultilevelProof(HoldsTrees):
     that an edge of positive capacity joins, in sorted order.
 
     Fine trees, `packing`, are added `share` times. They are what `trees()` yields.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> result = ap.bisection(nx.path_graph(20), bound="multilevel")
+    >>> isinstance(result.certificate, ap.MultilevelProof)
+    True
     """
 
     which: int

@@ -31,6 +31,14 @@ class TreePacking:
 
     where load(e) is the sum of y times the weight that hangs below the edge e in T.
     Read the trees with `trees()`, or with `tree_pairs()` if the graph is directed.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> proof = ap.bisection(nx.path_graph(4), bound="lp").certificate
+    >>> multiplier, nodes, parents = next(proof.trees())
+    >>> multiplier > 0
+    True
     """
 
     order: Array  # the position in node order of each node of `table`

@@ -26,6 +26,12 @@ class SemidefiniteProof(HoldsTrees):
     Each of `other_balances` adds such a term for one more of the nodes' weights. In a case or with
     fixed nodes, `anchors` is the square block that stands for `diagonal` on the fixed parts.
     `vectors` prove nothing: they are the relaxation's solution, a unit row per node, or empty.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> isinstance(ap.bisection(nx.petersen_graph(), bound="sdp").certificate, ap.SemidefiniteProof)
+    True
     """
 
     packing: TreePacking

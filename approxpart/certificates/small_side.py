@@ -13,6 +13,13 @@ class WeightRange(NamedTuple):
     `most` is in multiples of the weights' common divisor. The trees of `packing`, taken `share`
     times, put a price on each node. The flow `amounts * unit`, as in a `CaseFlow`, evens those out
     towards `level` for each share of the total weight.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> result = ap.bisection(nx.cycle_graph(20), size=3, bound="small_side")
+    >>> result.certificate.ranges[-1].most
+    3
     """
 
     most: int
@@ -30,6 +37,13 @@ class SmallSideProof(HoldsTrees):
     Only the nodes marked `inside` have weight, under the nodes' weight number `which`. `ranges`
     cover all that the lighter side can weigh there. `packing` is no part of the proof. It is what
     `trees()` yields, and proves less.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> result = ap.bisection(nx.cycle_graph(20), size=3, bound="small_side")
+    >>> isinstance(result.certificate, ap.SmallSideProof)
+    True
     """
 
     which: int

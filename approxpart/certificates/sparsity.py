@@ -16,6 +16,13 @@ class SparsityProof:
         Laplacian(A) - level * (diag(w) - w w')
 
     So every cut costs at least `level` times the product of its sides' shares.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> result = ap.min_ratio_cut(nx.petersen_graph(), method="sdp")
+    >>> isinstance(result.certificate, ap.SparsityProof)
+    True
     """
 
     level: float

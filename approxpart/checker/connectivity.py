@@ -28,23 +28,18 @@ class _Network(NamedTuple):
 
 def is_well_connected(instance: Instance, capacities: Array, needed: int) -> bool:
     """`capacities` are whole, one for each of the caller's edges."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import breadth_first_order
-
     if not needed:
         return True
+    if not len(capacities):
+        return False
     size, count = instance.size, len(capacities)
     tails, heads = (
         np.append(instance.tails, instance.heads),
         np.append(instance.heads, instance.tails),
     )
     degrees = np.bincount(tails, minlength=size)
-    links = coo_array((np.ones(len(tails)), (tails, heads)), (size, size)).tocsr()
-    order = breadth_first_order(links, int(degrees.argmax()), return_predecessors=False).astype(
-        np.int64
-    )
-    if len(order) < size:
-        return False
+    # In a random order, the nodes that came before are never far away.
+    order = np.argsort(np.random.default_rng(0).random(size) / np.maximum(1, degrees))
     rank, is_large = np.argsort(order), needed >= 2**61 or capacities.dtype == object
     arcs = np.lexsort((rank[heads], tails))  # those to early nodes first
     room = np.minimum(np.tile(capacities, 2)[arcs].astype(object if is_large else np.int64), needed)

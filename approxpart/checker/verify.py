@@ -13,6 +13,7 @@ from approxpart.checker.exact_cuts import check_exact_cut
 from approxpart.checker.fields import require
 from approxpart.checker.kinds import check_certificate
 from approxpart.checker.problem import pose
+from approxpart.docstrings import documented
 from approxpart.graph.gate import admit, node_values
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import (
@@ -27,6 +28,7 @@ from approxpart.results import Cut, RangeCut
 from approxpart.rules import RatioRule, SizeRule
 
 
+@documented()
 def verify(
     G: Any, result: Any, *, weight: Any = "weight", node_weight: Any = None, node_cost: Any = None
 ) -> Number:
@@ -46,6 +48,30 @@ def verify(
     A minimum cut or a range cut has no certificate. A plain method of the checker's own confirms
     that none is better.
 
+    Parameters
+    ----------
+    result : Partition, SpreadingMetric, Cut or RangeCut
+        From anywhere.
+    node_cost : str, mapping or array, optional
+        The costs that a vertex separator's rule should have.
+
+    Returns
+    -------
+    number
+        The bound that is proven for `result.rule`.
+
+    Raises
+    ------
+    VerificationError
+        If anything that the result claims does not hold.
+
+    Notes
+    -----
+    No answer under that rule has a smaller value than the one returned. The checker shares no
+    algorithm with the solvers.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> G = nx.grid_2d_graph(6, 6)
     >>> ap.verify(G, ap.bisection(G))

@@ -11,6 +11,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from approxpart import options
+from approxpart.docstrings import documented
 from approxpart.experiments.cache import Cache, run_key
 from approxpart.experiments.fingerprint import fingerprint, graph_fingerprint
 from approxpart.experiments.runs import Outcome, Task, describe
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 Case = tuple[Hashable, Hashable, int]  # a graph's name, a method's name and a seed
 
 
+@documented()
 def compare(
     graphs: Mapping[Any, Any],
     methods: Mapping[Any, Callable[..., Any]],
@@ -55,6 +57,31 @@ def compare(
     arguments, the variables and functions that it refers to, and the versions of the packages that
     it names. Files that a method opens and programs that it starts are not watched.
 
+    Parameters
+    ----------
+    graphs : mapping
+        From names to graphs.
+    methods : mapping
+        From names to callables.
+    seeds : int or iterable of int
+        The seeds, or their number.
+    n_jobs : int, optional
+        Runs at a time.
+    cache : str or path, optional
+        A folder in which runs are kept.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per run.
+
+    Raises
+    ------
+    ImportError
+        If the extra `experiments` is not installed.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> methods = {"ours": ap.bisection, "by parity": lambda G, seed: [node % 2 for node in G]}
     >>> table = ap.compare({"ring": nx.cycle_graph(8)}, methods, seeds=[0])

@@ -22,6 +22,17 @@ class Graph(Converted):
     that later calls skip the conversion. `read_graph` also returns one. Loops are dropped and
     parallel edges stay separate. `node_weight` may give each node several weights.
 
+    Parameters
+    ----------
+    G : graph
+        Any graph that the functions accept.
+    weight : str or None
+        The edge attribute that becomes its weight.
+    node_weight : str, mapping, array or list, optional
+        What becomes its node weights.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> graph = ap.Graph(nx.path_graph("abc"))
     >>> graph.nodes, graph.number_of_edges()

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from types import EllipsisType
 
+from approxpart.docstrings import documented
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.core import Graph
 from approxpart.io.edges.options import MAX_BYTES, MAX_NODES, NodeWeight, Options
@@ -15,6 +16,7 @@ from approxpart.io.text.source import load_text
 _NUMBERS_ONLY = ("metis", "matrix_market", "dimacs")
 
 
+@documented()
 def read_graph(
     path: str | os.PathLike[str],
     *,
@@ -37,33 +39,40 @@ def read_graph(
 
     Parameters
     ----------
-    format
+    format : str, optional
         "metis", "matrix_market", "dimacs", "edge_list", "csv", "tsv", "konect", "gml", "graphml",
         "gexf", "dot", "pajek" or "json". By default the extension decides, and failing that the
         content.
-    weight
+    weight : str or None, optional
         The edge attribute to weigh by, or `None` for unit weights. By default "weight", or else
         the only one whose name says that it is a weight, such as "value"; among several candidates
         you must choose. If another attribute displaces the file's "weight", that is kept as
         "file_weight".
-    node_weight
+    node_weight : str, int or list, optional
         The node attribute that becomes the graph's own weights, or the number of one of a METIS
         file's node weights, from 0. A list of those gives each node several weights, and so does
         "all" for a METIS file. By default the weights that the file stores as such, or the first.
-    directed
+    directed : bool, optional
         By default what the file says; an asymmetric matrix is directed, and an edge list that says
         nothing is not. `True` makes an arc of every row or entry, and two of what the file calls an
         undirected edge. `False` makes one edge of two opposite arcs, whose weights must then be
         equal unless `weight` is `None`.
-    header
+    header : bool, optional
         Whether an edge list's first row names its columns. By default that is detected.
-    ends
+    ends : pair, optional
         The two columns of an edge list that hold each edge's source and target, by name or by
         number from 0. By default those that the header points to, or else the first two.
-    encoding
+    encoding : str, optional
         The code page of a file that is neither UTF-8 nor marked, such as "cp1252".
-    max_bytes, max_nodes
-        Limits on the file's size, both packed and unpacked (1 GiB), and on its nodes (50 million).
+    max_bytes : int
+        A limit on the file's size, both packed and unpacked (1 GiB).
+    max_nodes : int
+        A limit on its nodes (50 million).
+
+    Returns
+    -------
+    Graph
+        Its `reading` says what was chosen, where there was a choice.
 
     Raises
     ------

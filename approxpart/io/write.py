@@ -7,6 +7,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from approxpart.docstrings import documented
 from approxpart.io.edges.attributes import warn
 from approxpart.io.edges.outgoing import Outgoing
 from approxpart.io.registry import NAMES, by_extension, by_name
@@ -15,6 +16,7 @@ from approxpart.io.text.atomic import replacing
 _BATCH = 2**14  # lines per write
 
 
+@documented()
 def write_graph(
     G: Any,
     path: str | os.PathLike[str],
@@ -31,11 +33,11 @@ def write_graph(
 
     Parameters
     ----------
-    format
+    format : str, optional
         As for `read_graph`. By default the extension decides; .txt is an edge list.
-    weight
+    weight : str or None
         The edge attribute to store as the weight, or `None` for unit weights.
-    node_weight
+    node_weight : str, mapping or array, optional
         A node attribute, mapping or array to store as the node weights; by default a `Graph`'s own.
         A METIS file can hold several.
 

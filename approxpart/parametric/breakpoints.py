@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 from approxpart import options
+from approxpart.docstrings import documented
 from approxpart.parametric.costs import AffineCosts
 from approxpart.parametric.ray import (
     Method,
@@ -19,6 +20,7 @@ from approxpart.run import Run, Seed
 METHODS = ("contraction", "randomized", "newton")
 
 
+@documented("AMQ")
 def next_breakpoint(
     G: Any,
     costs: Any,
@@ -46,6 +48,22 @@ def next_breakpoint(
     Integers and Fractions give exact Fractions. With floats, cuts whose costs or slopes agree to
     1e-9 count as tied, and a cost that cancels to 1e-12 of its terms counts as 0.
 
+    Parameters
+    ----------
+    method : {"contraction", "randomized", "newton"}
+        See above.
+
+    Returns
+    -------
+    Breakpoint or None
+        The point, and the cuts before and after it.
+
+    Notes
+    -----
+    The answer is exact.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> G = nx.Graph([(0, 1, {"a": 1, "b": 3}), (1, 2, {"a": 3, "b": 0})])
     >>> ap.next_breakpoint(G, ["a", "b"], [0], [1])
@@ -73,6 +91,7 @@ def next_breakpoint(
         )
 
 
+@documented("AMQ")
 def min_cut_curve(
     G: Any,
     costs: Any,
@@ -89,6 +108,24 @@ def min_cut_curve(
 
     The curve ends at the step `stop` or where a cost would turn negative, whichever is first.
 
+    Parameters
+    ----------
+    stop : number, optional
+        The last step.
+    method : {"contraction", "randomized", "newton"}
+        As in `next_breakpoint`.
+
+    Returns
+    -------
+    MinCutCurve
+        The breakpoints, and the cuts between them.
+
+    Notes
+    -----
+    The answer is exact.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> G = nx.Graph([(0, 1, {"a": 1, "b": 3}), (1, 2, {"a": 3, "b": -1})])
     >>> curve = ap.min_cut_curve(G, ["a", "b"], [0], [1])

@@ -10,6 +10,7 @@ import numpy as np
 
 import lp
 from approxpart import options
+from approxpart.docstrings import documented
 from approxpart.errors import InfeasibleError, InvalidGraphError
 from approxpart.min_cuts.minor import magnitude
 from approxpart.parametric.costs import AffineCosts, whole_multiple
@@ -21,6 +22,7 @@ from lp import Piece
 from lp.concave import Point, vertex_bound
 
 
+@documented("AMQ")
 def maximize_min_cut(
     G: Any,
     costs: Any,
@@ -47,6 +49,33 @@ def maximize_min_cut(
     2 epsilon^4 - 1, which is what a cell provably needs, and at an inner point, which makes steps 5
     to 8 unnecessary; and the last step is an exact LP.
 
+    Parameters
+    ----------
+    bounds : sequence of pairs, optional
+        A `(low, high)` per parameter.
+    A_ub : matrix, optional
+        The left sides of further inequalities.
+    b_ub : sequence, optional
+        Their right sides.
+    method : {"cutting_planes", "newton", "scaling"}
+        See above.
+
+    Returns
+    -------
+    ParametricMaximum
+        The point and its value.
+
+    Raises
+    ------
+    InfeasibleError
+        If the region is empty.
+
+    Notes
+    -----
+    The answer is exact, and its `multipliers` prove it.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> G = nx.Graph([(0, 1, {"a": 1, "b": 3}), (1, 2, {"a": 3, "b": -1})])
     >>> best = ap.maximize_min_cut(G, ["a", "b"])
@@ -59,6 +88,7 @@ def maximize_min_cut(
         return _solve(affine, _bounds(affine, bounds) + _inequalities(affine, A_ub, b_ub), method)
 
 
+@documented("AMQ")
 def reinforce(
     G: Any,
     resources: Any,
@@ -69,12 +99,34 @@ def reinforce(
     seed: Seed = 0,
     progress: bool | None = None,
 ) -> Reinforcement:
-    """Spend `budget` on `resources` so that the minimum cut is greatest: the game of Aissi,
+    """Spend a budget so that the minimum cut is greatest.
+
+    This is the game of Aissi,
     McCormick and Queyranne, in which an attacker then cuts the graph as cheaply as possible.
 
     Each resource is an edge attribute or a matrix: the capacity that one unit spent on it adds to
     each edge, on top of `weight`. None may be negative, so the whole budget is spent.
 
+    Parameters
+    ----------
+    resources : sequence
+        Edge attributes or matrices.
+    budget : number
+        What may be spent in all.
+    method : {"cutting_planes", "newton", "scaling"}
+        As in `maximize_min_cut`.
+
+    Returns
+    -------
+    Reinforcement
+        The `spending`, and the cuts that are then least.
+
+    Notes
+    -----
+    The answer is exact.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> G = nx.Graph([(0, 1, {"weight": 1, "steel": 2}), (1, 2, {"weight": 4, "cable": 1})])
     >>> ap.reinforce(G, ["steel", "cable"], 6)

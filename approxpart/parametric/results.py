@@ -12,8 +12,20 @@ from approxpart.results import Cut, Result
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ParametricCut(Cut):
-    """A minimum cut at some point. At any point mu it costs
-    `coefficients[0] + sum(mu[i] * coefficients[i + 1])`."""
+    """A minimum cut at some point.
+
+    Attributes
+    ----------
+    coefficients : tuple
+        At any point mu it costs `coefficients[0] + sum(mu[i] * coefficients[i + 1])`.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> G = nx.Graph([(0, 1, {"a": 1, "b": 2}), (1, 2, {"a": 3, "b": 1})])
+    >>> ap.next_breakpoint(G, ["a", "b"], [0], [1]).after.coefficients == (3, 1)
+    True
+    """
 
     coefficients: tuple[Number, ...]
 
@@ -22,7 +34,23 @@ class ParametricCut(Cut):
 class Breakpoint(Result):
     """At `point = start + step * direction` the minimum cut changes from `before` to `after`.
 
-    `corrections` counts the Newton steps that the randomized method needed, which is normally 0.
+    Attributes
+    ----------
+    step, point : number, tuple
+        Where it lies.
+    value : number
+        The minimum cut there.
+    before, after : ParametricCut
+        The cuts on its two sides.
+    corrections : int
+        The Newton steps that the randomized method needed, which is normally 0.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> G = nx.Graph([(0, 1, {"a": 1, "b": 2}), (1, 2, {"a": 3, "b": 1})])
+    >>> ap.next_breakpoint(G, ["a", "b"], [0], [1]).step == 2
+    True
     """
 
     step: Number
@@ -42,8 +70,23 @@ class Breakpoint(Result):
 class MinCutCurve(Result):
     """The minimum cut's value along a ray, from step 0 to `end` (None for no end).
 
-    `cuts[i]` is optimal, with slope `slopes[i]`, on piece i. That piece ends at `breakpoints[i]`,
-    and the cut's `value` is taken where it begins. Call the curve with a step to get the value.
+    Call the curve with a step to get the value.
+
+    Attributes
+    ----------
+    breakpoints : tuple
+        The steps at which the pieces end.
+    cuts, slopes : tuple
+        Each piece's optimal cut, whose `value` is taken where the piece begins, and its slope.
+    end : number or None
+        The last step.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> G = nx.Graph([(0, 1, {"a": 1, "b": 2}), (1, 2, {"a": 3, "b": 1})])
+    >>> ap.min_cut_curve(G, ["a", "b"], [0], [1])(3) == 6
+    True
     """
 
     breakpoints: tuple[Number, ...]
@@ -90,6 +133,22 @@ class ParametricMaximum(Result):
 
     The proof: `multipliers`, one per cut, sum to 1, and the cuts' coefficients times them, plus
     those of `constraints` times theirs, add up to `(value, 0, ..., 0)`.
+
+    Attributes
+    ----------
+    point, value : tuple, number
+        The maximum.
+    cuts, multipliers : tuple
+        The cuts that are least there, and a multiplier for each.
+    constraints : tuple
+        The walls that the proof uses.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> G = nx.Graph([(0, 1, {"a": 1, "b": 2}), (1, 2, {"a": 3, "b": 1})])
+    >>> ap.maximize_min_cut(G, ["a", "b"], bounds=[(0, 1)]).value == 3
+    True
     """
 
     point: tuple[Number, ...]
@@ -106,7 +165,15 @@ class ParametricMaximum(Result):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Reinforcement(ParametricMaximum):
-    """The best use of a budget; `spending`, which is `point`, has an amount per resource."""
+    """The best use of a budget; `spending`, which is `point`, has an amount per resource.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> G = nx.Graph([(0, 1, {"a": 1, "b": 2}), (1, 2, {"a": 3, "b": 1})])
+    >>> ap.reinforce(G, ["b"], budget=1, weight="a").value == 3
+    True
+    """
 
     @property
     def spending(self) -> tuple[Number, ...]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from approxpart import display
+from approxpart.docstrings import documented
 from approxpart.plot import canvas
 from approxpart.primitives.arrays import Array
 from approxpart.results import Cut
@@ -16,12 +17,28 @@ HEADROOM = 3  # upper bounds beyond this multiple of the final ones are out of v
 WIDE_SPAN = 200  # a ratio between the last and the first time that calls for a logarithmic axis
 
 
+@documented()
 def convergence(result: Any, *, ax: canvas.Axes | None = None) -> canvas.Axes:
     """Draw the LP's lower bound (solid) and upper bound (dashed) against time.
 
     `result` has a `history`, as a `Partition`, a `SpreadingMetric` and an `lp.Solution` do, or is a
     mapping from labels to such results. Both bounds are on the LP's optimum, so a single partition
     also gets a line for its own value. Infinite bounds are left out.
+
+    Parameters
+    ----------
+    result : result or mapping
+        What to draw.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The picture.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> ax = ap.plot.convergence(ap.spreading_metric(nx.cycle_graph(8), 0.5))
     """
     several = isinstance(result, Mapping)
     runs = result.items() if several else [("", result)]

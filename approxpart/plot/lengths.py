@@ -5,23 +5,41 @@ from typing import Any
 
 import numpy as np
 
+from approxpart.docstrings import documented
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.plot import canvas
 from approxpart.plot.drawing import Drawing
 from approxpart.primitives.arrays import Array
-from approxpart.results import SpreadingMetric
+from approxpart.results import NodeLengths, SpreadingMetric
 
 # Ever darker, so that the scale survives colour blindness and printing in grey.
 SHADES = (canvas.PALE, "#E6B450", "#D55E00", "#7A1F4B", "#14082E")
 
 
+@documented()
 def metric(G: Any, metric: Any, *, pos: Any = None, ax: canvas.Axes | None = None) -> canvas.Axes:
     """Draw `G` with longer edges darker and wider: they are where the LP would cut.
 
     `metric` is a `SpreadingMetric`, or a mapping from each edge to its length. An undirected edge
     may be named from either end, and parallel edges show the greatest of their lengths. For `pos`
     see `partition`.
+
+    Parameters
+    ----------
+    metric : SpreadingMetric or mapping
+        The lengths. Where nodes have them, an edge shows the mean of its ends.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The picture.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> G = nx.barbell_graph(4, 0)
+    >>> ax = ap.plot.metric(G, ap.spreading_metric(G, 0.5))
     """
     instance = admit(G, None, directed=True)
     lengths = _read(instance, metric.lengths if isinstance(metric, SpreadingMetric) else metric)
@@ -51,6 +69,8 @@ def metric(G: Any, metric: Any, *, pos: Any = None, ax: canvas.Axes | None = Non
 
 def _read(instance: Instance, given: Any) -> Array:
     """A length for each of the caller's edges."""
+    if isinstance(given, NodeLengths):  # a path counts half of each end on each of its edges
+        given = {(u, v): (given[u] + given[v]) / 2 for u, v in instance.name_edges(slice(None))}
     if not hasattr(given, "items"):
         raise ValueError(
             "metric must be a SpreadingMetric or a mapping from edge to length, "

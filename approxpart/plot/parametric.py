@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from approxpart import display
+from approxpart.docstrings import documented
 from approxpart.parametric.results import MinCutCurve
 from approxpart.plot import canvas
 
@@ -13,10 +14,27 @@ MOST_NAMED = 8  # breakpoints
 OVERHANG = 1.4  # a curve without an end is drawn to this multiple of its last breakpoint
 
 
+@documented()
 def curve(curve: MinCutCurve, *, ax: canvas.Axes | None = None) -> canvas.Axes:
     """Draw a `MinCutCurve` with its breakpoints, and faintly the whole line of each of its cuts.
 
     A curve without an end is drawn some way past its last breakpoint, and closes with an arrow.
+
+    Parameters
+    ----------
+    curve : MinCutCurve
+        What to draw.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The picture.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> G = nx.Graph([(0, 1, {"a": 1, "b": 2}), (1, 2, {"a": 3, "b": 1})])
+    >>> ax = ap.plot.curve(ap.min_cut_curve(G, ["a", "b"], [0], [1]))
     """
     if not isinstance(curve, MinCutCurve):
         raise ValueError(f"curve must come from min_cut_curve, not {type(curve).__name__}")

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from approxpart import display
+from approxpart.docstrings import documented
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.plot import canvas
@@ -21,6 +22,7 @@ MOST_INK = 20_000  # square points: more would black out the page, and go behind
 _REMOVED = 2**100  # stands for -1, which `read_parts` refuses, and sorts among the other numbers
 
 
+@documented()
 def partition(
     G: Any, result: Any, *, pos: Any = None, ax: canvas.Axes | None = None
 ) -> canvas.Axes:
@@ -34,6 +36,22 @@ def partition(
     `pos` is a mapping from node to (x, y), an array in node order, or a node attribute's name. By
     default it is the attribute "pos", or the nodes' names if they are pairs of numbers, or else a
     repeatable layout that ignores weights. Up to 40 nodes are named.
+
+    Parameters
+    ----------
+    result : Cut or partition
+        What to draw.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The picture.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> G = nx.grid_2d_graph(4, 4)
+    >>> ax = ap.plot.partition(G, ap.bisection(G))
     """
     instance = admit(G, None, directed=True)
     labels, names = _read(instance, result)

@@ -6,17 +6,34 @@ from typing import Any
 import numpy as np
 
 from approxpart import display
+from approxpart.docstrings import documented
 from approxpart.plot import canvas
 from approxpart.range_cuts.cuts import critical_intervals
 
 MOST_CAPS = 60  # intervals whose ends are all marked
 
 
+@documented()
 def intervals(intervals: Any, *, ax: canvas.Axes | None = None) -> canvas.Axes:
     """Draw critical intervals as a staircase of bars. The narrowest, a least range, stand out.
 
     `intervals` is a list or tuple of `(low, high)`, as from `critical_intervals`, or a graph to
     compute it for. A square array is a graph.
+
+    Parameters
+    ----------
+    intervals : sequence of pairs, or graph
+        What to draw.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The picture.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> ax = ap.plot.intervals([(1, 3), (3, 7), (7, 8)])
     """
     pairs = _read(intervals)
     ax = canvas.axes(ax)

@@ -6,6 +6,7 @@ import numpy as np
 
 from approxpart import display
 from approxpart.amortized.tree import DecompositionTree
+from approxpart.docstrings import documented
 from approxpart.plot import canvas
 from approxpart.primitives.arrays import Array
 from approxpart.solve.charges import ChargedPartition
@@ -14,12 +15,28 @@ MOST_NAMES = 48
 WIDEST_NUMBER = 26  # points that a cut's capacity needs on its bar
 
 
+@documented()
 def decomposition(tree: Any, *, ax: canvas.Axes | None = None) -> canvas.Axes:
     """Draw a `DecompositionTree` from the root down, with the graph's nodes as its leaves.
 
     A bar is a divide step, and shows the capacity that it cuts where there is room. Given a
     `ChargedPartition`, marked tree nodes are diamonds, each divide step has the colour of its
     label (the part that is free there), and each leaf that of its part in `charged_labels`.
+
+    Parameters
+    ----------
+    tree : DecompositionTree or ChargedPartition
+        What to draw.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The picture.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> ax = ap.plot.decomposition(ap.decomposition_tree(nx.path_graph(6)))
     """
     charged = tree if isinstance(tree, ChargedPartition) else None
     tree = tree if charged is None else charged.tree

@@ -6,6 +6,7 @@ import numpy as np
 
 from approxpart.certificates.branching import BranchingProof
 from approxpart.certificates.semidefinite import SemidefiniteProof
+from approxpart.docstrings import documented
 from approxpart.graph.instance import Instance
 from approxpart.graph.tables import Tables
 from approxpart.graph.weights import NodeWeights
@@ -15,11 +16,28 @@ from approxpart.primitives.arrays import Array
 from approxpart.rules.reduction import Reduction
 
 
+@documented()
 def embedding(G: Any, result: Any, *, ax: canvas.Axes | None = None) -> canvas.Axes:
     """Draw `partition` with each node at its vector, projected on the plane that shows most.
 
     `result` needs a semidefinite proof, as `bound="sdp"` gives. Where the relaxation is tight, the
     nodes of each part gather at one point. A note says how much of the vectors' spread shows.
+
+    Parameters
+    ----------
+    result : Partition
+        One with a semidefinite proof.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The picture.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> G = nx.petersen_graph()
+    >>> ax = ap.plot.embedding(G, ap.bisection(G, bound="sdp"))
     """
     proof = getattr(result, "certificate", None)
     proof = proof.packings[0] if isinstance(proof, BranchingProof) else proof

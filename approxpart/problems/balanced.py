@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from approxpart import options
 from approxpart.amortized.divide import Divider
 from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
+from approxpart.docstrings import documented
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import Number
 from approxpart.results import Partition
@@ -28,6 +29,7 @@ from approxpart.solve.request import Request, read_request
 from approxpart.solve.sized import solve_sized
 
 
+@documented("ENRS", "FK", rule=True)
 def balanced_cut(
     G: Any,
     balance: float = 1 / 3,
@@ -71,6 +73,25 @@ def balanced_cut(
     "exact" proves the optimum by branch and bound, as in `bisection`. Beside the other methods too
     the bound branches where that closes the gap.
 
+    Parameters
+    ----------
+    balance : float
+        The least share of W on each side, above 0 and at most 1/2.
+    method : {"region_growing", "amortized", "exact"}
+        See above.
+
+    Returns
+    -------
+    Partition or VertexSeparator
+        The two sides.
+
+    Notes
+    -----
+    `lower_bound` holds for the rule that the answer obeys, and `verify` checks it. `guarantee`
+    says whether the run met the premises of the O(log n) theorem, and which factor it achieved.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.balanced_cut(nx.lollipop_graph(6, 3))
     >>> result.value, sorted(result.part_weights), result.optimal
@@ -116,8 +137,8 @@ class _Cut(NamedTuple):
 
 def _grown(cut: _Cut, request: Request) -> Partition:
     instance, rho, nu = cut.instance, 1 - cut.balance, cut.nu
-    if nu is None and metric_nu(request.metric, instance.weights) is None and rho > Fraction(1, 2):
-        nu = Fraction(1, 2)
+    if nu is None and rho > Fraction(1, 2):
+        nu = metric_nu(request.metric, instance.weights, Fraction(1, 2))
     goal = make_goal(instance.weights, rho, nu, request.metric)
     surely = rho if cut.balance <= Fraction(1, 3) and not instance.directed else 1 - 2 * cut.balance
     if instance.directed or cut.node_costs is not None:
@@ -141,6 +162,7 @@ METHODS: dict[str, Callable[[_Cut, Request], Partition]] = {
 }
 
 
+@documented("ENRS", rule=True)
 def balanced_partition(
     G: Any,
     k: int,
@@ -171,6 +193,25 @@ def balanced_partition(
     If some node is too heavy for those, the method is "auto", as in `partition`, and there is no
     `guarantee`.
 
+    Parameters
+    ----------
+    k : int
+        The most parts.
+    slack : float
+        A part may weigh this multiple of W / k. It is at least 1.
+
+    Returns
+    -------
+    Partition or VertexSeparator
+        The parts.
+
+    Notes
+    -----
+    `lower_bound` holds for the rule that the answer obeys, and `verify` checks it. `guarantee`
+    says whether the run met the premises of the O(log n) theorem, and which factor it achieved.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.balanced_partition(nx.ring_of_cliques(6, 5), 6)
     >>> result.value, result.part_weights
@@ -187,7 +228,7 @@ def balanced_partition(
         if rho >= 1:
             goals = [Goal(weights, Fraction(2), Fraction(1))]  # the whole graph is one light piece
         else:
-            nu = Fraction(1, k) if metric_nu(metric, weights) is None and slack_ > 1 else None
+            nu = metric_nu(metric, weights, Fraction(1, k)) if slack_ > 1 else None
             surely = rho if slack_ >= 2 else (slack_ - 1) / k
             goals = ever_lighter(make_goal(weights, rho, nu, metric), surely)
         if costs is not None:

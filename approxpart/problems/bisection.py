@@ -7,6 +7,7 @@ from typing import Any
 from approxpart import options
 from approxpart.amortized.tree import DecompositionTree
 from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
+from approxpart.docstrings import documented
 from approxpart.errors import InfeasibleError
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
@@ -25,6 +26,7 @@ from approxpart.solve.request import read_request
 METHODS = methods.METHODS | {"random_range": methods.Method("random_range", solve_by_random_ranges)}
 
 
+@documented("ENRS", "ARV", "FK", "E", rule=True)
 def bisection(
     G: Any,
     *,
@@ -89,6 +91,27 @@ def bisection(
     fixed nodes and migration, and `bound="small_side"` a side that is much lighter than the other.
     By default each gets work as it earns it. The call ends as soon as bound and cut meet.
 
+    Parameters
+    ----------
+    size : number, optional
+        The exact weight of `parts[0]`, in place of `imbalance`.
+    separate : pair of nodes, optional
+        Two nodes that must lie on opposite sides.
+    method : {"auto", "exact", "feige_krauthgamer", "random_range"}
+        See above.
+
+    Returns
+    -------
+    Partition
+        The two parts, their `value`, a `lower_bound` and its `certificate`.
+
+    Notes
+    -----
+    `lower_bound` holds for the rule that the answer obeys, and `verify` checks it. Only
+    "feige_krauthgamer" also has a `guarantee`.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.bisection(nx.karate_club_graph(), weight=None)
     >>> result.value, result.lower_bound, result.part_weights

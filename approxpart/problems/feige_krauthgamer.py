@@ -7,6 +7,7 @@ from approxpart.amortized.tree import (
     decompose,
 )
 from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
+from approxpart.docstrings import documented
 from approxpart.graph.gate import admit
 from approxpart.run import Run, Seed
 from approxpart.solve.charges import ChargedPartition
@@ -14,6 +15,7 @@ from approxpart.solve.charges import ChargedPartition
 __all__ = ["ChargedPartition", "decomposition_tree"]  # pickles look for the class here
 
 
+@documented("FK", "LR", "ARV")
 def decomposition_tree(
     G: Any,
     *,
@@ -28,7 +30,9 @@ def decomposition_tree(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> DecompositionTree:
-    """Divide `G` by amortized cuts down to single nodes: stage 1 of Feige and Krauthgamer, "A
+    """Divide a graph by amortized cuts, down to single nodes.
+
+    This is stage 1 of Feige and Krauthgamer, "A
     Polylogarithmic Approximation of the Minimum Bisection". Reuse it as `bisection(..., tree=)`.
 
     A divide step rounds a Leighton-Rao metric as `min_ratio_cut` does, and applies FINDAMORTIZED.
@@ -43,6 +47,17 @@ def decomposition_tree(
     nodes and their weights, and returns one side. That is called on each connected part of three
     nodes or more, and the LP only measures its tau.
 
+    Returns
+    -------
+    DecompositionTree
+        The parts, their cuts, and the `taus` that are proven.
+
+    Notes
+    -----
+    Each cut is O(tau)-amortized for its entry of `taus`, unless `amortized` is False.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> tree = ap.decomposition_tree(nx.barbell_graph(3, 0))
     >>> float(tree.cut[0]), sorted(tree.part(tree.left[0]))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from approxpart import options
+from approxpart.docstrings import documented
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import Number, as_multiples
@@ -26,6 +27,7 @@ MOST_CUTS, MOST_LABELS = 10_000, 10**7  # by default: near-minimum cuts, and tho
 FLOAT_SLACK = Fraction(1, 10**12)
 
 
+@documented("NI", "KS")
 def min_cut(
     G: Any,
     *,
@@ -43,6 +45,27 @@ def min_cut(
     repeated until it misses with at most `failure_probability` (1e-6 unless given). A random search
     proves nothing, so the first method then confirms its cut or, if it did miss, corrects it.
 
+    Parameters
+    ----------
+    method : {"nagamochi_ibaraki", "stoer_wagner", "karger_stein"}
+        See above.
+
+    Returns
+    -------
+    Cut
+        The two sides.
+
+    Raises
+    ------
+    InfeasibleError
+        If there is only one node.
+
+    Notes
+    -----
+    The answer is exact, and `verify` confirms that by another method.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.min_cut(nx.ring_of_cliques(3, 4))
     >>> result.value, result.optimal
@@ -72,6 +95,7 @@ METHODS: dict[str, Callable[[Minor, Run, float], Any]] = {
 }
 
 
+@documented("NI")
 def near_min_cuts(
     G: Any,
     alpha: float,
@@ -86,6 +110,24 @@ def near_min_cuts(
     are more than `max_cuts` this raises `ValueError`. The default is 10,000, or 10^7 / n if that is
     less, since each cut lists all nodes. With float weights the factor has a tolerance of 1e-12.
 
+    Parameters
+    ----------
+    alpha : float
+        The factor, from 1 up.
+    max_cuts : int, optional
+        The most cuts to return.
+
+    Returns
+    -------
+    list of Cut
+        Each has the minimum as its `lower_bound`.
+
+    Notes
+    -----
+    The list is complete.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> [cut.value for cut in ap.near_min_cuts(nx.path_graph(3), 2)]
     [1, 1, 2]

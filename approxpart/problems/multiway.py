@@ -7,6 +7,7 @@ from typing import Any
 from approxpart import options
 from approxpart.bounds.flows.isolating import isolating_partition
 from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
+from approxpart.docstrings import documented
 from approxpart.errors import InfeasibleError
 from approxpart.graph.gate import admit
 from approxpart.refinement.expansion import expand_parts
@@ -21,6 +22,7 @@ from approxpart.solve.sized import solve_sized
 METHODS = ("auto", "exact")
 
 
+@documented("CKR", rule=True)
 def multiway_cut(
     G: Any,
     terminals: Iterable[Any],
@@ -52,6 +54,24 @@ def multiway_cut(
     `connected`, `fixed` and `together` are as in `partition`. `node_weight` sets only
     `part_weights`.
 
+    Parameters
+    ----------
+    terminals : sequence of nodes
+        One node for each part.
+    method : {"auto", "exact"}
+        "exact" goes on until the answer is proven optimal.
+
+    Returns
+    -------
+    Partition
+        A part for each terminal.
+
+    Notes
+    -----
+    `lower_bound` holds for the rule that the answer obeys, and `verify` checks it.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.multiway_cut(nx.karate_club_graph(), [0, 33, 16], weight=None)
     >>> result.value, result.lower_bound, result.parts[2]

@@ -7,6 +7,7 @@ from typing import Any
 from approxpart import options
 from approxpart.amortized.tree import DecompositionTree
 from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
+from approxpart.docstrings import documented
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.results import Partition
@@ -38,6 +39,7 @@ class _Default(float):
 DEFAULT_IMBALANCE = _Default(0.03)
 
 
+@documented("ENRS", "ARV", "FK", rule=True)
 def partition(
     G: Any,
     k: int,
@@ -91,6 +93,25 @@ def partition(
     with limits in place of equal sizes. Its table grows like n^(k - 1), and it refuses at once
     where that will not fit.
 
+    Parameters
+    ----------
+    k : int
+        The number of parts.
+    method : {"auto", "exact", "feige_krauthgamer"}
+        See above.
+
+    Returns
+    -------
+    Partition
+        The parts, their `value`, a `lower_bound` and its `certificate`.
+
+    Notes
+    -----
+    `lower_bound` holds for the rule that the answer obeys, and `verify` checks it. Only
+    "feige_krauthgamer" also has a `guarantee`.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.partition(nx.grid_2d_graph(6, 6), 4)
     >>> result.value, result.lower_bound, result.part_weights
@@ -119,6 +140,7 @@ def partition(
         )
 
 
+@documented("ENRS", "ARV")
 def certify(
     G: Any,
     parts: Any,
@@ -144,8 +166,7 @@ def certify(
 ) -> Partition:
     """Return a partition from anywhere unchanged, with a bound on the best one of its kind.
 
-    `parts` is a collection of sets of nodes, a label per node in node order, or a mapping from
-    nodes to labels. Its kind has as many parts, and obeys `imbalance` or `min_weight` and
+    The partition's kind has as many parts, and obeys `imbalance` or `min_weight` and
     `max_weight` as in `partition`; by default no part is heavier than its own heaviest, under each
     of the nodes' weights. It obeys `connected`, `fixed` and `together` too. Sets keep their order,
     and labels are numbered in sorted order.
@@ -153,6 +174,29 @@ def certify(
     The bound branches as in `bisection`. With `method="exact"` it goes on until `lower_bound` is
     the optimum, which is below `value` unless the partition is optimal.
 
+    Parameters
+    ----------
+    parts : partition
+        Sets of nodes, a label per node in node order, or a mapping from nodes to labels.
+    method : {"auto", "exact"}
+        "exact" goes on until the bound is the optimum.
+
+    Returns
+    -------
+    Partition
+        The same parts, with a `lower_bound` and its `certificate`.
+
+    Raises
+    ------
+    ValueError
+        If `parts` is no partition of the graph or breaks the rule, or an option is bad.
+
+    Notes
+    -----
+    `lower_bound` holds for the rule that the answer obeys, and `verify` checks it.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.certify(nx.cycle_graph(6), [0, 0, 1, 0, 1, 1])
     >>> result.value, result.lower_bound, result.gap

@@ -8,6 +8,7 @@ import numpy as np
 from approxpart import options
 from approxpart.amortized.divide import callers_side, read_ratio_cut, whole_graph
 from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
+from approxpart.docstrings import documented
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import total
@@ -24,6 +25,7 @@ METHODS = {  # the name of each in a result, its theorem and its factor
 }
 
 
+@documented("LR", "ARV")
 def min_ratio_cut(
     G: Any,
     *,
@@ -59,6 +61,30 @@ def min_ratio_cut(
 
     The result has the relaxation's `lengths`, scaled to cost its proven `relaxation_value`.
 
+    Parameters
+    ----------
+    objective : {"expansion", "sparsity", "conductance"}
+        The ratio.
+    method : {"lp", "sdp"}
+        The relaxation.
+
+    Returns
+    -------
+    Partition
+        Its `value` is the ratio.
+
+    Raises
+    ------
+    InfeasibleError
+        If fewer than two nodes have weight.
+
+    Notes
+    -----
+    `lower_bound` holds for the rule that the answer obeys, and `verify` checks it. `guarantee`
+    names the rounding's theorem if the relaxation was solved.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.min_ratio_cut(nx.barbell_graph(4, 0))
     >>> result.value, result.lower_bound, result.cut_edges
@@ -96,6 +122,7 @@ def min_ratio_cut(
         return promised(result, promise, search.value(search.unrefined), search.bound())
 
 
+@documented("FK", "LR")
 def amortized_cut(
     G: Any,
     *,
@@ -112,7 +139,9 @@ def amortized_cut(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Partition:
-    """FINDAMORTIZED of Feige and Krauthgamer: `parts[0]` is the subset S of `side` with the least
+    """Find the subset of one side that has the least cut per weight.
+
+    FINDAMORTIZED of Feige and Krauthgamer: `parts[0]` is the subset S of `side` with the least
     cut / w(S). `side` is by default the lighter side of a ratio cut, by `ratio_cut` as in
     `decomposition_tree`.
 
@@ -120,6 +149,22 @@ def amortized_cut(
     holds for all cuts of `G`, and `guarantee.factor` is the tau of Theorem 3.6. The paper
     finds its price p by binary search; this sets p to the present ratio and repeats.
 
+    Parameters
+    ----------
+    side : iterable of nodes, optional
+        The nodes to choose from.
+
+    Returns
+    -------
+    Partition
+        `parts[0]` is the subset.
+
+    Notes
+    -----
+    `guarantee` names Theorem 3.6 if `side` is the lighter side, and tau is proven.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> ap.amortized_cut(nx.barbell_graph(4, 3), side=[0, 1, 2, 3, 9]).parts[0]
     frozenset({0, 1, 2, 3})

@@ -5,6 +5,7 @@ from typing import Any
 
 from approxpart import options
 from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
+from approxpart.docstrings import documented
 from approxpart.graph.gate import admit, node_values
 from approxpart.graph.instance import Instance
 from approxpart.results import Partition, VertexSeparator
@@ -16,6 +17,7 @@ from approxpart.solve.removal import admit_for_removal
 from approxpart.solve.request import read_request
 
 
+@documented("ENRS")
 def separator(
     G: Any,
     rho: float,
@@ -55,6 +57,23 @@ def separator(
     from a diameter's ends. The paper needs `rho >= 1/2`; below that, heavy balls are split again
     and the ceiling grows by one multiple per halving.
 
+    Returns
+    -------
+    Partition
+        The pieces, and the `metric` that was rounded.
+
+    Raises
+    ------
+    InfeasibleError
+        If a node is heavier than a piece may be.
+
+    Notes
+    -----
+    `lower_bound` holds for the rule that the answer obeys, and `verify` checks it. `guarantee`
+    says whether the run met the premises of the O(log n) theorem, and which factor it achieved.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.separator(nx.path_graph(12), 1 / 4)
     >>> result.value, result.lower_bound, result.part_weights
@@ -72,6 +91,7 @@ def separator(
         return separate(instance, [goal], PieceRule((goal.cap,)), request)
 
 
+@documented("ENRS")
 def vertex_separator(
     G: Any,
     rho: float,
@@ -96,6 +116,18 @@ def vertex_separator(
     This is `separator` with lengths on the nodes. `node_cost` is a node attribute, a mapping or an
     array, and 1 for every node by default. W includes the removed nodes. Edge weights play no part.
 
+    Returns
+    -------
+    VertexSeparator
+        The `removed` nodes, and the pieces that are left.
+
+    Notes
+    -----
+    `lower_bound` holds for the rule that the answer obeys, and `verify` checks it. `guarantee`
+    says whether the run met the premises of the O(log n) theorem, and which factor it achieved.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.vertex_separator(nx.barbell_graph(4, 1), 0.45)
     >>> result.removed, result.lower_bound
@@ -112,6 +144,7 @@ def vertex_separator(
         return result
 
 
+@documented("ENRS")
 def simultaneous_separator(
     G: Any,
     subsets: Iterable[Any],
@@ -141,6 +174,32 @@ def simultaneous_separator(
     of its own. A single number in `rhos` or `nus` applies to all subsets. `remove="nodes"` pays
     `node_cost` for nodes in place of edges, as `vertex_separator` does.
 
+    Parameters
+    ----------
+    subsets : sequence
+        Collections of nodes, or mappings from nodes to weights.
+    rhos : float or sequence
+        The share of each subset that a piece may hold.
+    nus : float or sequence, optional
+        The smaller shares for which the metric is made.
+
+    Returns
+    -------
+    Partition or VertexSeparator
+        The pieces.
+
+    Raises
+    ------
+    InfeasibleError
+        If a node is heavier than a piece may be.
+
+    Notes
+    -----
+    `lower_bound` holds for the rule that the answer obeys, and `verify` checks it. `guarantee`
+    says whether the run met the premises of the O(log n) theorem, and which factor it achieved.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> result = ap.simultaneous_separator(nx.path_graph(8), [{0, 3}, {2, 7}], [0.5, 0.5])
     >>> result.cut_edges, result.optimal

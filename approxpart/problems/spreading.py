@@ -5,6 +5,7 @@ from typing import Any
 from approxpart import options
 from approxpart.bounds.trees.layout import Measure
 from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Relaxation, Settings
+from approxpart.docstrings import documented
 from approxpart.graph.gate import admit
 from approxpart.results import SpreadingMetric
 from approxpart.rules import PieceRule
@@ -13,6 +14,7 @@ from approxpart.run import Run, Seed
 from approxpart.solve.assembly import assemble_metric
 
 
+@documented("ENRS")
 def spreading_metric(
     G: Any,
     rho: float,
@@ -44,6 +46,22 @@ def spreading_metric(
     Where a packing engine has not reached `tolerance`, the trees at the lowest roots are lengthened
     before the lengths are scaled to be feasible. The paper has no such step.
 
+    Returns
+    -------
+    SpreadingMetric
+        The `lengths`, their `volume` and a `lower_bound`.
+
+    Raises
+    ------
+    InfeasibleError
+        If a node is heavier than U.
+
+    Notes
+    -----
+    The lengths are feasible however the call ends, and `verify` checks the bound.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> metric = ap.spreading_metric(nx.barbell_graph(4, 0), 1 / 2)
     >>> round(metric.volume, 4), round(metric.lengths[3, 4], 4)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from approxpart import options
+from approxpart.docstrings import documented
 from approxpart.errors import InfeasibleError
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
@@ -23,6 +24,7 @@ from approxpart.run import Run
 from approxpart.solve.assembly import cut_fields
 
 
+@documented("KI")
 def min_range_cut(
     G: Any,
     *,
@@ -31,8 +33,7 @@ def min_range_cut(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> RangeCut:
-    """The cut whose heaviest and lightest edge differ least; with `target`, among the cuts whose
-    weights span it.
+    """Find the cut whose heaviest and lightest edge differ least.
 
     This is Katoh and Iwano, "Efficient Algorithms for the Minimum Range Cut Problems", in time
     O(MST + n log n): only the minimum and the maximum spanning tree matter, and n - 1 exchanges on
@@ -42,6 +43,27 @@ def min_range_cut(
     Weights may be any real numbers, and parallel edges stay separate. A disconnected graph has an
     empty cut, of value 0; with `target`, only cuts that have an edge count.
 
+    Parameters
+    ----------
+    target : number, optional
+        Only the cuts whose weights span it count.
+
+    Returns
+    -------
+    RangeCut
+        The two sides, with `low` and `high`.
+
+    Raises
+    ------
+    InfeasibleError
+        If there is only one node, or no cut spans `target`.
+
+    Notes
+    -----
+    The answer is exact, and `verify` confirms that by another method.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> G = nx.Graph()
     >>> G.add_weighted_edges_from([("a", "b", 1), ("b", "c", 7), ("c", "d", 3), ("d", "a", 8)])
@@ -63,12 +85,26 @@ def min_range_cut(
         return replace(_result(instance, side, "katoh_iwano", run), target=plain(exact))
 
 
+@documented("KI")
 def critical_intervals(
     G: Any, *, weight: Any = "weight", threads: int | None = None, progress: bool | None = None
 ) -> list[tuple[Number, Number]]:
-    """The intervals `(low, high)` that hold all the weights of some cut while no smaller one inside
+    """List the least intervals that hold all the weights of some cut.
+
+    The intervals `(low, high)` that hold all the weights of some cut while no smaller one inside
     them does, in increasing order. Only cuts that have an edge count. See `min_range_cut`.
 
+    Returns
+    -------
+    list of tuple
+        The pairs `(low, high)`.
+
+    Notes
+    -----
+    The answer is exact.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> G = nx.Graph()
     >>> G.add_weighted_edges_from([("a", "b", 1), ("b", "c", 7), ("c", "d", 3), ("d", "a", 8)])
@@ -80,15 +116,26 @@ def critical_intervals(
         return list(zip(low.tolist(), high.tolist()))
 
 
+@documented("KI")
 def upper_edges(
     G: Any, *, weight: Any = "weight", threads: int | None = None, progress: bool | None = None
 ) -> dict[Edge, Edge]:
-    """Katoh and Iwano's function upper(e), for each edge e of a minimum spanning forest, lightest
-    first.
+    """Compute Katoh and Iwano's function upper(e) on a minimum spanning forest.
 
     Among the cuts whose lightest edge is e, one has the least heaviest edge, and that is upper(e).
     It maps the minimum forest one to one onto a maximum one. Equal weights count in edge order.
 
+    Returns
+    -------
+    dict
+        From each edge e of that forest, lightest first, to upper(e).
+
+    Notes
+    -----
+    The answer is exact.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> G = nx.Graph()
     >>> G.add_weighted_edges_from([("a", "b", 1), ("b", "c", 7), ("c", "d", 3), ("d", "a", 8)])
@@ -105,6 +152,7 @@ def upper_edges(
         return dict(zip(lower, upper))
 
 
+@documented("E")
 def min_range_balanced_cut(
     G: Any,
     *,
@@ -122,6 +170,27 @@ def min_range_balanced_cut(
     Node weights are integers, or multiples of one unit that can be split exactly in half, and
     a half may hold at most 2^27 times their common divisor.
 
+    Parameters
+    ----------
+    method : {"semi_online", "online"}
+        How subset sums are kept.
+
+    Returns
+    -------
+    RangeCut
+        The halves.
+
+    Raises
+    ------
+    InfeasibleError
+        If the node weights cannot be halved.
+
+    Notes
+    -----
+    The answer is exact, and `verify` confirms that by another method.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap
     >>> G = nx.Graph()
     >>> G.add_weighted_edges_from([("a", "b", 1), ("b", "c", 2), ("c", "d", 4), ("d", "a", 9)])

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from approxpart.docstrings import documented
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.adjacency import pair_keys
 from approxpart.graph.core import Graph
@@ -15,6 +16,7 @@ from approxpart.run import Run
 SLICE = 50_000_000  # coordinates per kernel call
 
 
+@documented("KI")
 def euclidean_skeleton(
     points: Any, *, threads: int | None = None, progress: bool | None = None
 ) -> Graph:
@@ -28,6 +30,27 @@ def euclidean_skeleton(
     coordinates, in any dimension. The trees come from Prim's algorithm, in O(n) space and O(n^2)
     time; the paper cites O(n log n) methods for the plane.
 
+    Parameters
+    ----------
+    points : array or mapping
+        A row of coordinates for each node.
+
+    Returns
+    -------
+    Graph
+        At most 2 (n - 1) edges, which weigh their lengths.
+
+    Raises
+    ------
+    InvalidGraphError
+        If the coordinates are not finite, or differ in number.
+
+    Notes
+    -----
+    The trees are exact for distances as floats give them.
+
+    Examples
+    --------
     >>> import approxpart as ap
     >>> cut = ap.min_range_cut(ap.euclidean_skeleton([(0, 0), (1, 0), (10, 0), (12, 0)]))
     >>> cut.low, cut.high, cut.parts[0]

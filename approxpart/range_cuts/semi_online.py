@@ -31,6 +31,15 @@ class SemiOnlineSubsetSum:
     lengths are powers of two, and a value that outlasts a block joins its bit vector. A wrong
     prediction costs a rebuild, is counted in `mispredictions`, and leaves the answers right.
 
+    Parameters
+    ----------
+    limit : int
+        The greatest sum of interest.
+    predict : callable
+        The oracle.
+
+    Examples
+    --------
     >>> import approxpart as ap
     >>> queue = [3, 5, 6]  # removed first in, first out
     >>> sums = ap.SemiOnlineSubsetSum(10, lambda k: queue[:k])

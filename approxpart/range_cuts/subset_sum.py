@@ -20,6 +20,13 @@ class SubsetSum:
     vectors combine by a fast Fourier transform. An update costs O(limit log(limit) log(n)),
     amortized. Departures: the work waits for the next query, and sparse vectors combine by shifts.
 
+    Parameters
+    ----------
+    limit : int
+        The greatest sum of interest.
+
+    Examples
+    --------
     >>> import approxpart as ap
     >>> sums = ap.SubsetSum(10)
     >>> for value in (3, 5, 6):

@@ -9,7 +9,7 @@ import numpy as np
 
 from approxpart.graph.adjacency import Adjacency
 from approxpart.primitives.arrays import Array
-from approxpart.primitives.jit import kernel, subroutine
+from approxpart.primitives.jit import kernel, subroutine, wide
 from approxpart.primitives.max_flow import Flow, push_relabel, reach
 from approxpart.refinement.two_way import Mover, Window, excess
 from approxpart.rules.constraint import FREE
@@ -183,8 +183,8 @@ def _cut_band(flow: Flow, weight: Array, window: Window, present: float, inside:
     for attempt in range(MOST_PIERCINGS):
         if not push_relabel(flow, FLOW_WORK * (len(flow.head) + 2 * size)):
             return False
-        reach(flow, 1, inside)
-        reach(flow, -1, barred)
+        reach(flow, wide(1), inside)
+        reach(flow, wide(-1), barred)
         gain = present - _cost(flow, supply, inside)
         if gain <= 1e-9 * present:
             return False

@@ -10,7 +10,20 @@ from approxpart.graph.numbers import Number, show
 
 @dataclass(frozen=True)
 class WeightLimits:
-    """Under one of the nodes' weights, part i holds from `min_weights[i]` to `max_weights[i]`."""
+    """Under one of the nodes' weights, part i holds from `min_weights[i]` to `max_weights[i]`.
+
+    Attributes
+    ----------
+    min_weights, max_weights : tuple of Fraction
+        For each part.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> rule = ap.bisection(nx.path_graph(4), node_weight=[(1, 2)] * 4).rule
+    >>> rule.other_weights[0].max_weights == (4, 4)
+    True
+    """
 
     min_weights: tuple[Fraction, ...]
     max_weights: tuple[Fraction, ...]
@@ -25,7 +38,21 @@ class WeightLimits:
 
 @dataclass(frozen=True)
 class Migration:
-    """A node pays `cost` unless it is in its old part. Those are in node order, -1 for none."""
+    """A node pays `cost` unless it is in its old part. Those are in node order, -1 for none.
+
+    Attributes
+    ----------
+    cost : number
+        For each node that moves.
+    old_parts : tuple of int
+        Each node's old part.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> ap.bisection(nx.path_graph(3), initial={0: 1}, migration_cost=2).rule.migration.old_parts
+    (1, -1, -1)
+    """
 
     cost: Number
     old_parts: tuple[int, ...] = field(repr=False)
@@ -35,9 +62,30 @@ class Migration:
 class SizeRule:
     """Part i is not empty and weighs between `min_weights[i]` and `max_weights[i]`.
 
-    With `at_most`, there may be fewer parts. `separate` names two nodes in different parts.
-    `fixed` pairs nodes with their parts, and each group of `together` shares a part. Where nodes
-    have several weights, `other_weights` limits those after the first.
+    Attributes
+    ----------
+    min_weights, max_weights : tuple of Fraction
+        For each part.
+    connected : bool
+        Whether each is connected.
+    separate : pair or None
+        Two nodes in different parts.
+    at_most : bool
+        Whether there may be fewer parts.
+    fixed : tuple
+        Pairs of a node and its part.
+    together : tuple
+        Groups that each share a part.
+    other_weights : tuple of WeightLimits
+        The limits under the weights after the first.
+    migration : Migration or None
+        What moving costs.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> ap.bisection(nx.path_graph(5)).rule.max_weights == (3, 3)
+    True
     """
 
     min_weights: tuple[Fraction, ...]
@@ -72,7 +120,21 @@ class SizeRule:
 
 @dataclass(frozen=True)
 class Subset:
-    """Nodes, by position in node order, with weights of their own or else the graph's."""
+    """Nodes, by position in node order, with weights of their own or else the graph's.
+
+    Attributes
+    ----------
+    positions : tuple of int
+        Its nodes.
+    weights : tuple or None
+        Their own weights.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> ap.simultaneous_separator(nx.path_graph(4), [{0, 3}], 0.5).rule.subsets[0].positions
+    (0, 3)
+    """
 
     positions: tuple[int, ...] = field(repr=False)
     weights: tuple[Number, ...] | None = field(default=None, repr=False)
@@ -86,6 +148,12 @@ class PieceRule:
     one per node in node order, it is nodes that are removed and paid for, not edges. With
     `most_parts`, the pieces are grouped into at most that many parts, and it is those that are
     light.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> isinstance(ap.separator(nx.path_graph(4), 0.5).rule, ap.PieceRule)
+    True
     """
 
     max_weights: tuple[Fraction, ...]
@@ -106,7 +174,19 @@ class PieceRule:
 
 @dataclass(frozen=True)
 class RatioRule:
-    """Two parts that both have weight, valued by "expansion", "sparsity" or "conductance"."""
+    """Two parts that both have weight, valued by "expansion", "sparsity" or "conductance".
+
+    Attributes
+    ----------
+    objective : str
+        The ratio.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> ap.min_ratio_cut(nx.path_graph(4)).rule
+    RatioRule(objective='expansion')
+    """
 
     objective: str
 

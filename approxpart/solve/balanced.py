@@ -13,6 +13,7 @@ from approxpart.graph.instance import Instance
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array, compact
 from approxpart.refinement.reshaping import Reshaper
+from approxpart.refinement.subset import choose_subset
 from approxpart.results import Partition
 from approxpart.rounding.region_growing import GROWTHS, ROUNDINGS
 from approxpart.rules import PieceRule
@@ -136,17 +137,28 @@ def by_amortized_cuts(constraints: Constraints, request: Request, divider: Divid
         removed, rest, achieved = divider(rest)
         steps[removed.nodes], tau = steps.max() + 1, max(tau, achieved)
     hurried, labels = request.run.expired(HURRIED), (steps == 0).astype(np.int32)
+    half = min(balanced_cap(weights, 2, 0), constraints.rule.max_weights[0])
+    shortfalls = {
+        "the time limit cut the divide steps short": hurried,
+        "no bisection is known to exist": not _can_halve(weights, half),
+        "the node weights are too far apart for the ratios to be measured": tau == np.inf,
+    }
     promise = Promise(
         "Feige and Krauthgamer, Lemma 5.1",
         f"with ratio cuts within tau = {tau:.4g} of the least, the amortized cuts cost 1 + "
         "O(tau) times the best bisection",
-        "the time limit cut the divide steps short" if hurried else None,
-        limit_rule(
-            weights, 2, None, min(balanced_cap(weights, 2, 0), constraints.rule.max_weights[0])
-        ),
+        next((why for why, holds in shortfalls.items() if holds), None),
+        limit_rule(weights, 2, None, half),
         "The cuts that were made cost the ceiling together",
         instance.cost(steps),
         hurried,
     )
     result = conclude(constraints, request, [labels], "amortized")
     return promised(result, promise, instance.cost(labels), result.lower_bound)
+
+
+def _can_halve(weights: NodeWeights, cap: Fraction) -> bool:
+    """Whether some nodes are found that weigh at most `cap`, and leave no more than that."""
+    low, high = weights.window(weights.total - cap, cap, strict=True)
+    gains = np.zeros(len(weights.units))
+    return low <= high and choose_subset(weights.units, gains, low, high)[0] is not None

@@ -37,9 +37,24 @@ MOST_ADDITIONS = 10**11  # in the largest step of the dynamic program, as estima
 class ChargedPartition(Partition):
     """A `Partition` with the workings of the dynamic program, per node of `tree`.
 
-    `marked` are the marks. `labeling` names the part that is free at each divide step (the number
-    of parts for none, and -1 at a leaf). `charge` is that of the program's own partition,
-    `charged_labels`, which refinement may have improved upon.
+    Attributes
+    ----------
+    tree : DecompositionTree
+        The decomposition.
+    marked : numpy.ndarray
+        Which of its nodes are marked.
+    labeling : numpy.ndarray
+        The part that is free at each divide step: the number of parts for none, and -1 at a leaf.
+    charged_labels : numpy.ndarray
+        The program's own partition, which refinement may have improved upon.
+    charge : number
+        That partition's charge.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> ap.bisection(nx.path_graph(4), method="feige_krauthgamer").charge
+    1
     """
 
     tree: DecompositionTree

@@ -17,11 +17,12 @@ from approxpart.results import SpreadingMetric
 LENIENCY = 1 - 1e-6  # of what each row asks; the lengths are then scaled up by as much
 
 
-def metric_nu(metric: Any, weights: NodeWeights) -> Fraction | None:
-    """The share for which a `SpreadingMetric` was made."""
+def metric_nu(metric: Any, weights: NodeWeights, usual: Fraction) -> Fraction:
+    """The share for which a `SpreadingMetric` was made, which it holds only rounded down."""
     if not isinstance(metric, SpreadingMetric) or not weights.total:
-        return None
-    return metric.rule.max_weights[0] / weights.total or None
+        return usual
+    cap = metric.rule.max_weights[0]
+    return usual if cap in (0, weights.share(usual)) else cap / weights.total
 
 
 def read_lengths(instance: Instance, metric: Any, relaxation: Relaxation, nu: str) -> Array:

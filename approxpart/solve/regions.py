@@ -58,8 +58,10 @@ class Goal(NamedTuple):
 
 
 def make_goal(weights: NodeWeights, rho: Any, nu: Any, metric: Any = None) -> Goal:
-    rho, nu = options.proportion("rho", rho), metric_nu(metric, weights) if nu is None else nu
-    exact = DEFAULT_NU * rho if nu is None else options.proportion("nu", nu)
+    rho = options.proportion("rho", rho)
+    exact = (
+        metric_nu(metric, weights, DEFAULT_NU * rho) if nu is None else options.proportion("nu", nu)
+    )
     if exact >= rho:
         raise ValueError(f"nu must be less than rho, which is {show(rho)}, not {show(exact)}")
     return Goal(weights, rho, exact)

@@ -144,3 +144,15 @@ def test_a_tree_for_other_node_weights_is_refused():
     G = nx.path_graph(6)
     with pytest.raises(ValueError, match="same nodes, edges and weights"):
         ap.bisection(G, tree=ap.decomposition_tree(G), node_weight=[1, 1, 1, 1, 1, 3], **FK)
+
+
+def test_no_theorem_compares_with_a_bisection_that_cannot_exist():
+    own = [CALLS["amortized"](nx.path_graph(n), node_weight=[2] * n).guarantee for n in (8, 9)]
+    assert [promise.theorem is None for promise in own] == [False, True]
+
+
+def test_tau_allows_for_weights_that_vanish_in_rounding():
+    G = nx.path_graph(3)
+    assert ap.decomposition_tree(G, node_weight=[0.1, 1e18, 1]).tau >= 10
+    first = ap.decomposition_tree(G, node_weight=[1, 1e19, 1e19], ratio_cut=lambda g: g.nodes[:1])
+    assert first.tau >= 1e19

@@ -31,8 +31,8 @@ def test_a_flow_finds_the_minimum_cut_that_networkx_finds(seed):
     rng = np.random.default_rng(seed)
     for u, v in G.edges:
         G[u][v]["weight"] = int(rng.integers(1, 20)) if 150 <= u < 210 else 1000
-    graph, side = admit(G).adjacency, (np.arange(360) >= 180).astype(np.int8)
-    pins, mover = np.full(360, FREE, np.int8), new_mover(360, new_state(rng))
+    graph, side = admit(G).adjacency, (np.arange(360) >= 180).astype(np.int32)
+    pins, mover = np.full(360, FREE, np.int32), new_mover(360, new_state(rng))
     refine(graph, side, side.copy(), Window(180, 180, 0), mover, 1)  # all pinned: only a survey
     assert refine_by_flow(graph, side, pins, Window(100, 260, 0), mover, 10.0)
     found = nx.cut_size(G, np.flatnonzero(side).tolist(), weight="weight")

@@ -125,3 +125,8 @@ def test_a_stored_proof_of_sparsity_still_verifies():
     stored = ap.load(Path(__file__).with_name("version4-sparsity.zip"))
     assert isinstance(stored.certificate, ap.SparsityProof)
     assert ap.verify(nx.petersen_graph(), stored) == pytest.approx(1 / 5)
+
+
+def test_a_metric_around_a_heavy_node_can_be_given_back():
+    own = {"G": nx.path_graph(5), "rho": 0.5, "node_weight": [4, 1, 1, 1, 2]}
+    assert ap.separator(**own, metric=ap.separator(**own).metric).value == 2

@@ -27,7 +27,7 @@ from lp import Progress
 SIZE = 0.6  # a cluster's nodes, over the square root of a part's
 LARGEST = 250  # nodes; routing costs in proportion to it
 ROOTS = 2.0  # single nodes, for each edge of the cut
-BYTES_PER_EDGE = 60  # that the flows take, about
+BYTES_PER_EDGE = 80  # that the flows take, about
 BLENDS = (0.0, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85, 0.97)  # the fine trees' share of the worth
 
 
@@ -71,6 +71,7 @@ class MultilevelProver(Prover):
         self._proof = Proof(0.0, 0.0, no_proof(self._priced.size), (), None)
         self._value, self._estimate, self._history = math.inf, 0.0, list[Progress]()
         self._status: str | None = None
+        self._is_cramped = False  # whether the clusters had to shrink to fit the memory
         weights = self._instance.all_weights[self._which]
         self._shares, self._setup_work = weights.floats / float(weights.total or 1), 0
         self._size = int(np.clip(SIZE * (self._cap * self._instance.size) ** 0.5, 2, LARGEST))
@@ -83,7 +84,7 @@ class MultilevelProver(Prover):
     def step(self) -> None:
         if self._solver is not None:
             if next(self._steps) and self._look(self._solver):
-                self._status = "tolerance"
+                self._status = "memory_limit" if self._is_cramped else "tolerance"
         elif self._clustering is None:
             self._cluster()
         else:
@@ -111,6 +112,7 @@ class MultilevelProver(Prover):
         most = min(self._memory / 5, 40 * len(graph.tails) + 10**6) if self._size > 1 else math.inf
         if (bundles := lay_bundles(graph, roots, most, self._rng)) is None:
             self._size, self._clustering = self._size // 2, None
+            self._is_cramped = most == self._memory / 5
             return
         self._setup_work += 3 * len(bundles.amounts)
         memory = self._memory - bundles.amounts.nbytes - 16 * len(order)
@@ -153,7 +155,10 @@ class MultilevelProver(Prover):
             return
         options = [(*best_scale(state.load / worth, capacities)[::-1], 0.0)]
         fine = None if trees is None else trees.some_trees()
-        if (
+        room = self._memory - state.amounts.nbytes - state.coarse.nbytes - 24 * len(order)
+        if fine is not None and fine.nbytes > room:  # then they are only there to be shown
+            fine = replace(fine, chunks=fine.chunks[-1:])
+        elif (
             trees is not None
             and self._instance is self._priced
             and trees.lower > 0.5 * options[0][0]

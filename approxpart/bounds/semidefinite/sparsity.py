@@ -134,8 +134,8 @@ class AroraRaoVazirani:
             np.pad(self._costs, (0, len(rows.tails) - len(tails))),
             np.append(rows.tails, rows.heads),
         )
-        taken = np.bincount(rows.pairs, entries, len(costs))
-        gross = costs + np.bincount(rows.pairs, np.abs(entries), len(costs))
+        taken: Array = np.bincount(rows.pairs, entries, len(costs))
+        gross: Array = costs + np.bincount(rows.pairs, np.abs(entries), len(costs))
         held = np.flatnonzero(shares)
         links = (
             np.append(rows.tails[gross > 0], held),

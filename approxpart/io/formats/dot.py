@@ -24,7 +24,7 @@ _OPENING = re.compile(rf"{_BLANK}(?:strict\s++)?(?:di)?graph\b{_TITLE}\{{".encod
 _TOKEN = re.compile(
     rf"{_BLANK}(?:(?P<quoted>{_QUOTED})|(?P<mark>--|->|[][{{}}=;,:+<])"
     r"|(?P<word>-?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?(?![\w.])"
-    r"|[A-Za-z_\x80-\U0010ffff][\w\x80-\U0010ffff]*+)"
+    r"|(?!\d)(?:\w|[^\0-\x7f])++)"
     r"|(?P<end>\Z)|(?P<other>\S{1,20}))"
 )
 _ANGLE = re.compile("[<>]")

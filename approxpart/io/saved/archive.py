@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.lib import format as npy
 
+from approxpart.docstrings import documented
 from approxpart.io.saved.values import Reader, Writer
 from approxpart.io.text.atomic import replacing
 from approxpart.primitives.arrays import Array
@@ -21,11 +22,28 @@ MOST_INFLATION = 200  # of a member that some other tool has compressed
 DTYPES = ("<i2", "<i4", "<i8", "<u8", "<f4", "<f8", "|b1")
 
 
+@documented()
 def save(result: Result, path: str | os.PathLike[str]) -> None:
     """Write any result, with its nodes and its certificate. A failure leaves `path` untouched.
 
     Nodes may be numbers, strings, bytes, and tuples and frozensets of those.
 
+    Parameters
+    ----------
+    result : result
+        What any function of this library has returned.
+
+    Raises
+    ------
+    ValueError
+        If a node is of a kind that cannot be saved.
+
+    Notes
+    -----
+    Later releases will open the file.
+
+    Examples
+    --------
     >>> import networkx as nx, approxpart as ap, pathlib, tempfile
     >>> G = nx.grid_2d_graph(2, 4)
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -44,10 +62,30 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
                 _write_array(member, blocks)
 
 
+@documented()
 def load(path: str | os.PathLike[str]) -> Any:
-    """Read what `save` wrote. Nothing in the file is run, and nothing is believed before `verify`.
+    """Read a result that `save` wrote.
 
-    A damaged file, or one of a later format version, raises `ValueError`.
+    Returns
+    -------
+    result
+        Of the class that was saved.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, or is of a later format version.
+
+    Notes
+    -----
+    Nothing in the file is run, and nothing should be believed before `verify`.
+
+    Examples
+    --------
+    >>> import networkx as nx, approxpart as ap
+    >>> ap.save(ap.min_cut(nx.cycle_graph(4)), "cut.zip")
+    >>> ap.load("cut.zip").value
+    2
     """
     with open(path, "rb") as stream:
         try:
