@@ -5,8 +5,8 @@
 
 Graphs are cut into exact halves, with their edge weights. Counties are the JSON files that
 reference.csv lists, cut into parts whose TOTPOP is within 0.5% of the mean; "auto" is the cut that
-the default method finds with time_limit=60. The MILPs run last. Each keeps one core busy, and
---jobs runs that many at a time.
+the default method finds within a quarter of the time. The MILPs run last. Each keeps one core busy,
+and --jobs runs that many at a time.
 """
 
 import argparse
@@ -14,6 +14,7 @@ import multiprocessing
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,7 @@ def graphs(folder: Path, names: list[str] | None) -> Iterator[Problem]:
         yield [path.stem], ap.read_graph(path).to_networkx(), 2, {"imbalance": 0}
 
 
-def counties(folder: Path, names: list[str] | None) -> Iterator[Problem]:
+def counties(folder: Path, names: list[str] | None, seconds: float) -> Iterator[Problem]:
     for k in range(2, 10):
         for name, published in common.references(folder, k, "TOTPOP").items():
             if names and name not in names:
@@ -41,7 +42,7 @@ def counties(folder: Path, names: list[str] | None) -> Iterator[Problem]:
             mean = Fraction(int(people.sum()), k)
             rule = {"min_weight": mean * 199 / 200, "max_weight": mean * 201 / 200}
             options = {"node_weight": people, **rule}
-            auto = ap.partition(G, k, time_limit=60, **options)
+            auto = ap.partition(G, k, time_limit=seconds / 4, **options)
             yield [name, k, published, auto.value], G, k, options
 
 
@@ -77,7 +78,8 @@ def main() -> None:
     own = "cut", "bound", "s", "cases kept", "MB", "verified", "verify s"
     common.header(*first, *own, *(("MILP cut", "bound", "s") if given.peer else ()))
     rows, models = [], []
-    for cells, *problem in (counties if given.counties else graphs)(given.folder, given.graphs):
+    problems = partial(counties, seconds=given.seconds) if given.counties else graphs
+    for cells, *problem in problems(given.folder, given.graphs):
         measured, model = measure(*problem, given.seconds, given.memory * 2**20)
         if given.peer:
             rows.append([*cells, *measured])

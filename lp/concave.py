@@ -9,9 +9,24 @@ Point = tuple[Fraction, ...]
 
 
 class Piece(NamedTuple):
-    """The affine function `constant + slope . x`, with integer or Fraction coefficients.
+    """An affine function, with integer or Fraction coefficients.
 
     The objective is at most it or, if it is a `wall`, it is not negative anywhere in the region.
+
+    Attributes
+    ----------
+    constant, slope
+        Its value is `constant + slope . x`.
+    wall : bool
+        Whether it bounds the region.
+    tag : object
+        The caller's to use.
+
+    Examples
+    --------
+    >>> import lp
+    >>> lp.maximize_concave([lp.Piece(0, (1,)), lp.Piece(4, (-1,))]).value == 2
+    True
     """
 
     constant: Any
@@ -24,8 +39,22 @@ class Piece(NamedTuple):
 
 
 class Maximum(NamedTuple):
-    """`proof` pairs pieces with positive multipliers. Those of the pieces that are not walls sum to
-    1, and the weighted sum of all the pieces is the constant `value`."""
+    """The optimum of `maximize_concave`.
+
+    Attributes
+    ----------
+    point, value
+        Where it is, and how high.
+    proof : sequence
+        Pairs pieces with positive multipliers. Those of the pieces that are not walls sum to 1,
+        and the weighted sum of all the pieces is the constant `value`.
+
+    Examples
+    --------
+    >>> import lp
+    >>> len(lp.maximize_concave([lp.Piece(0, (1,)), lp.Piece(4, (-1,))]).proof)
+    2
+    """
 
     point: Point
     value: Fraction

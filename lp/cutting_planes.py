@@ -25,6 +25,24 @@ class CuttingPlanes(Engine):
     Rows are sought between that solution and the best feasible point, which keeps the rounds from
     oscillating. HiGHS sees scaled and clipped data. Its duals are valued against the true rows, so
     its tolerances can weaken the bound but cannot make it wrong.
+
+    Parameters
+    ----------
+    costs : numpy.ndarray
+        A positive cost per column.
+    oracle : Oracle
+        Finds the rows.
+    tolerance, start, memory_limit
+        As in `solve`.
+    clock : callable
+        Gives the seconds for the history.
+
+    Examples
+    --------
+    >>> import lp
+    >>> solution = lp.solve([1, 2], lambda x: lp.Row([0, 1]), solver="highs")
+    >>> round(solution.lower_bound, 1)
+    1.0
     """
 
     name = "highs"

@@ -19,6 +19,24 @@ class Engine(ABC):
 
     `start` is a guess at the solution, in any scale. `memory_limit` caps the bytes of stored rows.
     `guide` is the engine's present idea of the solution; unlike `primal` it may not be feasible.
+
+    Parameters
+    ----------
+    costs : numpy.ndarray
+        A positive cost per column.
+    oracle : Oracle
+        Finds the rows.
+    tolerance, start, memory_limit
+        As in `solve`.
+    clock : callable
+        Gives the seconds for the history.
+
+    Examples
+    --------
+    >>> import lp
+    >>> solution = lp.solve([1, 2], lambda x: lp.Row([0, 1]), solver="highs")
+    >>> round(solution.lower_bound, 1)
+    1.0
     """
 
     name: ClassVar[str]

@@ -13,9 +13,25 @@ class SolverError(RuntimeError):
 
 
 class Model:
-    """Minimise `costs . x` within `lower <= x <= upper`, subject to rows `a . x >= b`.
+    """A HiGHS model that gains and loses rows between warm-started solves.
 
-    Nothing that it returns is a proof: value its duals as a certificate.
+    It minimises `costs . x` subject to rows `a . x >= b`. Nothing that it returns is a proof: value
+    its duals as a certificate.
+
+    Parameters
+    ----------
+    costs : numpy.ndarray
+        One per column.
+    lower, upper : float or numpy.ndarray
+        The limits on x.
+    **options
+        For HiGHS.
+
+    Examples
+    --------
+    >>> import lp, numpy as np
+    >>> lp.Model(np.ones(2)).solve()
+    'optimal'
     """
 
     def __init__(self, costs: Vector, lower: Any = 0.0, upper: Any = np.inf, **options: Any):

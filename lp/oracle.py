@@ -14,9 +14,26 @@ Vector = NDArray[Any]
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """The constraint `coefficients . x[columns] >= rhs`. `tag` is the caller's to use.
+    """A constraint: the coefficients times those columns of x add up to at least the right side.
 
-    `columns` and `coefficients` may be any sequences; a single coefficient applies to all.
+    Attributes
+    ----------
+    columns : sequence of int
+        Its columns.
+    coefficients : sequence or float
+        One for each, or one for all.
+    rhs : float
+        The right side.
+    tag : object
+        The caller's to use.
+    group : int
+        See `Oracle`.
+
+    Examples
+    --------
+    >>> import lp
+    >>> lp.Row([0, 2], rhs=3).rhs
+    3
     """
 
     columns: Any

@@ -81,6 +81,24 @@ class Young(Packing):
     Every row joins the packing at full weight and multiplies the lengths of the columns it loads.
     No accuracy is fixed in advance: the rate falls as the columns fill, and a floor under the
     lengths lets an idle column recover.
+
+    Parameters
+    ----------
+    costs : numpy.ndarray
+        A positive cost per column.
+    oracle : Oracle
+        Finds the rows.
+    tolerance, start, memory_limit
+        As in `solve`.
+    clock : callable
+        Gives the seconds for the history.
+
+    Examples
+    --------
+    >>> import lp
+    >>> solution = lp.solve([1, 2], lambda x: lp.Row([0, 1]), solver="young")
+    >>> round(solution.lower_bound, 1)
+    1.0
     """
 
     name = "young"
@@ -111,6 +129,24 @@ class PlotkinShmoysTardos(Packing):
     A convex combination of rows moves a little towards each new row, found at the gradient of the
     potential sum(exp(alpha * load / cost)). A phase ends once the combination has been renewed and
     new rows are within epsilon of it; then epsilon halves.
+
+    Parameters
+    ----------
+    costs : numpy.ndarray
+        A positive cost per column.
+    oracle : Oracle
+        Finds the rows.
+    tolerance, start, memory_limit
+        As in `solve`.
+    clock : callable
+        Gives the seconds for the history.
+
+    Examples
+    --------
+    >>> import lp
+    >>> solution = lp.solve([1, 2], lambda x: lp.Row([0, 1]), solver="pst")
+    >>> round(solution.lower_bound, 1)
+    1.0
     """
 
     name = "pst"

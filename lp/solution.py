@@ -15,7 +15,22 @@ Batch = tuple[Sequence[Row], Vector]  # rows, and a multiplier for each
 
 
 class Progress(NamedTuple):
-    """One point of the convergence history."""
+    """One point of the convergence history.
+
+    Attributes
+    ----------
+    seconds, work
+        What had been spent.
+    lower_bound, upper_bound : float
+        On the optimum.
+
+    Examples
+    --------
+    >>> import lp
+    >>> solution = lp.solve([1, 2], lambda x: lp.Row([0, 1]))
+    >>> round(solution.history[-1].lower_bound, 6)
+    1.0
+    """
 
     seconds: float
     work: int
@@ -37,6 +52,13 @@ class Solution:
     vouched for all rows. `dual[i]` is the multiplier of `rows[i]`; the multipliers load no column
     beyond its cost and are worth `lower_bound`. `status` says why the engine stopped: "tolerance",
     "time_limit", "work_limit", "callback", or "stalled" where rounding prevents progress.
+
+    Examples
+    --------
+    >>> import lp
+    >>> solution = lp.solve([1, 2], lambda x: lp.Row([0, 1]))
+    >>> solution.primal.round(6).tolist()
+    [1.0, 0.0]
     """
 
     costs: Vector

@@ -27,7 +27,9 @@ def solve(
     memory_limit: int = DEFAULT_MEMORY,
     callback: Callable[[Progress], bool | None] | None = None,
 ) -> Solution:
-    """Minimise `costs . x` over x >= 0 subject to all the rows that `oracle` knows.
+    """Solve a covering LP whose rows an oracle knows.
+
+    It minimises `costs . x` over x >= 0.
 
     `oracle(x)` returns the `Row` with the least ratio `a . x / b`, alone or in a list with others.
     It may return nothing where x is feasible. Pass an `Oracle` to sample or to compile instead.

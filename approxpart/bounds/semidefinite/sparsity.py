@@ -100,7 +100,7 @@ class AroraRaoVazirani:
             0 * costs,
             0 * penalties,
         )
-        stiffness = np.bincount(np.append(tails, heads), np.tile(self._costs, 2), size)
+        stiffness: Array = np.bincount(np.append(tails, heads), np.tile(self._costs, 2), size)
         stiffness = stiffness + np.bincount(walks.nodes, np.repeat(penalties, lengths), size) / 2
         mobility = 1 / (stiffness + 0.05 * np.median(stiffness) + 1e-9)
         vectors, value, count = minimise(objective, self.vectors, mobility, ITERATIONS[gentle])
