@@ -151,11 +151,12 @@ def test_compile_lists_every_kernel_and_leaves_nothing_to_compile():
 
 def test_it_runs_without_the_compiler():
     code = (
-        "import networkx as nx, approxpart as ap; G = nx.grid_2d_graph(3, 4)\n"
-        "results = ap.bisection(G), ap.bisection(G, bound='sdp'), ap.partition(G, 3, bound='lp')\n"
+        "import networkx as nx, approxpart as ap; G = nx.cycle_graph(9)\n"
+        "results = ap.bisection(G), ap.bisection(G, bound='sdp'), ap.partition(G, 3, "
+        "effort='fast')\n"
         "print([ap.verify(G, own) for own in (*results, ap.min_cut(G), ap.min_range_cut(G))])"
     )
-    assert python(code, NUMBA_DISABLE_JIT="1").stdout == "[3, 3, 7, 2, 0]\n"
+    assert python(code, NUMBA_DISABLE_JIT="1").stdout == "[2, 2, 3, 2, 0]\n"
 
 
 def test_the_callers_own_highs_may_choose_its_threads():

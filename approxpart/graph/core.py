@@ -58,7 +58,8 @@ class Graph(Converted):
         ----------
         edges : iterable or array
             Pairs, triples `(u, v, weight)`, or an array of shape (m, 2) or (2, m). A 2 x 2 array is
-            two rows of edges.
+            two rows of edges. A tuple of two arrays is the tails and the heads, and a mapping goes
+            from pairs to weights.
         weights : array_like, optional
             A number for each edge.
         nodes : iterable or int, optional

@@ -8,6 +8,7 @@ from fractions import Fraction
 import igraph
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 import reference as ref
 import rustworkx
@@ -177,3 +178,27 @@ def test_results_go_back_to_pandas_and_networkx(tmp_path):
     assert result.to_pandas().to_dict() == ref.labels_of(result)
     assert edges_of(result.quotient()) == edges_of(nx.quotient_graph(G, result.parts, relabel=True))
     assert tuple(own for _, own in result.quotient().nodes(data="weight")) == result.part_weights
+
+
+def test_frames_and_lists_that_could_pass_for_another_graph():
+    table = pd.DataFrame({"source": [1, 2], "target": [2, 3], "km": [4, 5]})
+    expected = edges_of(nx.Graph([(1, 2, {"weight": 4}), (2, 3, {"weight": 5})]))
+    for graph in (
+        table,
+        table.set_index("source"),
+        table.groupby(["source", "target"]).sum(),
+        ap.Graph.from_edges(table),
+        ap.Graph.from_edges({(1, 2): 4, (2, 3): 5}),
+    ):
+        assert edges_of(graph) == expected
+    assert ap.Graph(table.assign(Type="Directed")).is_directed()
+    G = nx.MultiGraph([(0, 1), (1, 2), (0, 1)])
+    for edges in G.edges, (np.array([0, 1, 0]), np.array([1, 2, 1])):
+        assert edges_of(ap.Graph.from_edges(edges)) == edges_of(G)
+    for frame in (
+        pd.DataFrame([[0, 2, 0], [2, 0, 3], [0, 3, 0]], columns=list("abc")),
+        pd.crosstab(pd.Series(list("aabc")), pd.Series(list("bcdd"))),
+        table.assign(target=["2", "3"]),
+    ):
+        with pytest.raises(ap.InvalidGraphError):
+            ap.Graph(frame)

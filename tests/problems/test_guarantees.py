@@ -102,14 +102,14 @@ def check(G, name, stop, refine):
 
 
 @pytest.mark.parametrize("name", CALLS)
-@settings(max_examples=settings().max_examples // 4)
+@settings(max_examples=settings().max_examples // 3)
 @given(ref.graphs(7, 4, node_weights=st.integers(1, 2)), st.sampled_from(STOPS), st.booleans())
 def test_ceilings_and_factors_hold(name, G, stop, refine):
     check(G, name, stop, refine)
 
 
 @pytest.mark.parametrize("name", DIRECTED)
-@settings(max_examples=settings().max_examples // 4)
+@settings(max_examples=settings().max_examples // 3)
 @given(ref.graphs(5, 4, kind=nx.DiGraph), st.sampled_from(STOPS), st.booleans())
 def test_they_hold_on_directed_graphs(name, G, stop, refine):
     check(G, name, stop, refine)

@@ -14,6 +14,16 @@ from approxpart.primitives.arrays import Array, stable_order
 
 
 def from_edges(edges: Any, weights: Any, nodes: Any, directed: bool) -> Tables:
+    if hasattr(edges, "itertuples"):  # a DataFrame, whose rows are edges whatever their number
+        edges = edges.to_numpy() if len(edges) != 2 else edges.itertuples(index=False)
+    elif isinstance(edges, Mapping):  # from pairs to weights, or a view of networkx's
+        edges = (
+            (*edge[:2], own) if isinstance(edge, tuple) else edge for edge, own in edges.items()
+        )
+    elif (
+        isinstance(edges, tuple) and len(edges) == 2 and all(hasattr(own, "ndim") for own in edges)
+    ):
+        edges = zip(*(own.tolist() for own in edges), strict=True)  # tails and heads
     ends, own = _split_array(np.asarray(edges)) if hasattr(edges, "__array__") else _split(edges)
     if weights is not None and own is not None:
         raise ValueError("weights cannot be used with edges that have weights of their own")
@@ -59,8 +69,12 @@ def _split(edges: Any) -> tuple[Array, Any]:
             raise InvalidGraphError(f"an edge must be a pair or a triple, not {edge!r:.80}")
     ends = np.array([np.fromiter((row[end] for row in rows), object, len(rows)) for end in (0, 1)])
     third = [row[2] if len(row) == 3 else 1 for row in rows]
+    is_weighted = any(
+        len(row) == 3 and not (isinstance(row[2], Mapping) and "weight" not in row[2])
+        for row in rows
+    )
     third = [own.get("weight", 1) if isinstance(own, Mapping) else own for own in third]
-    return ends, third if 3 in map(len, rows) else None
+    return ends, third if is_weighted else None
 
 
 def _positions(ends: Array, nodes: Any) -> tuple[Sequence[Hashable], Array]:

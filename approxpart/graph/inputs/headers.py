@@ -11,7 +11,8 @@ _WEIGHT_LIKE = re.compile(
 )
 _AMOUNT = re.compile(  # words that make a weight of a column of numbers
     r"amount|flow|volume|traffic|freq|frequency|similarity|affinity|intensity|score|quantity|qty"
-    r"|km|miles|hours|minutes|duration|bandwidth"
+    r"|km|miles|hours|minutes|duration|bandwidth|trips|passengers|interactions|occurrences|n|bytes"
+    r"|sim|corr|correlation|jaccard|probability|peso|gewicht|poids"
 )
 _UNNAMED = re.compile(r"column\d+|[VX]\d+")
 _NEVER_WEIGHTS = re.compile(
@@ -64,7 +65,8 @@ def _words(name: str) -> list[str]:
 
 def is_label(name: str) -> bool:
     """Whether a column is named as an identifier or a time, whose numbers measure nothing."""
-    return any(map(_NEVER_WEIGHTS.fullmatch, [letters(name), *_words(name)[-1:]]))
+    last = [word for word in _words(name)[-1:] if word != "time"]  # travel_time is a duration
+    return any(map(_NEVER_WEIGHTS.fullmatch, [letters(name), *last]))
 
 
 def weight_candidates(names: Collection[str], numeric: Collection[str]) -> list[str]:
@@ -75,7 +77,7 @@ def weight_candidates(names: Collection[str], numeric: Collection[str]) -> list[
 
     def is_amount(name: str) -> bool:
         first, last = ((_words(name) or [""])[end] for end in (0, -1))
-        counts = first in ("num", "number", "total") or _UNNAMED.fullmatch(name)
+        counts = first in ("num", "number", "total", "travel") or _UNNAMED.fullmatch(name)
         return bool(counts or _AMOUNT.fullmatch(last) or _WEIGHT_LIKE.fullmatch(last))
 
     return [name for name in names if letters(name) == "weight"] or [
@@ -171,4 +173,4 @@ def find_ends(names: list[str], advice: Callable[[str], str]) -> tuple[int, int]
     if len(pairs) == 1 and odd:
         return pairs[0]
     cause = "the header does not show which two columns hold the ends of the edges"
-    raise doubt(cause, pairs[0] if pairs else [*free, *first][:2])
+    raise doubt(cause, first if not odd else pairs[0] if pairs else [*free, *first][:2])

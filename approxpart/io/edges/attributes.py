@@ -101,7 +101,7 @@ def as_weights(column: Array, owner: Callable[[int], str], *, complete: bool = F
             spelled = isinstance(value, str) and not isinstance(value, Ambiguous)
             values[item] = number(str(value).strip()) if spelled else None
             if values[item] is None:
-                rule = "it must be a number"
+                rule = "it must be a number, or else pass weight=None"
                 if isinstance(value, str) and _LOOKS_NUMERIC.fullmatch(value):
                     rule = "that is ambiguous, so write it without units or marks between thousands"
                 raise InvalidGraphError(f"{owner(item)} is {brief(value)}: {rule}")

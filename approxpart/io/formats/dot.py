@@ -96,7 +96,11 @@ class _Parser:
         edges = self._edges.values()
         tails, heads, lines = np.array([edge[:3] for edge in edges], np.int64).reshape(-1, 3).T
         data = columns_of([edge[3] for edge in edges]), columns_of(self._nodes)
-        listing = Listing(node_names(list(self._index)), tails, heads, lines, self._directed, *data)
+        arcs: Any = self._directed
+        if arcs and (drawn := data[0].get("dir")) is not None:
+            arcs = (drawn != "none") & (drawn != "both")
+            tails, heads = np.where(drawn == "back", [heads, tails], [tails, heads])
+        listing = Listing(node_names(list(self._index)), tails, heads, lines, arcs, *data)
         return listing._replace(multigraph=True, drawing=_DRAWING)
 
     def _take(self, *kinds: str) -> _Token | None:
@@ -230,7 +234,7 @@ def _is_text(text: str) -> bool:
 
 def _fits(name: str, value: Any) -> bool:
     is_text = isinstance(value, str) and _is_text(value) and number_or_text(value) is value
-    return _is_text(name) and name != "key" and (is_number(value) or is_text)
+    return _is_text(name) and name not in ("key", "dir") and (is_number(value) or is_text)
 
 
 def _quote(value: Any) -> str:

@@ -26,7 +26,7 @@ from approxpart.io.tables.cells import (
 )
 from approxpart.io.tables.layout import Layout, find_delimiter, find_layout, sample, sample_rows
 from approxpart.io.tables.numeric_list import numeric_rows
-from approxpart.io.tables.oddities import ARROWS, refuse_punctuation
+from approxpart.io.tables.oddities import ARROWS, refuse_gaps, refuse_punctuation
 from approxpart.io.tables.remarks import Remarks, read_remarks
 from approxpart.io.text.lines import fault
 from approxpart.io.text.rows import Rows
@@ -170,6 +170,7 @@ def _from_text(text: bytes, layout: Layout, names: dict[int, str]) -> Listing:
     elif delimited and len(plain := list(dict.fromkeys(map(unguard, words)))) == len(words):
         nodes = plain
     if numbers is None:
+        refuse_gaps(words, layout.has_arrows)
         _note_twins(words)
     complete = True
     if not delimited and list(extras) == [2] and all(cell[:1] == "{" for cell in extras[2]):
@@ -179,7 +180,10 @@ def _from_text(text: bytes, layout: Layout, names: dict[int, str]) -> Listing:
         columns = {
             names[at]: column_values(cells, layout.delimiter) for at, cells in extras.items()
         }
-    tails, heads = found[::2].copy(), found[1::2].copy()
+    pairs = found.reshape(-1, 2)
+    if layout.has_arrows:
+        pairs = np.where((columns["direction"] == "<-")[:, None], pairs[:, ::-1], pairs)
+    tails, heads = pairs.T.copy()
     return Listing(nodes, tails, heads, np.array(lines), None, columns, {}, complete=complete)
 
 

@@ -10,14 +10,15 @@ from approxpart.io.tables.cells import SAMPLE, TITLES, Row
 from approxpart.io.text.lines import fault
 from approxpart.io.text.words import number, whole_number
 
-ARROWS = {"->": True, "-->": True, "=>": True, "\u2192": True}
+ARROWS = {"<-": True, "->": True, "-->": True, "=>": True, "\u2192": True}
 ARROWS |= dict.fromkeys(("-", "--", "<->", "\u2013", "\u2014", "\u2194"), False)
 _UNIT = re.compile(
     r"[-\u2013\u2014]*|[(\[].*[)\]]|id|int|integer|str|string|text|name|node|none|n/a", re.I
 )
 _QUOTED_NUMBER = re.compile(r'"\d+"[\s,;]+[^"\s]')
+_MISSING = ("na", "nan", "n/a", "null", "none", "<na>", "#n/a")
 _UNNAMED = re.compile(r"V\d+")
-_PUNCTUATION = re.compile(r"[(\[][^)\]]*|[^(\[]*[)\]][,;]?|.*;|<-+|.+(?:->|--).*|(?:->|--).+")
+_PUNCTUATION = re.compile(r"[(\[][^)\]]*|[^(\[]*[)\]][,;]?|.*[;:]|.+(?:->|--).*|(?:->|--).+")
 
 
 def row_names(lines: list[str], rows: list[Row]) -> tuple[int, list[str], list[Row]] | None:
@@ -64,8 +65,14 @@ def refuse_units(rows: list[Row], ends: tuple[int, int], recurs: Callable[[str],
 
 def refuse_punctuation(ends: Sequence[Sequence[str]]) -> None:
     """In rows such as `(1, 2)` or `1 2;`, the same node would be spelled in two ways."""
+    ones, others = ends
+    is_listed = all(re.fullmatch(r"\d+:\d+", cell) for cell in ones) and all(
+        map(str.isdigit, others)
+    )
     for column in ends:
-        if column and all(cell in ARROWS or _PUNCTUATION.fullmatch(cell) for cell in column):
+        if column and (
+            is_listed or all(cell in ARROWS or _PUNCTUATION.fullmatch(cell) for cell in column)
+        ):
             raise InvalidGraphError(
                 f"the rows have punctuation in place of a node, as in {brief(column[0])}: "
                 "leave only "
@@ -101,3 +108,12 @@ def _is_matrix(table: list[list[str]]) -> bool:
     diagonal = {row[at] for at, row in enumerate(values[:SAMPLE])}
     symmetric = values == list(map(list, zip(*values)))
     return size > 5 or distinct <= {0, 1} or diagonal == {0} or (symmetric and len(diagonal) == 1)
+
+
+def refuse_gaps(words: Sequence[str], has_arrows: bool) -> None:
+    """Among numbered nodes, NA is a missing end, and after an arrow `2,3` is two ends."""
+    odd = [word for word in words if not word.isdigit()]
+    if odd and len(odd) < len(words) and all(word.lower() in _MISSING for word in odd):
+        raise InvalidGraphError(f"some rows have {odd[0]!r} for a node: remove those rows")
+    for word in (word for word in odd if has_arrows and "," in word):
+        raise InvalidGraphError(f"an arrow leads to {brief(word)}: list one edge on each line")
