@@ -1,6 +1,7 @@
-"""Every test runs on kernels that `approxpart compile` has built, and the examples in docstrings
+"""The whole suite compiles its kernels on all cores first, and the examples in docstrings
 and in the manual run in an empty folder."""
 
+import contextlib
 import json
 import os
 import sys
@@ -13,13 +14,14 @@ from approxpart.primitives import ahead, jit, signatures
 
 def pytest_addoption(parser):
     parser.addoption("--record-signatures", action="store_true", help="add to signatures.json")
-    parser.addoption("--lazy", action="store_true", help="compile only what the tests reach")
+    parser.addoption("--check-signatures", action="store_true", help="fail if that would add any")
 
 
 def pytest_sessionstart(session):
-    option = session.config.option
-    if not (option.lazy or option.record_signatures or numba.config.DISABLE_JIT):
-        ahead.compile_all(os.cpu_count() or 1)
+    is_whole = session.config.args_source == pytest.Config.ArgsSource.TESTPATHS
+    if is_whole and not (session.config.option.record_signatures or numba.config.DISABLE_JIT):
+        with contextlib.suppress(OSError):  # then each is compiled at its first call
+            ahead.compile_all(os.cpu_count() or 1)
 
 
 def used_signatures():
@@ -41,7 +43,7 @@ def _signatures_are_listed(request):
         signatures.listed.cache_clear()
         lines = ",\n".join(sorted(used_signatures() | listed_signatures()))
         signatures.LISTING.write_text(f"[\n{lines}\n]\n")
-    else:
+    elif request.config.option.check_signatures:
         assert not used_signatures() - listed_signatures(), "run pytest --record-signatures"
 
 

@@ -80,7 +80,7 @@ ERRORS = {
     "InvalidGraphError": "If the graph or its weights are not acceptable.",
     "InfeasibleError": "If no answer can obey the rule.",
     "NotFoundError": "If the search ends with neither an answer nor a proof that there is none.",
-    "ValueError": "If an option is bad, or is one that the method cannot honour.",
+    "ValueError": "If an option is bad, or cannot be honoured.",
 }
 REFERENCES = {
     "AMQ": "H. Aissi, S. T. McCormick and M. Queyranne (2020). Faster Algorithms for Next "

@@ -134,6 +134,26 @@ def test_a_full_disk_costs_only_time_and_old_code_is_not_used(fresh, tmp_path, m
     assert [fresh(), fresh(), len(list(tmp_path.glob("*/*")))] == [False, True, 1]
 
 
+def test_code_that_changes_under_the_same_sources_is_kept_out(fresh, tmp_path, monkeypatch):
+    """As after a reload, or under a stale .pyc."""
+    assert not fresh()
+    plain = buckets._place.py_func
+    other = plain.__code__.replace(
+        co_consts=tuple(0 if c == 1 else c for c in plain.__code__.co_consts)
+    )
+
+    def run(function):
+        order = np.zeros(2, np.int32)
+        jit.kernel(function)(np.zeros(2, np.int32), np.zeros(1, np.int32), order)
+        return order.tolist()
+
+    assert run(type(plain)(other, plain.__globals__)) == [1, 0]
+    with monkeypatch.context() as patch:
+        patch.setattr(plain, "__code__", other)
+        assert run(plain) == [1, 0]
+    assert (run(plain), fresh()) == ([0, 1], True)
+
+
 def test_a_kernel_depends_on_every_module_that_it_names():
     used = cache._source("approxpart.bounds.multilevel.solver")[1]
     assert {"approxpart.bounds.multilevel.routing", "approxpart.run"} <= set(used)

@@ -96,6 +96,8 @@ def verify(
         claimed <= bound,
         f"the certificate proves {show(bound)}, less than the claimed {show(claimed)}",
     )
+    is_possible = isinstance(claim.answer, Metric) or bound <= claim.answer.value
+    require(is_possible, "the check proves more than the answer costs, so the checker is at fault")
     return bound
 
 

@@ -52,10 +52,11 @@ def compare(
     parallel runs `threads=1` if they share cores.
 
     `cache` is a folder, which workers need not see. Each run that succeeds is stored there as it
-    ends, and is not run again; failed runs and damaged entries are. Runs are recognised by content
-    and not by name: by the graph's nodes, edges and attributes, and by the method's code and
-    arguments, the variables and functions that it refers to, and the versions of the packages that
-    it names. Files that a method opens and programs that it starts are not watched.
+    ends, and is not run again. A run that failed, or whose entry is damaged, runs anew. Runs are
+    recognised by content and not by name: by the graph's nodes, edges and attributes, and by the
+    method's code and arguments, the variables and functions that it refers to, and the versions of
+    the packages that it names. Files that a method opens and programs that it starts are not
+    watched.
 
     Parameters
     ----------

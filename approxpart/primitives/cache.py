@@ -12,7 +12,6 @@ import pickle
 import re
 import subprocess
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +19,7 @@ import llvmlite
 import numba
 from numba.core import caching, compiler, runtime, serialize
 
-from approxpart.primitives import signatures
+from approxpart.primitives import live_code, signatures
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 120  # seconds to wait for another process's kernel
@@ -31,7 +30,8 @@ _SETTINGS = ("OPT", "BOUNDSCHECK", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO
 class Cache(caching.NullCache):
     """One kernel's files, for Numba's dispatcher. `helper` is a process that is compiling it."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Any) -> None:
+        self._function = function
         self.helper: subprocess.Popen[bytes] | None = None
         self._name = f"{function.__module__}.{function.__name__}".removeprefix("approxpart.")
         self._edition = ""
@@ -41,13 +41,19 @@ class Cache(caching.NullCache):
     def has_files(self) -> bool:
         return any(any(own.glob(f"{self._name}-{self._edition}-*.nbc")) for own in folders())
 
-    def _file_name(self, signature: Any, codegen: Any) -> str:
+    def _file_name(self, signature: Any, codegen: Any) -> str | None:
+        """None if the cache cannot be trusted with this kernel."""
+        try:
+            code = live_code.digest(self._function)
+        except live_code.Changed:
+            return None
         settings = [getattr(numba.config, name, None) for name in _SETTINGS]
         tools = sys.version, numba.__version__, llvmlite.__version__, codegen.magic_tuple()
         types = [
             signatures.describe(own, fields=True) for own in getattr(signature, "args", signature)
         ]
-        return f"{self._name}-{self._edition}-{_hash(repr((tools, settings, types)).encode())}.nbc"
+        key = _hash(repr((code, tools, settings, types)).encode())
+        return f"{self._name}-{self._edition}-{key}.nbc" if self._edition else None
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         if self.helper is not None:
@@ -62,8 +68,9 @@ class Cache(caching.NullCache):
 
     def read(self, signature: Any, context: Any) -> bytes:
         """Empty unless a sound file is there."""
-        name = self._file_name(signature, context.codegen())
-        for folder in folders() if self._edition else ():
+        if (name := self._file_name(signature, context.codegen())) is None:
+            return b""
+        for folder in folders():
             with contextlib.suppress(OSError):
                 checksum, _, payload = (folder / name).read_bytes().partition(b"\n")
                 if checksum.decode("latin-1") == _hash(name.encode() + payload):
@@ -71,12 +78,10 @@ class Cache(caching.NullCache):
         return b""
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        if not self._edition or result.library.has_dynamic_globals:
+        name = self._file_name(signature, result.codegen)
+        if name is None or result.library.has_dynamic_globals:
             return
-        name, payload = (
-            self._file_name(signature, result.codegen),
-            serialize.dumps(result._reduce()),
-        )
+        payload = serialize.dumps(result._reduce())
         for folder in folders():
             draft = folder / f"{name}.{os.urandom(8).hex()}"
             try:

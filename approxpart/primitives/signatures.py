@@ -1,7 +1,7 @@
 """The types that each kernel is called with, so that it can be compiled before its first call.
 
-`signatures.json` lists them. `pytest --record-signatures` writes that file, and an ordinary run of
-the tests fails if it meets a signature that is not there.
+`signatures.json` lists them. `pytest --record-signatures` writes that file, and CI fails if the
+tests meet a signature that is not there.
 """
 
 import functools

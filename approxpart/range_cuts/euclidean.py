@@ -58,7 +58,7 @@ def euclidean_skeleton(
     """
     is_named = hasattr(points, "values") and hasattr(points, "keys") and not hasattr(points, "ndim")
     try:
-        places = np.array(list(points.values()) if is_named else points, np.float64)
+        places = np.array(list(points.values()) if is_named else points, np.float64, order="C")
     except (TypeError, ValueError):
         places = np.zeros(0)
     if places.ndim != 2 or not places.size or not np.isfinite(places).all():
