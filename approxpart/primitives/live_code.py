@@ -59,9 +59,5 @@ def _spell(value: Any, done: dict[FunctionType, str]) -> str:
     value = value if isinstance(value, ModuleType) else getattr(value, "py_func", value)
     if isinstance(value, FunctionType) and _is_ours(value.__module__):
         return _digest(value, done)
-    return repr(
-        (
-            getattr(value, "__name__", None),
-            isinstance(value, type) and getattr(value, "_fields", ()),
-        )
-    )
+    fields = getattr(value, "_fields", ()) if isinstance(value, type) else ()
+    return repr((getattr(value, "__name__", None), fields))

@@ -83,9 +83,8 @@ def test_contraction_agrees_with_networkx(G, data):
     np.add.at(matrix, (arc_tails(small.first), small.head), small.capacity)
     expected = members.T @ nx.to_numpy_array(G) @ members * (1 - np.eye(count))
     assert matrix.tolist() == expected.tolist()
-    assert (
-        small.weight.tolist() == (members.T @ [size for _, size in G.nodes(data="size")]).tolist()
-    )
+    sizes = np.array([size for _, size in G.nodes(data="size")])
+    assert (small.weight * np.gcd.reduce(sizes)).tolist() == (members.T @ sizes).tolist()
 
 
 def test_annealing_lets_a_hub_into_a_full_part():
