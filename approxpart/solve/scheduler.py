@@ -21,6 +21,7 @@ class _Account:
 
     def __init__(self, task: Search | Prover) -> None:
         self.task, self.spent, self.level = task, 0.0, task.estimate
+        self.is_done = False  # whether it may take no step just now
         self.pace = 0.0  # the seconds that a step takes
         self.seen: Array | None = None  # the task's `found`
         self._rises = [(0.0, self.level)]
@@ -48,7 +49,7 @@ def _outlook(account: _Account, leader: _Account) -> tuple[float, float]:
         return gain, effort.SEARCH_SHARE if gain else effort.IDLE_SEARCH_SHARE
     if task.is_warming_up:
         return 0.0, task.share
-    has_settled = leader.gain() <= effort.SETTLED * leader.level
+    has_settled = leader.is_done or leader.gain() <= effort.SETTLED * leader.level
     is_steep = task.starts_linearly and has_settled and gain >= effort.STEEP * account.level
     margin = account.level + (effort.STEEP_HOPE if is_steep else effort.HOPE) * gain - leader.level
     return (min(gain, margin), task.share) if margin >= 0 else (0.0, 0.0)
@@ -115,7 +116,9 @@ class Scheduler:
         return self._value is not None and is_closed(self._value, self._bound[1])
 
     def _choose(self) -> _Account | None:
-        able = [account for account in self._accounts if self._may_step(account)]
+        for account in self._accounts:
+            account.is_done = not self._may_step(account)
+        able = [account for account in self._accounts if not account.is_done]
         if not self._provers:
             return able[0] if able else None
         first, *others = (own for own in self._accounts if own.task is not self._search)
@@ -139,12 +142,14 @@ class Scheduler:
     def _fits_effort(
         self, account: _Account, lead: float, outlooks: dict[_Account, tuple[float, float]]
     ) -> bool:
-        """The provers share one fixed effort, past which only the best goes on. Before that, one
-        that trails runs only beside one that does not."""
+        """The provers share one fixed effort, past which only the best goes on, or hopeful trees.
+        Before that, one that trails runs only beside one that does not."""
         task = account.task
         if isinstance(task, Search) or account.level >= lead or task.budget() == math.inf:
             return True
         if task.is_warming_up and task.budget() > self._run.effort.bound:
+            return True
+        if task.starts_linearly and outlooks[account][1]:  # trees on course to overtake
             return True
         hopeful = any(share for own, (_, share) in outlooks.items() if own.task is not self._search)
         return hopeful and sum(prover.work for prover in self._provers) < self._run.effort.bound
