@@ -39,6 +39,9 @@ HOPE = 2.0  # a bound may yet rise by this multiple of its gain over the last do
 STEEP, STEEP_HOPE = 1 / 4, 8.0  # the same for trees whose gain is such a share of their bound,
 SETTLED = 0.04  # once the best prover's is no more than this share of its own
 HOPELESS = 0.02  # of the best bound: trees below it wait until that one's prover has ended
+RIVAL, RIVAL_SHARE = 0.75, 1 / 2  # in an exact run, for a bound so near one that stands still
+ANCHORED_TREES = 1.5  # beside fixed nodes, where trees pause early and often lead in the end,
+BINDING = 0.75  # unless a part may hold more than this share of the weight
 HEAD_START = 0.2  # of a time limit, for the provers, where a first partition may take all of it
 
 # The search.

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from approxpart import effort
 from approxpart.primitives.arrays import Array
 from lp import Progress
 
@@ -28,6 +29,7 @@ class Prover(ABC):
     """Raises a bound in short steps, each of which rests on counted work and not on the clock."""
 
     share = 1.0  # the least that the scheduler gives it while it leads; see `effort`
+    trailing_share = effort.TRAILING_SHARE  # and while it is not on course to lead
     starts_linearly = False  # whether its bound at first grows in proportion to its work
     found: Array | None = None  # the best partition that it has met which obeys the rule
 

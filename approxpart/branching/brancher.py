@@ -39,7 +39,7 @@ class Brancher(Prover):
     ) -> None:
         self.constraints, self.root, self.kind = constraints, root, kind
         self.settings, self.run, self.exact = settings, run, exact
-        self.starts_linearly = root.starts_linearly
+        self.starts_linearly, self.trailing_share = root.starts_linearly, root.trailing_share
         self._search: CaseSearch | None = None
         self._rises: list[tuple[int, Fraction]] = []  # the search's work at each rise of its bound
         self._incumbent: Array | None = None

@@ -61,7 +61,11 @@ def tree_prover(constraints: Constraints, request: Request) -> TreeProver:
         settings = replace(settings, memory_limit=max(2**16, settings.memory_limit // 2))
     if constraints.count == 2 and not constraints.rule.at_most:
         half = constraints.sizes.half()
-    return TreeProver(instance, root_measures(constraints), settings, request.run, half)
+    trees = TreeProver(instance, root_measures(constraints), settings, request.run, half)
+    is_limited = constraints.sizes.cap() <= effort.BINDING * instance.weights.total
+    if constraints.rule.fixed and constraints.rule.migration is None and is_limited:
+        trees.trailing_share = effort.ANCHORED_TREES
+    return trees
 
 
 def _trees(constraints: Constraints, request: Request, trees: TreeProver | None) -> Prover | None:

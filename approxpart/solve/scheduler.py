@@ -49,6 +49,9 @@ def _outlook(account: _Account, leader: _Account) -> tuple[float, float]:
         return gain, effort.SEARCH_SHARE if gain else effort.IDLE_SEARCH_SHARE
     if task.is_warming_up:
         return 0.0, task.share
+    is_near = account.level >= effort.RIVAL * leader.level
+    if account is not leader and task.budget() == math.inf and is_near and not leader.gain():
+        return 0.0, effort.RIVAL_SHARE  # another kind of branching may finish the proof sooner
     has_settled = leader.is_done or leader.gain() <= effort.SETTLED * leader.level
     is_steep = task.starts_linearly and has_settled and gain >= effort.STEEP * account.level
     margin = account.level + (effort.STEEP_HOPE if is_steep else effort.HOPE) * gain - leader.level
@@ -135,7 +138,8 @@ class Scheduler:
         def cost_of_gain(own: _Account) -> float:
             gain, share = outlooks[own]
             worthwhile = most if own.task is self._search else max(most, effort.WORTHWHILE * lead)
-            return own.spent / max(gain / worthwhile, share or effort.TRAILING_SHARE)
+            least = 0.0 if isinstance(own.task, Search) else own.task.trailing_share
+            return own.spent / max(gain / worthwhile, share, least)
 
         return min(able, key=cost_of_gain, default=None)
 
