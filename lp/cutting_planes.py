@@ -26,16 +26,7 @@ class CuttingPlanes(Engine):
     oscillating. HiGHS sees scaled and clipped data. Its duals are valued against the true rows, so
     its tolerances can weaken the bound but cannot make it wrong.
 
-    Parameters
-    ----------
-    costs : numpy.ndarray
-        A positive cost per column.
-    oracle : Oracle
-        Finds the rows.
-    tolerance, start, memory_limit
-        As in `solve`.
-    clock : callable
-        Gives the seconds for the history.
+    The parameters are those of `Engine`.
 
     Examples
     --------

@@ -82,16 +82,7 @@ class Young(Packing):
     No accuracy is fixed in advance: the rate falls as the columns fill, and a floor under the
     lengths lets an idle column recover.
 
-    Parameters
-    ----------
-    costs : numpy.ndarray
-        A positive cost per column.
-    oracle : Oracle
-        Finds the rows.
-    tolerance, start, memory_limit
-        As in `solve`.
-    clock : callable
-        Gives the seconds for the history.
+    The parameters are those of `Engine`.
 
     Examples
     --------
@@ -130,16 +121,7 @@ class PlotkinShmoysTardos(Packing):
     potential sum(exp(alpha * load / cost)). A phase ends once the combination has been renewed and
     new rows are within epsilon of it; then epsilon halves.
 
-    Parameters
-    ----------
-    costs : numpy.ndarray
-        A positive cost per column.
-    oracle : Oracle
-        Finds the rows.
-    tolerance, start, memory_limit
-        As in `solve`.
-    clock : callable
-        Gives the seconds for the history.
+    The parameters are those of `Engine`.
 
     Examples
     --------

@@ -9,6 +9,10 @@ from approxpart.io.tables.layout import sample
 from approxpart.io.text.lines import first_line
 
 
+class ForeignFileError(InvalidGraphError):
+    """Its message already says which format the file has."""
+
+
 class Foreign(NamedTuple):
     name: str
     extensions: tuple[str, ...]
@@ -85,4 +89,4 @@ def refuse_foreign(text: bytes, extension: str) -> None:
     for kind in FOREIGN:
         if extension in kind.extensions or kind.recognise(text):
             otherwise = "; if it is an edge list, pass format='edge_list'" * bool(kind.extensions)
-            raise InvalidGraphError(f"the file looks like {kind.name}: {kind.advice}{otherwise}")
+            raise ForeignFileError(f"the file looks like {kind.name}: {kind.advice}{otherwise}")

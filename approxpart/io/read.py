@@ -8,8 +8,8 @@ from approxpart.docstrings import documented
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.core import Graph
 from approxpart.io.edges.options import MAX_BYTES, MAX_NODES, NodeWeight, Options
-from approxpart.io.foreign import refuse_foreign
-from approxpart.io.registry import NAMES, Format, by_content, by_extension, by_name
+from approxpart.io.foreign import ForeignFileError, refuse_foreign
+from approxpart.io.registry import NAMES, Format, by_content, by_extension, by_name, suffix_of
 from approxpart.io.tables import edge_list
 from approxpart.io.text.source import load_text
 
@@ -92,7 +92,7 @@ def read_graph(
     for_lists = "header" if header is not None else "ends" if ends is not None else None
     path = Path(path)
     stated = by_extension(path) if format is None else by_name(format)
-    text, suffix = b"", Path(path.name.lower().removesuffix(".gz")).suffix
+    text, suffix = b"", suffix_of(path)
     try:
         text = load_text(path, int(max_bytes), encoding)
         if not text or text.isspace():
@@ -110,7 +110,7 @@ def read_graph(
             )
         return Graph._from_tables(chosen.read(text, options))
     except InvalidGraphError as error:
-        note = "" if str(error).startswith("the file looks like") else _format_note(stated, text)
+        note = "" if isinstance(error, ForeignFileError) else _format_note(stated, text)
         raise InvalidGraphError(f"{path}: {error}{note}") from None
 
 

@@ -71,8 +71,12 @@ def by_name(name: Any) -> Format:
     raise ValueError(f"format must be one of {NAMES}, or None to detect it, not {name!r}")
 
 
+def suffix_of(path: Path) -> str:
+    return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
 def by_extension(path: Path) -> Format | None:
-    extension = Path(path.name.lower().removesuffix(".gz")).suffix[1:]
+    extension = suffix_of(path)[1:]
     return next(
         (format for format in FORMATS if extension in (format.name, *format.extensions)), None
     )

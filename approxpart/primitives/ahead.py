@@ -23,14 +23,15 @@ def serve() -> None:
     """Compile each kernel that standard input names, and answer with a line."""
     jit.NOTICE.told = True
     for line in sys.stdin:
-        _compile(line.strip())
+        for signature in _signatures(name := line.strip()):
+            signatures.resolve(name).compile(signature)
         print(flush=True)
 
 
-def _compile(wanted: str) -> None:
+def _signatures(wanted: str) -> Iterator[tuple[Any, ...]]:
     for name, arguments in signatures.listed():
         if name == wanted:
-            signatures.resolve(name).compile(tuple(map(signatures.rebuild, arguments)))
+            yield tuple(map(signatures.rebuild, arguments))
 
 
 def _worker(**streams: Any) -> "subprocess.Popen[bytes]":
@@ -73,11 +74,7 @@ def compile_all(processes: int) -> int:
 
 def _is_stored(wanted: str) -> bool:
     kernel = signatures.resolve(wanted)
-    return all(
-        kernel._cache.read(tuple(map(signatures.rebuild, arguments)), kernel.targetctx)
-        for name, arguments in signatures.listed()
-        if name == wanted
-    )
+    return all(kernel._cache.read(own, kernel.targetctx) for own in _signatures(wanted))
 
 
 def _feed(names: Iterator[str]) -> None:

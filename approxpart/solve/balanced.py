@@ -22,7 +22,7 @@ from approxpart.rules.limits import balanced_cap, limit_rule
 from approxpart.rules.sizes import require_light_nodes
 from approxpart.solve import grouping
 from approxpart.solve.assembly import assemble
-from approxpart.solve.guarantees import Promise, promised
+from approxpart.solve.guarantees import Promise, first_shortfall, promised
 from approxpart.solve.pieces import true_field
 from approxpart.solve.provers import piece_provers
 from approxpart.solve.regions import DEFAULT_NU, Goal, Regions, grow_regions
@@ -147,7 +147,7 @@ def by_amortized_cuts(constraints: Constraints, request: Request, divider: Divid
         "Feige and Krauthgamer, Lemma 5.1",
         f"with ratio cuts within tau = {tau:.4g} of the least, the amortized cuts cost 1 + "
         "O(tau) times the best bisection",
-        next((why for why, holds in shortfalls.items() if holds), None),
+        first_shortfall(shortfalls),
         limit_rule(weights, 2, None, half),
         "The cuts that were made cost the ceiling together",
         instance.cost(steps),

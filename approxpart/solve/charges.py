@@ -26,7 +26,7 @@ from approxpart.primitives.arrays import Array, frozen
 from approxpart.results import Partition
 from approxpart.rules.constraint import FREE
 from approxpart.rules.constraints import Constraints
-from approxpart.solve.guarantees import Promise, promised
+from approxpart.solve.guarantees import Promise, first_shortfall, promised
 from approxpart.solve.request import Request
 from approxpart.solve.sized import best_partition, conclude
 
@@ -114,7 +114,7 @@ def solve_by_charges(
         "Feige and Krauthgamer, Theorem 4.1",
         f"with ratio cuts within tau = {tree.tau:.4g} of the least, the least charge is 1 + "
         "O(tau log n) times the optimum",
-        next((why for why, holds in shortfalls.items() if holds), None),
+        first_shortfall(shortfalls),
         rule,
         "The cost is at most the charge",
         charge,

@@ -26,6 +26,11 @@ class Promise(NamedTuple):
     hurried: bool = False  # whether the time limit cut the algorithm itself short
 
 
+def first_shortfall(shortfalls: dict[str, Any]) -> str | None:
+    """The first of those reasons that holds."""
+    return next((why for why, holds in shortfalls.items() if holds), None)
+
+
 def factor_of(value: Number, bound: Number) -> float | None:
     """At least `value / bound`."""
     if not value:

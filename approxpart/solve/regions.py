@@ -23,7 +23,7 @@ from approxpart.rounding.region_growing import GROWTHS, ROUNDINGS, Field, choose
 from approxpart.rules import PieceRule
 from approxpart.solve.assembly import assemble_metric
 from approxpart.solve.given_metric import metric_nu, read_lengths
-from approxpart.solve.guarantees import SOLVED, Answer, Promise, promised
+from approxpart.solve.guarantees import SOLVED, Answer, Promise, first_shortfall, promised
 from approxpart.solve.request import Request
 
 DEFAULT_NU = Fraction(3, 4)  # times rho
@@ -135,7 +135,7 @@ def grow_regions(
         "Even, Naor, Rao and Schieber",
         f"region growing costs {factor} times the optimum for nu = "
         f"{', '.join(show(g.nu) for g in goals)}",
-        next((why for why, holds in shortfalls.items() if holds), None),
+        first_shortfall(shortfalls),
         rule,
         fact * (is_rounded and is_proven),
         ceiling if instance.cost(labels) <= ceiling else None,

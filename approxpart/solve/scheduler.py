@@ -21,7 +21,6 @@ class _Account:
 
     def __init__(self, task: Search | Prover) -> None:
         self.task, self.spent, self.level = task, 0.0, task.estimate
-        self.is_done = False  # whether it may take no step just now
         self.pace = 0.0  # the seconds that a step takes
         self.seen: Array | None = None  # the task's `found`
         self._rises = [(0.0, self.level)]
@@ -42,7 +41,7 @@ class _Account:
         return max(0.0, self.level - earlier) if earlier > -math.inf else 0.0
 
 
-def _outlook(account: _Account, leader: _Account) -> tuple[float, float]:
+def _outlook(account: _Account, leader: _Account, has_settled: bool) -> tuple[float, float]:
     """The gain that counts for a task, and its least share. Both are 0 for one that trails."""
     gain, task = account.gain(), account.task
     if isinstance(task, Search):
@@ -52,7 +51,6 @@ def _outlook(account: _Account, leader: _Account) -> tuple[float, float]:
     is_near = account.level >= effort.RIVAL * leader.level
     if account is not leader and task.budget() == math.inf and is_near and not leader.gain():
         return 0.0, effort.RIVAL_SHARE  # another kind of branching may finish the proof sooner
-    has_settled = leader.is_done or leader.gain() <= effort.SETTLED * leader.level
     is_steep = task.starts_linearly and has_settled and gain >= effort.STEEP * account.level
     margin = account.level + (effort.STEEP_HOPE if is_steep else effort.HOPE) * gain - leader.level
     return (min(gain, margin), task.share) if margin >= 0 else (0.0, 0.0)
@@ -119,18 +117,18 @@ class Scheduler:
         return self._value is not None and is_closed(self._value, self._bound[1])
 
     def _choose(self) -> _Account | None:
-        for account in self._accounts:
-            account.is_done = not self._may_step(account)
-        able = [account for account in self._accounts if not account.is_done]
+        able = [account for account in self._accounts if self._may_step(account)]
         if not self._provers:
             return able[0] if able else None
         first, *others = (own for own in self._accounts if own.task is not self._search)
+        leader = max((first, *others), key=lambda own: own.level)
+        has_settled = leader not in able or leader.gain() <= effort.SETTLED * leader.level
         if first in able and first.task.work < effort.LATE_START:
             able = [own for own in able if own not in others]
-        leader = max((first, *others), key=lambda own: own.level)
         if first in able and leader in able and _is_hopeless(first, leader):
             able.remove(first)
-        lead, outlooks = leader.level, {account: _outlook(account, leader) for account in able}
+        lead = leader.level
+        outlooks = {account: _outlook(account, leader, has_settled) for account in able}
         if not self._run.timed:
             able = [own for own in able if self._fits_effort(own, lead, outlooks)]
         most = max((gain for gain, _ in outlooks.values()), default=0) or 1.0
