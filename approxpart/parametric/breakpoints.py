@@ -135,9 +135,7 @@ def min_cut_curve(
     with Run("minimum cut curve", None, seed, 1, progress) as run:
         search, ray = _method(method, failure_probability), _ray(G, costs, start, direction, run)
         affine, steps = ray.costs, [Fraction(0)]
-        if stop is not None:
-            options.at_least("stop", stop, 0)
-            stop = affine.number("stop", stop)
+        stop = affine.stop(stop)
         horizon, lines = ray.horizon(stop), [ray.least(steps[0], onward=True)]
         while horizon > 0:
             lines[-1], kink = next_kink(ray, lines[-1], steps[-1], horizon, search)

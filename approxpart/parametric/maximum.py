@@ -1,7 +1,5 @@
 """The parameters at which the minimum cut is greatest."""
 
-import math
-from collections.abc import Iterable, Set
 from dataclasses import fields
 from fractions import Fraction
 from typing import Any
@@ -10,10 +8,11 @@ import numpy as np
 
 import lp
 from approxpart import options
+from approxpart.affine import resource_costs, whole_multiple
 from approxpart.docstrings import documented
 from approxpart.errors import InfeasibleError, InvalidGraphError
 from approxpart.min_cuts.minor import magnitude
-from approxpart.parametric.costs import AffineCosts, whole_multiple
+from approxpart.parametric.costs import AffineCosts
 from approxpart.parametric.polytope import box
 from approxpart.parametric.results import Constraint, ParametricMaximum, Reinforcement
 from approxpart.parametric.scaling import MOST_EDGES, maximize_by_scaling
@@ -85,7 +84,7 @@ def maximize_min_cut(
     with Run("maximum", None, seed, 1, progress) as run:
         options.choice("method", method, METHODS)
         affine = AffineCosts(G, costs, run)
-        return _solve(affine, _bounds(affine, bounds) + _inequalities(affine, A_ub, b_ub), method)
+        return _solve(affine, affine.region(bounds, A_ub, b_ub), method)
 
 
 @documented("AMQ")
@@ -134,53 +133,14 @@ def reinforce(
     """
     with Run("reinforce", None, seed, 1, progress) as run:
         options.choice("method", method, METHODS)
-        if isinstance(resources, str | Set) or not isinstance(resources, Iterable):
-            raise ValueError(f"resources must list attributes or matrices, not be {resources!r}")
-        affine = AffineCosts(G, [weight, *resources], run, "weight and resources")
+        affine = AffineCosts(G, resource_costs(weight, resources), run, "weight and resources")
         for row, edge in np.argwhere(affine.counts < 0)[:1]:
             what = f"resource {row - 1}" if row else "the weight"
             raise InvalidGraphError(
                 f"{what} is negative on {affine.instance.tables.name_edge(edge)}"
             )
-        options.at_least("budget", budget, 0)
-        budget, count = affine.number("budget", budget), affine.dimension
-        walls = [Piece(sign * budget, (-sign,) * count, True, "the budget") for sign in (1, -1)]
-        best = _solve(affine, walls + _bounds(affine, [(0, None)] * count), method)
+        best = _solve(affine, affine.budget_region(budget), method)
         return Reinforcement(**{field.name: getattr(best, field.name) for field in fields(best)})
-
-
-def _bounds(costs: AffineCosts, bounds: Any) -> list[Piece]:
-    walls, count = [], costs.dimension
-    pairs = (
-        [(None, None)] * count
-        if bounds is None
-        else options.one_or_each("bounds", bounds, count, "parameter(s)")
-    )
-    for axis, pair in enumerate(pairs):
-        ends = (
-            tuple(pair) if isinstance(pair, Iterable) else () if pair is not None else (None, None)
-        )
-        if len(ends) != 2:
-            raise ValueError(f"bounds must hold a pair (low, high) per parameter, not {pair!r}")
-        for end, sign, name in zip(ends, (1, -1), ("lower", "upper")):
-            if end is not None and end != -sign * math.inf:
-                slope = tuple(sign * (i == axis) for i in range(count))
-                constant = -sign * costs.number("a bound", end)
-                walls.append(Piece(constant, slope, True, f"the {name} bound of parameter {axis}"))
-    return walls
-
-
-def _inequalities(costs: AffineCosts, A_ub: Any, b_ub: Any) -> list[Piece]:
-    if A_ub is None and b_ub is None:
-        return []
-    if not isinstance(A_ub, Iterable) or b_ub is None:
-        raise ValueError("A_ub and b_ub go together: a row of the one for each entry of the other")
-    rows = [costs.vector("a row of A_ub", row) for row in A_ub]
-    sides = options.one_or_each("b_ub", b_ub, len(rows), "row(s) of A_ub")
-    return [
-        Piece(costs.number("b_ub", side), tuple(-a for a in row), True, f"row {index} of A_ub")
-        for index, (row, side) in enumerate(zip(rows, sides))
-    ]
 
 
 def _solve(costs: AffineCosts, walls: list[Piece], method: str) -> ParametricMaximum:

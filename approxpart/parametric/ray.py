@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from approxpart.affine import whole_multiple
 from approxpart.errors import InfeasibleError
 from approxpart.graph.numbers import show
 from approxpart.min_cuts import random_contraction
 from approxpart.min_cuts.deterministic import nagamochi_ibaraki
 from approxpart.min_cuts.minor import Minor, combine, magnitude, narrowed, new_minor
 from approxpart.min_cuts.scanning import contract_edges, dominant_edges, well_connected
-from approxpart.parametric.costs import AffineCosts, whole_multiple
+from approxpart.parametric.costs import AffineCosts
 from approxpart.primitives.arrays import Array
 
 TOLERANCE = 10**9  # with floats, numbers that agree to one part in this many count as equal

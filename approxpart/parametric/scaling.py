@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from approxpart.affine import whole_multiple
 from approxpart.graph.spanning import Ranked, spanning_forest
 from approxpart.min_cuts.deterministic import nagamochi_ibaraki
 from approxpart.min_cuts.enumeration import cuts_up_to
 from approxpart.min_cuts.minor import combine
-from approxpart.parametric.costs import AffineCosts, whole_multiple
+from approxpart.parametric.costs import AffineCosts
 from approxpart.parametric.polytope import Polytope
 from approxpart.primitives.arrays import Array, stable_order
 from lp import Piece, maximize_concave
