@@ -46,7 +46,8 @@ def next_breakpoint(
     search for `after` then reveals and Newton steps correct. "newton" is discrete Newton.
 
     Integers and Fractions give exact Fractions. With floats, cuts whose costs or slopes agree to
-    1e-9 count as tied, and a cost that cancels to 1e-12 of its terms counts as 0.
+    1e-9 count as tied, a kink that near to the end counts as at the end, and a cost that cancels to
+    1e-12 of its terms counts as 0.
 
     Parameters
     ----------

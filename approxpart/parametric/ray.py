@@ -151,16 +151,17 @@ def next_kink(
     """The first breakpoint after `since`, where `line` is optimal, and the line that leads to it.
 
     That is `line`, unless with floats another cut is as good at `since` and better afterwards.
+    Ties are judged against the first line and the leading one, so that a run of them cannot drift.
     """
-    leading = line
+    leading, least = line, line.at(since)
     while True:
         step, corrections = method(ray, line, horizon), 0
         while (after := ray.least(step, onward=step < horizon)).at(step) < line.at(step):
             step, corrections = line.meets(after), corrections + 1
         if step == horizon or (horizon == ray.end and ray.alike(step, horizon)):
             return leading, None
-        if ray.alike(after.at(since), leading.at(since)):
+        if ray.alike(after.at(since), least):
             leading = after
-        elif not ray.alike(after.slope, line.slope):
+        elif not ray.alike(after.slope, leading.slope):
             return leading, Kink(step, line, after, corrections)
         line = after
