@@ -7,18 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from approxpart.checker.claim import Answer, Metric
+from approxpart.checker.claim import Answer, Lengths, Metric
 from approxpart.checker.constraints import part_counts, pieces
 from approxpart.checker.fields import require
 from approxpart.checker.problem import Problem
+from approxpart.checker.sides import HINT, check_links
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import Number, is_whole, show, total
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array, groups
 from approxpart.results import CLOSED, relative_gap
 from approxpart.rules import Migration, PieceRule, RatioRule
-
-HINT = "; pass the weight and node_weight that the result was computed with"
 
 
 def check_answer(
@@ -50,13 +49,12 @@ def check_answer(
     whole = is_whole(problem.instance.costs) and not isinstance(rule, RatioRule)
     closed = lower_bound == value or (not whole and relative_gap(value, lower_bound) <= CLOSED)
     require(closed or not answer.optimal, "the result is not optimal, although it says so")
-    below = answer.ceiling is None or max(value, answer.unrefined or 0) <= answer.ceiling
-    require(below, "the value is above the guarantee's ceiling")
     ends = tuple if instance.directed else frozenset
     listed = Counter(map(ends, answer.cut_edges.elements()))
     require(listed == Counter(map(ends, instance.name_edges(cut))), "cut_edges is not the cut")
+    check_links(instance, labels, answer.links)
     true = [*map(len, answer.part_weights)] == [len(instance.all_weights)] * count and all(
-        _is_reported(measure, *part)
+        is_reported(measure, *part)
         for measure, stated in zip(instance.all_weights, zip(*answer.part_weights))
         for part in zip(members, _part_weights(measure, labels, count), stated)
     )
@@ -94,7 +92,7 @@ def _part_weights(weights: NodeWeights, labels: Array, count: int) -> list[Fract
     return [multiple * weights.unit for multiple in part_counts(weights, labels, count)[:count]]
 
 
-def _is_reported(weights: NodeWeights, members: Array, exact: Fraction, stated: Fraction) -> bool:
+def is_reported(weights: NodeWeights, members: Array, exact: Fraction, stated: Fraction) -> bool:
     """Floats may have been added up as decimals or as binary numbers."""
     return stated in (exact, weights.report(exact)) or stated == total(weights.values[members])
 
@@ -105,19 +103,29 @@ def _ratio(cut: Array, weights: list[Fraction], rule: RatioRule) -> float:
     return float(sum(map(Fraction, cut.tolist())) / scale)
 
 
+def check_light_nodes(problem: Problem) -> None:
+    """Where edges are cut, no answer obeys a rule that a single node breaks."""
+    if problem.instance.node_costs is None:
+        for measure, cap in zip(problem.measures, problem.caps):
+            is_light = measure.of(measure.heaviest()) <= cap
+            require(is_light, "a node weighs more than the rule allows")
+
+
 def check_metric(problem: Problem, metric: Metric, lower_bound: Fraction) -> None:
-    instance = problem.instance
-    for measure, cap in zip(problem.measures, problem.caps) if instance.node_costs is None else ():
-        require(measure.of(measure.heaviest()) <= cap, "a node weighs more than the rule allows")
+    volume = volume_of(problem.instance, metric.lengths)
+    close = math.isclose(volume, metric.volume, rel_tol=1e-9)
+    require(close, f"the lengths cost {volume}, not {show(metric.volume)}{HINT}")
+    require(volume >= lower_bound * (1 - 1e-9), "lengths that cheap cannot be feasible")
+
+
+def volume_of(instance: Instance, lengths: Lengths) -> float:
     ends = tuple if instance.directed else frozenset
-    table = dict(zip(map(ends, metric.edges), metric.lengths.tolist()))
+    table = dict(zip(map(ends, lengths), lengths.values()))
     keys: Any = (
         instance.name_edges(slice(None)) if instance.node_costs is None else zip(instance.nodes)
     )
     edges = list(map(ends, keys))
-    same = len(table) == len(metric.edges) and table.keys() == set(edges)
+    same = len(table) == len(lengths) and table.keys() == set(edges)
     require(same, "an edge has no length, or a length has no edge")
-    volume = sum(table[edge] * float(c) for edge, c in zip(edges, instance.costs.tolist()))
-    close = math.isclose(volume, metric.volume, rel_tol=1e-9)
-    require(close, f"the lengths cost {volume}, not {show(metric.volume)}{HINT}")
-    require(volume >= lower_bound * (1 - 1e-9), "lengths that cheap cannot be feasible")
+    costs = instance.capacities if instance.node_costs is None else instance.node_costs
+    return sum(table[edge] * float(cost) for edge, cost in zip(edges, costs.tolist()))

@@ -1,8 +1,9 @@
-"""What a result says, read once. Nothing else in the checker looks at the result itself."""
+"""What a result says, read once. The checks of partitions and metrics use only this reading."""
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Sequence, Set
+from collections.abc import Hashable, Iterator, Sequence, Set
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -10,8 +11,37 @@ from approxpart.checker.fields import flag, floats, index, integers, items, numb
 from approxpart.errors import VerificationError
 from approxpart.graph.numbers import LARGEST, SMALLEST, Number, plain
 from approxpart.primitives.arrays import Array
-from approxpart.results import STATUSES, Partition, Repartition, SpreadingMetric, VertexSeparator
+from approxpart.results import (
+    CLOSED,
+    STATUSES,
+    Guarantee,
+    Partition,
+    Repartition,
+    Result,
+    SpreadingMetric,
+    VertexSeparator,
+    relative_gap,
+)
 from approxpart.rules import Migration, PieceRule, RatioRule, Rule, SizeRule, Subset, WeightLimits
+
+Lengths = dict[tuple[Hashable, ...], float]  # by edge, or by single node where those have them
+
+
+class StatedLinks(NamedTuple):
+    directed: bool
+    totals: dict[tuple[int, int], Fraction]
+
+
+class Workings(NamedTuple):
+    """What a paper's method adds to a partition."""
+
+    unrefined: Fraction | None
+    ceiling: Fraction | None
+    factor: Fraction | None
+    compared_with: Rule | None
+    metric: "Claim | None"
+    lengths: Lengths | None
+    relaxation: Fraction | None
 
 
 class Answer(NamedTuple):
@@ -22,15 +52,14 @@ class Answer(NamedTuple):
     cut_edges: Counter[tuple[Hashable, Hashable]]
     part_weights: tuple[tuple[Fraction, ...], ...]  # per part and weight
     connected: tuple[bool, ...]
-    ceiling: Fraction | None
-    unrefined: Fraction | None
+    links: StatedLinks | None
+    workings: Workings
     optimal: bool  # whether the result calls itself so, in any way
     migrated: tuple[Fraction, frozenset[Hashable]] | None  # its `cut_value` and `moved`
 
 
 class Metric(NamedTuple):
-    edges: list[tuple[Hashable, ...]]  # or single nodes, where those have the lengths
-    lengths: Array
+    lengths: Lengths
     volume: Fraction
 
 
@@ -43,15 +72,45 @@ class Claim(NamedTuple):
     certificate: Any  # read by the checker of its kind
 
 
-def read_claim(result: Any) -> Claim:
-    if not isinstance(result, Partition | SpreadingMetric):
-        raise VerificationError(f"a {type(result).__name__} carries no certificate to verify")
+@contextmanager
+def reading() -> Iterator[None]:
+    """Surrounds the reading of a result's fields."""
     try:
-        return _claim(result)
+        yield
     except (VerificationError, MemoryError):
         raise
     except Exception as error:  # iterating or hashing a stranger's object can raise anything
         raise VerificationError(f"a field of the result is damaged: {error!r}") from error
+
+
+def is_a(result: Any, kind: str) -> bool:
+    """Some classes of result lie beside their solvers, which the checker does not import."""
+    return isinstance(result, Result) and any(c.__name__ == kind for c in type(result).__mro__)
+
+
+def read_claim(result: Any) -> Claim:
+    if not isinstance(result, Partition | SpreadingMetric):
+        raise VerificationError(f"a {type(result).__name__} carries no certificate to verify")
+    with reading():
+        return _claim(result)
+
+
+def read_remarks(result: Any) -> None:
+    """The graph says nothing about these, so only their form is checked."""
+    require(isinstance(result.status, str) and result.status in STATUSES, "the status is unknown")
+    require(isinstance(result.method, str), "the method is not a name")
+    number(result.seconds, "seconds", -math.inf)
+
+
+def read_links(links: Any) -> StatedLinks | None:
+    if links is None:
+        return None
+    rows, totals = items(links.totals, "links"), {}
+    for one, other, weight in rows:
+        pair = index(one, "a part in links", 2**62), index(other, "a part in links", 2**62)
+        totals[pair] = number(weight, "a weight in links", -math.inf, math.inf)
+    require(len(totals) == len(rows), "links lists two parts twice")
+    return StatedLinks(flag(links.directed, "`directed` of links"), totals)
 
 
 def _claim(result: Partition | SpreadingMetric) -> Claim:
@@ -60,9 +119,7 @@ def _claim(result: Partition | SpreadingMetric) -> Claim:
         nodes = items(nodes, "nodes")
         require(len(set(nodes)) == len(nodes), "a node is listed twice")
     rule, lower = _rule(result.rule, len(nodes)), number(result.lower_bound, "lower_bound")
-    require(isinstance(result.status, str) and result.status in STATUSES, "the status is unknown")
-    require(isinstance(result.method, str), "the method is not a name")
-    number(result.seconds, "seconds", -math.inf)
+    read_remarks(result)
     items(result.history, "history")
     on_nodes = isinstance(rule, PieceRule) and rule.node_costs is not None
     fits = on_nodes == isinstance(result, VertexSeparator) or isinstance(result, SpreadingMetric)
@@ -71,40 +128,58 @@ def _claim(result: Partition | SpreadingMetric) -> Claim:
     require(migrates == isinstance(result, Repartition), "the rule is for another problem")
     if isinstance(result, SpreadingMetric):
         require(isinstance(rule, PieceRule), "the rule is for another problem")
-        table: dict[Any, Any] = dict(result.lengths.items())
-        lengths = floats(list(table.values()), "lengths", 0)
-        metric = Metric(
-            [(u,) for u in table] if on_nodes else [(u, v) for u, v in table],
-            lengths,
-            number(result.volume, "volume"),
-        )
+        metric = Metric(_lengths(result.lengths, on_nodes), number(result.volume, "volume"))
+        is_closed = relative_gap(metric.volume, lower) <= CLOSED
+        require(is_closed or result.status != "optimal", "the metric is not optimal, as it says")
         return Claim(nodes, rule, metric, lower, None, result.certificate)
-    partly = result.checkable_bound
-    checkable = None if partly is None else number(partly, "checkable_bound")
+    checkable = _optional(result.checkable_bound, "checkable_bound")
     return Claim(nodes, rule, _answer(result, len(nodes)), lower, checkable, result.certificate)
 
 
 def _answer(result: Partition, size: int) -> Answer:
-    parts = tuple(_members(part) for part in items(result.parts, "parts"))
-    ceiling = None if result.guarantee is None else result.guarantee.ceiling
-    endless = ceiling is None or (isinstance(ceiling, float) and ceiling == math.inf)
+    parts = tuple(members(part) for part in items(result.parts, "parts"))
     return Answer(
         parts,
-        _members(result.removed) if isinstance(result, VertexSeparator) else frozenset(),
+        members(result.removed) if isinstance(result, VertexSeparator) else frozenset(),
         integers(result.labels, "labels", -1, min(size, len(parts))),
         number(result.value, "value"),
         Counter((u, v) for u, v in items(result.cut_edges, "cut_edges")),
         tuple(map(_part_weights, items(result.part_weights, "part_weights"))),
         tuple(flag(own, "`connected`") for own in items(result.connected, "`connected`")),
-        None if endless else number(ceiling, "the guarantee's ceiling"),
-        None
-        if result.unrefined_value is None
-        else number(result.unrefined_value, "unrefined_value"),
+        read_links(result.links),
+        _workings(result, size),
         result.status == "optimal" or bool(result.optimal),
-        (number(result.cut_value, "cut_value"), _members(result.moved))
+        (number(result.cut_value, "cut_value"), members(result.moved))
         if isinstance(result, Repartition)
         else None,
     )
+
+
+def _workings(result: Partition, size: int) -> Workings:
+    guarantee = Guarantee("") if result.guarantee is None else result.guarantee
+    in_words = isinstance(guarantee.statement, str) and isinstance(guarantee.theorem, str | None)
+    require(in_words, "the guarantee's statement or theorem is not text")
+    require(isinstance(result.metric, SpreadingMetric | None), "the metric is no SpreadingMetric")
+    endless = isinstance(guarantee.ceiling, float) and guarantee.ceiling == math.inf
+    return Workings(
+        _optional(result.unrefined_value, "unrefined_value"),
+        None if endless else _optional(guarantee.ceiling, "the guarantee's ceiling"),
+        _optional(guarantee.factor, "the guarantee's factor"),
+        None if guarantee.compared_with is None else _rule(guarantee.compared_with, size),
+        None if result.metric is None else _claim(result.metric),
+        None if result.lengths is None else _lengths(result.lengths, False),
+        _optional(result.relaxation_value, "relaxation_value"),
+    )
+
+
+def _optional(value: Any, name: str) -> Fraction | None:
+    return None if value is None else number(value, name)
+
+
+def _lengths(lengths: Any, on_nodes: bool) -> Lengths:
+    table = dict(lengths.items())
+    keys = [(u,) for u in table] if on_nodes else [(u, v) for u, v in table]
+    return dict(zip(keys, floats(list(table.values()), "lengths", 0).tolist()))
 
 
 def _part_weights(stated: Any) -> tuple[Fraction, ...]:
@@ -113,7 +188,7 @@ def _part_weights(stated: Any) -> tuple[Fraction, ...]:
     )
 
 
-def _members(part: Any) -> frozenset[Hashable]:
+def members(part: Any) -> frozenset[Hashable]:
     require(isinstance(part, Set | tuple | list), "a part is not a set")
     members = frozenset(part)
     require(len(members) == len(part), "a part lists a node twice")
@@ -147,7 +222,7 @@ def _rule(rule: Any, size: int) -> Rule:
     pairs = (items(pair, "an entry of fixed") for pair in items(rule.fixed, "fixed"))
     fixed = tuple((node, index(part, "a fixed node's part", len(most))) for node, part in pairs)
     require(len(dict(fixed)) == len(fixed), "a node is fixed twice")
-    groups = tuple(tuple(_members(group)) for group in items(rule.together, "together"))
+    groups = tuple(tuple(members(group)) for group in items(rule.together, "together"))
     migration = None if rule.migration is None else _migration(rule.migration, len(most), size)
     return SizeRule(least, most, connected, ends, at_most, fixed, groups, others, migration)
 

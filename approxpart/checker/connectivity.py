@@ -28,10 +28,15 @@ class _Network(NamedTuple):
 
 def is_well_connected(instance: Instance, capacities: Array, needed: int) -> bool:
     """`capacities` are whole, one for each of the caller's edges."""
+    return cheaper_side(instance, capacities, needed) is None
+
+
+def cheaper_side(instance: Instance, capacities: Array, needed: int) -> Array | None:
+    """A side of a cut that costs less than `needed`, if there is one."""
     if not needed:
-        return True
+        return None
     if not len(capacities):
-        return False
+        return np.arange(instance.size) == 0
     size, count = instance.size, len(capacities)
     tails, heads = (
         np.append(instance.tails, instance.heads),
@@ -52,7 +57,7 @@ def is_well_connected(instance: Instance, capacities: Array, needed: int) -> boo
     send, turn = uncompiled(_send) if room.dtype == object else _send, 1
     while 0 < turn < size:
         turn = send(network, order, turn, needed)
-    return turn > 0
+    return None if turn else network.seen[:-1] == network.seen[-1]  # what the last search reached
 
 
 @kernel

@@ -1,19 +1,21 @@
 """Cuts that carry no certificate, because a plain method can tell that none is better."""
 
 import math
-from collections import Counter
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from approxpart.checker.answers import is_reported
+from approxpart.checker.claim import read_links, read_remarks, reading
 from approxpart.checker.connectivity import is_well_connected
-from approxpart.checker.fields import integers, items, number, require
+from approxpart.checker.fields import items, number, require
+from approxpart.checker.sides import HINT, check_links, read_side
 from approxpart.checker.windows import has_narrower_cut
-from approxpart.errors import VerificationError
 from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
-from approxpart.graph.numbers import Number, as_multiples, total
+from approxpart.graph.numbers import Number, as_multiples, float_above, is_whole, plain, total
+from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array
 from approxpart.results import Cut, RangeCut
 
@@ -21,56 +23,55 @@ from approxpart.results import Cut, RangeCut
 def check_exact_cut(G: Any, result: Cut, weight: Any, node_weight: Any) -> Number:
     """For the result of `min_cut`, `near_min_cuts` or a range cut. Return its `lower_bound`."""
     is_range = isinstance(result, RangeCut)
-    is_balanced = is_range and isinstance(result.method, str) and result.method != "katoh_iwano"
+    with reading():
+        read_remarks(result)
+        links, seems_optimal = read_links(result.links), result.status == "optimal"
+        value = number(result.value, "value", most=math.inf)
+        bound = number(result.lower_bound, "lower_bound", most=math.inf)
+        is_closed = bool(result.optimal)
+    is_balanced = is_range and result.method != "katoh_iwano"
     instance = admit(G, weight, node_weight if is_balanced else ..., signed=is_range, exact=True)
-    try:
-        side = _side(instance, result)
-    except (VerificationError, MemoryError):
-        raise
-    except Exception as error:  # iterating or hashing a stranger's object can raise anything
-        raise VerificationError(f"a field of the result is damaged: {error!r}") from error
-    value, bound = (
-        number(result.value, "value", most=math.inf),
-        number(result.lower_bound, "lower_bound", most=math.inf),
-    )
-    is_optimal = isinstance(result.status, str) and result.status == "optimal"
-    require(
-        bound <= value and (bound == value or not is_optimal), "lower_bound does not fit the value"
-    )
+    side, capacities = read_side(instance, result), instance.capacities
+    require(bound <= value, "lower_bound is above the value")
+    seems_optimal |= is_closed and is_whole(capacities)
+    require(bound == value or not seems_optimal, "the result is not optimal, although it says so")
     cut = side[instance.tails] != side[instance.heads]
     if isinstance(result, RangeCut):
+        with reading():
+            stated = [
+                number(entry, "a part's weight")
+                for entry in items(result.part_weights, "part_weights")
+            ]
         _check_range(instance, result, side, cut, value, is_balanced)
-        return result.lower_bound
-    require(total(instance.capacities[cut]) == value, "the value is not that of the cut")
-    counts, unit = as_multiples(instance.capacities)
-    slack = Fraction(instance.capacities.dtype.kind == "f", 2**52)  # a sum of floats is rounded
-    needed = int(total(counts[cut])) if bound == value else math.ceil(bound * (1 - slack) / unit)
-    require(is_well_connected(instance, counts, needed), "some cut is cheaper than lower_bound")
-    return result.lower_bound
+        _check_part_weights(instance.weights, side, stated)
+    else:
+        require(total(capacities[cut]) == value, f"the value is not that of the cut{HINT}")
+        counts, unit = as_multiples(capacities)
+        # A near-minimum cut may cost more than the least and still round to the same float.
+        if bound == value and result.method != "flow_branching":
+            needed = int(total(counts[cut]))
+        else:
+            needed = _least_count(bound, unit, capacities.dtype.kind == "f")
+        require(is_well_connected(instance, counts, needed), "some cut is cheaper than lower_bound")
+    check_links(instance, side.astype(np.int64), links)
+    return float(bound) if isinstance(result.lower_bound, float) else plain(bound)
 
 
-def _side(instance: Instance, result: Cut) -> Array:
-    """In the graph's own node order."""
-    nodes = result.nodes if type(result.nodes) is range else items(result.nodes, "nodes")
-    labels = integers(result.labels, "labels", 0, 2)
-    require(len(nodes) == len(labels) == instance.size, "the result is for another number of nodes")
-    order = np.array([instance.positions.get(node, -1) for node in nodes])
-    require(
-        order.min() >= 0 and len(np.unique(order)) == len(order), "the result is for other nodes"
+def _least_count(bound: Fraction, unit: Fraction, is_rounded: bool) -> int:
+    """The fewest units that give a value of at least `bound`. A sum of floats is rounded."""
+    if not (is_rounded and bound):
+        return math.ceil(bound / unit)
+    above = float_above(bound)
+    count = math.ceil((Fraction(above) + Fraction(math.nextafter(above, 0))) / 2 / unit)
+    return count + (float(count * unit) < above)  # a tie may round down
+
+
+def _check_part_weights(weights: NodeWeights, side: Array, stated: list[Fraction]) -> None:
+    is_true = len(stated) == 2 and all(
+        is_reported(weights, part, int(total(weights.counts[part])) * weights.unit, weight)
+        for part, weight in zip((~side, side), stated)
     )
-    side = np.zeros(instance.size, bool)
-    side[order] = labels
-    parts = [frozenset(instance.name_nodes(np.flatnonzero(own))) for own in (~side, side)]
-    require(
-        all(parts) and parts == list(map(frozenset, result.parts)),
-        "the labels disagree with the parts",
-    )
-    edges = instance.name_edges(side[instance.tails] != side[instance.heads])
-    require(
-        Counter(map(frozenset, result.cut_edges)) == Counter(map(frozenset, edges)),
-        "cut_edges is not the cut",
-    )
-    return side
+    require(is_true, f"part_weights is not what they weigh{HINT}")
 
 
 def _check_range(

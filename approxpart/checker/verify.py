@@ -6,13 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from approxpart import options
 from approxpart.certificates.branching import BranchingProof
-from approxpart.checker.answers import check_answer, check_metric
-from approxpart.checker.claim import Claim, Metric, read_claim
+from approxpart.checker.answers import check_answer, check_light_nodes, check_metric
+from approxpart.checker.claim import Claim, Metric, is_a, read_claim
+from approxpart.checker.decomposition import check_charge, check_tree
 from approxpart.checker.exact_cuts import check_exact_cut
 from approxpart.checker.fields import require
+from approxpart.checker.guarantees import check_workings
 from approxpart.checker.kinds import check_certificate
-from approxpart.checker.problem import pose
+from approxpart.checker.parametric import ARGUMENTS, check_parametric, parametric_kind
+from approxpart.checker.problem import Problem, pose
 from approxpart.docstrings import documented
 from approxpart.graph.gate import admit, node_values
 from approxpart.graph.instance import Instance
@@ -30,35 +34,77 @@ from approxpart.rules import RatioRule, SizeRule
 
 @documented()
 def verify(
-    G: Any, result: Any, *, weight: Any = "weight", node_weight: Any = None, node_cost: Any = None
+    G: Any,
+    result: Any,
+    *,
+    weight: Any = "weight",
+    node_weight: Any = None,
+    node_cost: Any = None,
+    costs: Any = None,
+    start: Any = None,
+    direction: Any = None,
+    stop: Any = None,
+    bounds: Any = None,
+    A_ub: Any = None,
+    b_ub: Any = None,
+    resources: Any = None,
+    budget: Any = None,
+    point: Any = None,
 ) -> Number:
     """Check `result` against `G`, and return the lower bound that its certificate proves.
 
-    This checks that the parts obey the result's rule, that the value is theirs, and that the
-    certificate proves at least `result.lower_bound` for that rule. It raises `VerificationError`
-    otherwise. Pass the `weight` and `node_weight` that the result was computed with. A vertex
-    separator's costs are part of its rule; pass `node_cost` to check those against the graph too.
+    This checks that the parts obey the result's rule, that the value and the other fields are
+    theirs, and that the certificate proves at least `result.lower_bound` for that rule. It raises
+    `VerificationError` otherwise. Pass the `weight` and `node_weight` that the result was computed
+    with. A vertex separator's costs are part of its rule; pass `node_cost` to check those against
+    the graph too.
 
     It trusts no field of `result`. Where a proof by cases outgrew its memory, the claim checked is
     `result.checkable_bound`.
 
-    For a `SpreadingMetric` it checks the bound and the volume, but not that the lengths are
-    feasible, on which no bound depends.
-
     A minimum cut or a range cut has no certificate. A plain method of the checker's own confirms
-    that none is better.
+    that none is better. The same goes for the cuts of a parametric result, whose maximum is proven
+    by its multipliers. Such a result does not hold its problem, so repeat the arguments that state
+    it. With floats, cuts along a ray may miss the least by the ties of `next_breakpoint`.
+
+    These are not checked:
+
+    - the record of the run: `seconds`, `method`, `history`, `corrections`, and any `status` but
+      "optimal";
+    - a guarantee's words and its theorem's premises, and how its ceiling and `unrefined_value`
+      arose, except in a `ChargedPartition`;
+    - that lengths are feasible, on which no bound depends;
+    - a ratio cut's `relaxation_value` and `factor` under `bound=False`, which drops their proof;
+    - a tree's `taus`, `amortized` and `marked` nodes, which child is the lighter, and that a
+      charge is the least;
+    - which edge a constraint's name mentions.
 
     Parameters
     ----------
-    result : Partition, SpreadingMetric, Cut or RangeCut
+    result : Cut, Partition, SpreadingMetric, DecompositionTree or a parametric result
         From anywhere.
     node_cost : str, mapping or array, optional
         The costs that a vertex separator's rule should have.
+    stop : number, optional
+        As given to `min_cut_curve`.
+    bounds : sequence of pairs, optional
+        As given to `maximize_min_cut`.
+    A_ub : matrix, optional
+        Likewise.
+    b_ub : sequence, optional
+        Likewise.
+    resources : sequence, optional
+        As given to `reinforce`.
+    budget : number, optional
+        Likewise.
+    point : sequence of numbers, optional
+        For a `ParametricCut` by itself, the point at which it has its `value`.
 
     Returns
     -------
     number
-        The bound that is proven for `result.rule`.
+        The bound that is proven for `result.rule`. For a parametric result it is the minimum cut
+        at the breakpoint, at the maximum or at the curve's start. For a tree it is 0.
 
     Raises
     ------
@@ -76,16 +122,58 @@ def verify(
     >>> G = nx.grid_2d_graph(6, 6)
     >>> ap.verify(G, ap.bisection(G))
     6
+    >>> G = nx.Graph([(0, 1, {"a": 1, "b": 3}), (1, 2, {"a": 3, "b": -1})])
+    >>> ap.verify(G, ap.maximize_min_cut(G, ["a", "b"]), costs=["a", "b"])
+    Fraction(5, 2)
     """
+    call = {"costs": costs, "start": start, "direction": direction, "stop": stop, "point": point}
+    call |= {"bounds": bounds, "A_ub": A_ub, "b_ub": b_ub, "resources": resources, "budget": budget}
+    kind = parametric_kind(result)
+    taken = () if kind is None else sum(ARGUMENTS[kind], ())
+    unused = {name: value is not None for name, value in call.items() if name not in taken}
+    options.refuse(f"with a {type(result).__name__}", **unused)
+    if kind is not None:
+        return check_parametric(G, result, kind, weight, call)
+    if is_a(result, "DecompositionTree"):
+        check_tree(admit(G, weight, node_weight), result)
+        return 0
     if type(result) in (Cut, RangeCut):
         return check_exact_cut(G, result, weight, node_weight)
     claim = read_claim(result)
     instance = _admit(G, claim, weight, node_weight, node_cost)
-    problem, claimed = pose(instance, claim.rule), claim.lower_bound
-    if isinstance(claim.answer, Metric):
-        check_metric(problem, claim.answer, claimed)
-    else:
-        check_answer(instance, problem, claim.answer, claimed)
+    problem, answer = pose(instance, claim.rule), claim.answer
+    if isinstance(answer, Metric):
+        check_light_nodes(problem)
+        check_metric(problem, answer, claim.lower_bound)
+        return _proven(problem, claim)
+    check_answer(instance, problem, answer, claim.lower_bound)
+    bound = _proven(problem, claim)
+    metric_bound = _check_inner_metric(instance, claim, answer.workings.metric)
+    stated_bound = bound if claim.checkable_bound is None else max(bound, claim.lower_bound)
+    check_workings(instance, claim, answer, stated_bound, metric_bound)
+    if is_a(result, "ChargedPartition"):
+        check_charge(instance, problem, answer, result)
+    return bound
+
+
+def _check_inner_metric(instance: Instance, claim: Claim, metric: Claim | None) -> Number | None:
+    """The bound of the metric that was rounded. Its limit may lie below a node's weight."""
+    if metric is None:
+        return None
+    assert isinstance(metric.answer, Metric)
+    is_same = tuple(metric.nodes) == tuple(claim.nodes) and all(
+        getattr(metric.rule, name) == getattr(claim.rule, name, absent)
+        for name, absent in (("node_costs", None), ("subsets", ()))
+    )
+    require(is_same and not isinstance(claim.rule, RatioRule), "the metric is for another problem")
+    problem = pose(instance, metric.rule)
+    check_metric(problem, metric.answer, metric.lower_bound)
+    return _proven(problem, metric)
+
+
+def _proven(problem: Problem, claim: Claim) -> Number:
+    """The bound that the certificate proves, which must be at least the one claimed."""
+    claimed = claim.lower_bound
     if claim.checkable_bound is not None:
         by_cases = isinstance(claim.certificate, BranchingProof)
         require(by_cases, "only a proof by cases may have a checkable_bound")

@@ -16,6 +16,7 @@ import numpy as np
 
 import approxpart as ap
 from approxpart import display
+from approxpart.checker.parametric import ARGUMENTS, parametric_kind
 from approxpart.graph.numbers import show
 from approxpart.primitives import ahead
 from approxpart.run import Run
@@ -47,10 +48,18 @@ def multiway(options: Namespace) -> None:
 def verify(options: Namespace) -> None:
     given = vars(options)
     result, (graph, keywords) = ap.load(given["result_file"]), _read(given)
+    if kind := parametric_kind(result):
+        raise ValueError(
+            f"{given['result_file']} holds a {kind}, which is checked from Python: call "
+            f"approxpart.verify with the {' and '.join(ARGUMENTS[kind][0])} that it was made for"
+        )
     if getattr(getattr(result, "rule", None), "node_costs", None) is not None:
         keywords["node_cost"] = given.get("node_cost", np.ones(len(graph), int))
     with _telling(given["file"], graph):
         proven = ap.verify(graph, result, **keywords)
+    if isinstance(result, ap.DecompositionTree):
+        _print({"first_cut": float(result.cut[0]), "verified": True}, as_json="json" in given)
+        return
     if isinstance(result, ap.SpreadingMetric):
         figures = {"volume": result.volume, "lower_bound": proven}
     elif not isinstance(result, ap.Partition):

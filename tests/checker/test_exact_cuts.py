@@ -1,6 +1,7 @@
 """`verify` accepts a minimum cut or a range cut exactly if enumeration finds none better."""
 
 import itertools
+import math
 from dataclasses import replace
 
 import networkx as nx
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 import approxpart as ap
 
 HUGE = st.integers(2**70, 2**70 + 5)
+FAR_APART = st.sampled_from([0.01, 0.1, 0.3, 1.5, 1e14 + 0.5, 1e15 + 0.5, 1e15])
 
 
 def every_cut(G, model):
@@ -22,7 +24,10 @@ def every_cut(G, model):
             edges = [edge for edge in G.edges(data="weight") if labels[edge[0]] != labels[edge[1]]]
             parts = tuple(frozenset(v for v in G if labels[v] == own) for own in (0, 1))
             fields = {"labels": np.array(labels), "cut_edges": tuple(edge[:2] for edge in edges)}
-            yield replace(model, parts=parts, **fields), [edge[2] for edge in edges]
+            weights = [edge[2] for edge in edges]
+            weight = math.fsum(weights) if float in map(type, weights) else sum(weights)
+            links = replace(model.links, totals=((0, 1, weight),) if edges else ())
+            yield replace(model, parts=parts, links=links, **fields), weights
 
 
 def accepted(G, result):
@@ -44,6 +49,38 @@ def test_minimum_cuts(G):
 def test_near_minimum_cuts_of_floats(G):
     assert accepted(G, ap.min_cut(G))
     assert all(accepted(G, cut) for cut in ap.near_min_cuts(G, 1.5)[:5])
+
+
+@given(ref.graphs(5, capacities=FAR_APART, kind=nx.MultiGraph))
+def test_a_bound_on_floats_holds_to_the_last_bit(G):
+    best = ap.min_cut(G)
+    assert all(accepted(G, cut) for cut in ap.near_min_cuts(G, 1))
+    for cut, weights in every_cut(G, best):
+        claim = replace(cut, value=math.fsum(weights), status="done", method="flow_branching")
+        assert accepted(G, claim)
+        assert not accepted(G, replace(claim, lower_bound=math.nextafter(best.value, math.inf)))
+
+
+def test_a_dearer_cut_cannot_raise_the_bound_by_one_bit():
+    G = nx.Graph([(0, 1, {"weight": 1.0}), (1, 2, {"weight": 2.5})])
+    dearer = ap.near_min_cuts(G, 2.5)[1]
+    assert ap.verify(G, dearer) == 1.0
+    with pytest.raises(ap.VerificationError, match="cheaper"):
+        ap.verify(G, replace(dearer, lower_bound=math.nextafter(1.0, 2)))
+
+
+def test_near_minimum_cuts_that_round_to_the_least_value():
+    G = nx.Graph()
+    G.add_weighted_edges_from([(0, 1, 1e15), (1, 2, 1e15), (0, 2, 0.01), (2, 3, 1e15)])
+    cuts = ap.near_min_cuts(G, 1)
+    assert [ap.verify(G, cut) for cut in cuts] == [cut.value for cut in cuts] == [1e15] * 3
+
+
+def test_a_float_cannot_make_a_cut_of_integers_look_optimal():
+    G = nx.Graph([(0, 1, {"weight": 10**12}), (1, 2, {"weight": 10**12 + 1})])
+    dearer = ap.near_min_cuts(G, 1.5)[1]
+    with pytest.raises(ap.VerificationError, match="not optimal"):
+        ap.verify(G, replace(dearer, value=float(dearer.value)))
 
 
 @given(

@@ -52,6 +52,9 @@ MAKERS = {
     "curve": lambda: ap.min_cut_curve(G, ["weight", "gain"], [0], [1]),
     "reinforcement": lambda: ap.reinforce(G, ["steel", "weight"], 3),
 }
+RAY = {"costs": ["weight", "gain"], "start": [0], "direction": [1]}
+BUDGET = {"resources": ["steel", "weight"], "budget": 3}
+CALLS = {"breakpoint": RAY, "curve": RAY, "reinforcement": BUDGET}
 
 
 def plain(value):
@@ -95,6 +98,9 @@ def test_what_earlier_releases_stored_still_opens(name, form):
         assert ap.verify(D if name == "directed" else G, kept) == pytest.approx(kept.lower_bound)
     else:
         assert repr(kept) == repr(fresh)
+        assert ap.verify(G, kept, **CALLS.get(name, {})) == ap.verify(
+            G, fresh, **CALLS.get(name, {})
+        )
 
 
 def test_other_pickles_of_release_0_1_0_still_open():
@@ -103,6 +109,8 @@ def test_other_pickles_of_release_0_1_0_still_open():
     assert ap.bisection(unpickled("graph")).value == ap.bisection(G).value
     assert ap.bisection(G, method="feige_krauthgamer", tree=unpickled("tree")).optimal
     assert unpickled("maximum").value == ap.maximize_min_cut(G, ["weight", "gain"]).value
+    assert ap.verify(G, unpickled("maximum"), costs=RAY["costs"]) == unpickled("maximum").value
+    assert ap.verify(G, unpickled("tree")) == 0
 
 
 def test_a_stored_exact_result_that_kept_no_case_still_verifies():
