@@ -161,6 +161,7 @@ def _check_inner_metric(instance: Instance, claim: Claim, metric: Claim | None) 
     if metric is None:
         return None
     assert isinstance(metric.answer, Metric)
+    require(len(metric.nodes) == instance.size, "the metric is for another number of nodes")
     is_same = tuple(metric.nodes) == tuple(claim.nodes) and all(
         getattr(metric.rule, name) == getattr(claim.rule, name, absent)
         for name, absent in (("node_costs", None), ("subsets", ()))

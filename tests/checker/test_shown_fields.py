@@ -91,6 +91,7 @@ def test_the_metric_that_was_rounded(name):
     refuses(name, "proves", metric=replace(metric, rule=looser))
     refuses(name, "no length", metric=replace(metric, lengths={}))
     refuses(name, "another problem", metric=replace(metric, nodes=metric.nodes[::-1]))
+    refuses(name, "number of nodes", metric=replace(metric, nodes=range(10**12)))
     refuses(name, "compares with", metric=None)
 
 
