@@ -1,7 +1,7 @@
 """The dual graph of a mesh."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any
 
@@ -17,6 +17,10 @@ from approxpart.primitives.jit import kernel, wide
 
 SLICE = 100_000  # cells per kernel call
 ASK = "pass shared=, the number of points that neighbouring cells have in common"
+_SHAPES = {  # meshio's kinds of cell: the dimension, and how many of the first points are corners
+    **{"vertex": (0, 1), "line": (1, 2), "triangle": (2, 3), "quad": (2, 4), "polygon": (2, None)},
+    **{"tetra": (3, 4), "pyramid": (3, 5), "wedge": (3, 6), "hexahedron": (3, 8)},
+}
 
 
 def from_cells(cells: Any, shared: Any) -> Tables:
@@ -24,6 +28,8 @@ def from_cells(cells: Any, shared: Any) -> Tables:
         isinstance(shared, bool) or not isinstance(shared, Integral) or shared < 1
     ):
         raise ValueError(f"shared must be an integer of at least 1, not {shared!r}")
+    if isinstance(cells, Mapping) and any(isinstance(kind, str) for kind in cells):
+        return _from_blocks(cells, shared)
     sizes, points = _corners(cells)
     if shared is None and not set(np.unique(sizes).tolist()) <= {3, 4}:
         raise ValueError(f"these cells are not all triangles, quadrilaterals or tetrahedra: {ASK}")
@@ -51,6 +57,28 @@ def from_cells(cells: Any, shared: Any) -> Tables:
     tails, heads = (own.astype(np.int32) for own in np.divmod(np.sort(found), max(1, len(sizes))))
     tables = Tables(range(len(sizes)), tails, heads, False, {}, {})
     return tables.noting(f"cells that share {shared} points are neighbours")
+
+
+def _from_blocks(blocks: Mapping[Any, Any], shared: Any) -> Tables:
+    """meshio's `cells_dict`, in which cells of a lower dimension only mark the boundary."""
+    shapes = {}
+    for kind in blocks:
+        if (name := str(kind).rstrip("0123456789")) not in _SHAPES:
+            raise InvalidGraphError(
+                f"{kind!r} is no known kind of cell, such as 'triangle': list each cell's points"
+            )
+        if len(blocks[kind]):
+            shapes[kind] = _SHAPES[name]
+    top = max((dimension for dimension, _ in shapes.values()), default=0)
+    kept = {
+        kind: np.asarray(blocks[kind])[..., : None if shared else corners]
+        for kind, (dimension, corners) in shapes.items()
+        if dimension == top
+    }
+    parts = list(kept.values())
+    cells = parts[0] if len(parts) == 1 else [cell for part in parts for cell in part.tolist()]
+    tables = from_cells(cells, shared or max(top, 1))  # a face has at least `top` corners
+    return tables.noting(f"the cells are those under {', '.join(map(repr, kept))}")
 
 
 def _corners(cells: Any) -> tuple[Array, Array]:
