@@ -11,6 +11,7 @@ from approxpart.graph.arcs import merge_arcs
 from approxpart.graph.gate import select
 from approxpart.graph.inputs.cells import from_cells
 from approxpart.graph.inputs.edges import from_edges
+from approxpart.graph.inputs.frames import edge_columns
 from approxpart.graph.tables import Converted, Tables
 from approxpart.primitives.arrays import Array, frozen
 
@@ -58,8 +59,9 @@ class Graph(Converted):
         ----------
         edges : iterable or array
             Pairs, triples `(u, v, weight)`, or an array of shape (m, 2) or (2, m). A 2 x 2 array is
-            two rows of edges. A tuple of two arrays is the tails and the heads, and a mapping goes
-            from pairs to weights.
+            two rows of edges, and a 2 x 3 array is three columns, with a warning if it could be two
+            triples. A tuple of two arrays is the tails and the heads, and a mapping goes from pairs
+            to weights. In a DataFrame, the columns' names say which are the ends and the weight.
         weights : array_like, optional
             A number for each edge.
         nodes : iterable or int, optional
@@ -86,6 +88,8 @@ class Graph(Converted):
         """
         if directed not in (True, False):
             raise ValueError(f"directed must be True or False, not {directed!r}")
+        if hasattr(edges, "itertuples"):
+            edges = edge_columns(edges, weights is None)
         return cls._from_tables(from_edges(edges, weights, nodes, bool(directed)))
 
     @classmethod
@@ -94,8 +98,9 @@ class Graph(Converted):
 
         Parameters
         ----------
-        cells : array or iterable
-            The points of each cell. Cells may differ in their number of points.
+        cells : array, iterable or mapping
+            The points of each cell. Cells may differ in their number of points. Of meshio's
+            `cells_dict`, the cells of the highest dimension are taken, in its order.
         shared : int, optional
             How many points neighbours have in common, at least. By default that is a whole face of
             a triangle, quadrilateral or tetrahedron. Cells of four points are tetrahedra if they

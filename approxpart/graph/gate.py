@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
+from approxpart.graph.inputs.columns import note_unused_numbers
 from approxpart.graph.inputs.convert import as_tables
 from approxpart.graph.inputs.headers import undecided
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import LARGEST, SMALLEST, exact_array, show
 from approxpart.graph.several import side_by_side, weight_sources
-from approxpart.graph.tables import Tables
+from approxpart.graph.tables import Converted, Tables
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array
 
@@ -41,7 +42,7 @@ def admit(
             "matrix counts as directed): approxpart.Graph(G).to_undirected() keeps every arc "
             "as an edge, and its combine='max' or 'mean' merges opposite arcs"
         )
-    capacities = edge_values(tables, weight)
+    capacities = _edge_weights(G, tables, weight)
     if not signed:
         _require_capacities(tables, capacities)
     make = functools.partial(Instance, tables, capacities, exact=exact or signed)
@@ -62,7 +63,7 @@ def admit(
 def select(G: Any, weight: Any, node_weight: Any) -> Tables:
     """The columns of `G`, with the chosen attributes as its own edge and node weights."""
     tables = as_tables(G)
-    edge_data = {**tables.edge_data, "weight": edge_values(tables, weight)}
+    edge_data = {**tables.edge_data, "weight": _edge_weights(G, tables, weight)}
     return tables._replace(edge_data=edge_data, node_weights=own_weights(tables, node_weight))
 
 
@@ -73,6 +74,14 @@ def own_weights(tables: Tables, node_weight: Any) -> Array | None:
     if (sources := weight_sources(tables, node_weight)) is None:
         return node_values(tables, node_weight)
     return side_by_side([node_values(tables, own) for own in sources])
+
+
+def _edge_weights(G: Any, tables: Tables, weight: Any) -> Array:
+    """Unit weights in place of other numbers get a warning, which a `Graph` has had already."""
+    values = edge_values(tables, weight)
+    if weight == "weight" and weight not in tables.edge_data and not isinstance(G, Converted):
+        note_unused_numbers(tables.edge_data)
+    return values
 
 
 def edge_values(tables: Tables, weight: Any, missing: int = 1) -> Array:

@@ -1,6 +1,7 @@
 """Partition files as METIS and KaHIP write them: line i holds the part of node i."""
 
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -8,9 +9,14 @@ import numpy as np
 from approxpart.docstrings import documented
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.core import Graph
+from approxpart.graph.inputs.headers import brief
+from approxpart.graph.inputs.names import canonical
 from approxpart.io.edges.options import MAX_BYTES
+from approxpart.io.tables.cells import SPACE, Row, is_comment, split_rows
 from approxpart.io.text.atomic import replacing
+from approxpart.io.text.lines import fault
 from approxpart.io.text.source import load_text
+from approxpart.io.text.words import number
 from approxpart.primitives.arrays import Array
 from approxpart.results import Cut
 
@@ -69,7 +75,8 @@ def read_partition(path: str | os.PathLike[str], graph: Graph, *, partial: bool 
 
     Notes
     -----
-    Empty lines and comments are skipped.
+    Empty lines, comments and a header are skipped, and a label may be spelled as `2.0` or `"2"`.
+    Rows of a node and its part, as `result.to_pandas().to_csv()` writes them, may be in any order.
 
     Examples
     --------
@@ -80,25 +87,33 @@ def read_partition(path: str | os.PathLike[str], graph: Graph, *, partial: bool 
     [0, 1]
     """
     try:
-        lines = load_text(Path(path), MAX_BYTES).split(b"\n")
+        lines = load_text(Path(path), MAX_BYTES).decode(errors="replace").split("\n")
+        data = (line.strip() for line in lines[::-1] if not is_comment(line, SPACE))
+        last = re.sub(r'"[^"]*"|\s[#%] .*', "", next(filter(None, data), ""))
+        delimiter = next((mark for mark in "\t;," if mark in last), SPACE)
+        return _labels(list(split_rows(lines, delimiter)), graph, partial)
     except InvalidGraphError as error:
         raise ValueError(f"{path}: {error}") from None
-    labels: list[int] = []
-    for number, line in enumerate(lines, 1):
-        word = line.strip()
-        if not word or word.startswith((b"%", b"#")):
-            continue
-        if len(labels) == len(graph):
-            raise ValueError(f"{path}: line {number}: more labels than the {len(graph)} nodes")
-        if not (word.isdigit() or (partial and word == b"-1")) or len(word) > 18:
-            raise ValueError(
-                f"{path}: line {number}: the part of node {graph.nodes[len(labels)]!r} must be a "
-                f"whole number from 0 up, not {word[:40].decode(errors='replace')!r}"
-            )
-        labels.append(int(word))
-    if len(labels) < len(graph):
-        raise ValueError(
-            f"{path}: {len(labels)} labels for {len(graph)} nodes: "
-            f"node {graph.nodes[len(labels)]!r} has none"
-        )
-    return np.array(labels)
+
+
+def _labels(rows: list[Row], graph: Graph, partial: bool) -> Array:
+    is_keyed = bool(rows) and all(len(cells) == 2 for _, cells in rows)
+    is_long = is_keyed or len(rows) > len(graph)
+    if is_long and (not rows[0][1][0] or number(rows[0][1][-1]) is None):
+        rows = rows[1:]  # the header
+    places = {canonical(str(node)).strip(): at for at, node in enumerate(graph.nodes) if is_keyed}
+    labels = np.full(len(graph), -2)
+    for at, (line, cells) in enumerate(rows):
+        if is_keyed and ((at := places.pop(canonical(cells[0]), -1)) < 0):
+            raise fault(line, f"{brief(cells[0])} is no node of the graph, or is listed twice")
+        if at == len(graph):
+            raise fault(line, f"more labels than the {len(graph)} nodes")
+        label = number(word := " ".join(cells[is_keyed:]))
+        if label is None or not -bool(partial) <= label < 10**18 or label % 1:
+            cause = f"must be a whole number from 0 up, not {brief(word)}"
+            raise fault(line, f"the part of node {graph.nodes[at]!r} {cause}")
+        labels[at] = label
+    for at in np.flatnonzero(labels == -2)[:1]:
+        cause = f"node {graph.nodes[at]!r} has none"
+        raise InvalidGraphError(f"{len(rows)} labels for {len(graph)} nodes: {cause}")
+    return labels

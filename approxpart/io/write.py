@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from approxpart.docstrings import documented
-from approxpart.io.edges.attributes import warn
+from approxpart.graph.inputs.doubts import warn
 from approxpart.io.edges.outgoing import Outgoing
 from approxpart.io.registry import NAMES, by_extension, by_name
 from approxpart.io.text.atomic import replacing

@@ -202,3 +202,75 @@ def test_frames_and_lists_that_could_pass_for_another_graph():
     ):
         with pytest.raises(ap.InvalidGraphError):
             ap.Graph(frame)
+
+
+def with_attribute(name):
+    """The path 0, 1, 2 with the numbers 5 and 7 under `name`, as each library holds it."""
+    triples = [(0, 1, {name: 5}), (1, 2, {name: 7})]
+    rusty = rustworkx.PyGraph()
+    rusty.extend_from_weighted_edge_list(triples)
+    return nx.Graph(triples), igraph.Graph([(0, 1), (1, 2)], edge_attrs={name: [5, 7]}), rusty
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("name", ["Weight", "WEIGHT", "weight_kg"])
+def test_weight_in_another_spelling(name):
+    graphs = with_attribute(name)
+    for G in (*graphs, ap.Graph.from_edges(graphs[0].edges(data=True))):
+        assert (ap.min_cut(G).value, ap.min_cut(G, weight=None).value) == (5, 1)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_numbers_that_are_not_the_weight_get_a_warning():
+    for G in with_attribute("capacity"):
+        with pytest.warns(UserWarning, match="weighs 1.*'capacity'") as caught:
+            assert ap.min_cut(G).value == 1
+        assert [found.filename for found in caught] == [__file__]
+        assert (ap.min_cut(G, weight="capacity").value, ap.min_cut(G, weight=None).value) == (5, 1)
+    assert [ap.min_cut(G).value for G in with_attribute("edge_id")] == [1, 1, 1]
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_from_edges_goes_by_the_names_of_columns():
+    table = pd.DataFrame({"id": [8, 9], "target": [2, 3], "source": [1, 2]})
+    for frame, options, weights in (
+        (table, {}, [1, 1]),
+        (table.assign(km=[4, 5]), {}, [4, 5]),
+        (table.assign(km=0, cost=0), {"weights": [4, 5]}, [4, 5]),
+        (table[["source", "target"]].assign(lanes=[4, 5]), {}, [4, 5]),
+        (table[["source", "target"]].assign(time=[4, 5]), {}, [4, 5]),
+    ):
+        graph = ap.Graph.from_edges(frame, directed=True, **options)
+        assert edges_of(graph) == Counter(zip([(1, 2), (2, 3)], weights))
+    with pytest.raises(ap.InvalidGraphError, match=r"any of 'km', 'cost'.*weights="):
+        ap.Graph.from_edges(table.assign(km=0, cost=0))
+    with pytest.warns(UserWarning, match="first two columns are read as the ends"):
+        assert ap.Graph.from_edges(table.set_axis(list("xyz"), axis=1)).nodes == (8, 2, 9, 3)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_an_array_of_two_rows_and_three_columns():
+    array = np.array([[0, 1, 5], [1, 2, 7]])
+    with pytest.warns(UserWarning, match="could be two weighted edges"):
+        assert ap.Graph.from_edges(array).number_of_edges() == 3
+    assert ap.Graph.from_edges(array.T).number_of_edges() == 3
+    assert ap.Graph.from_edges(array, weights=[1, 2, 3]).number_of_edges() == 3
+    for triples in [[0, 1, 0.5], [1, 2, 7]], [["a", "b", 5], ["b", "c", 7]]:
+        graph = ap.Graph.from_edges(np.array(triples, object if "a" in triples[0] else float))
+        assert edges_of(graph) == edges_of(ap.Graph.from_edges(triples))
+
+
+def test_cells_by_kind_as_meshio_has_them():
+    def neighbours(**blocks):
+        cells = {kind: np.array(block) for kind, block in blocks.items()}
+        graph = ap.Graph.from_cells(cells)
+        return len(graph), list(graph.to_networkx().edges)
+
+    triangles = [[0, 1, 2], [1, 2, 3]]
+    assert neighbours(line=[[0, 1]], triangle=triangles) == (2, [(0, 1)])
+    assert neighbours(triangle=triangles, quad=[[2, 3, 4, 5]]) == (3, [(0, 1), (1, 2)])
+    assert neighbours(triangle=triangles, tetra=[[0, 1, 2, 3], [2, 3, 4, 5]]) == (2, [])
+    along_an_edge = [[0, 1, 2, 3, *range(10, 16)], [2, 3, 4, 5, *range(15, 21)]]
+    assert neighbours(tetra10=along_an_edge) == (2, [])
+    with pytest.raises(ap.InvalidGraphError, match="'blob' is no known kind of cell"):
+        neighbours(blob=triangles)

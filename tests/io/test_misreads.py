@@ -1,6 +1,9 @@
 """Files that could pass for another graph than the one they hold."""
 
+import io
 import json
+import warnings
+import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -244,3 +247,100 @@ def test_every_dialect(
         lines = [line.replace('" ,', '",') for line in lines]
     found = edges(end.join(lines).encode(encoding), "a.csv", header=None if header else False)
     assert found == sorted(rows)
+
+
+@pytest.mark.parametrize("name", ["a.txt", "a.edges"])
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("New York  Los Angeles", [("New York", "Los Angeles", 1)]),
+        ("New York  Rome  3\nRome      Oslo  4", [("New York", "Rome", 3), ("Rome", "Oslo", 4)]),
+        ("from  to\nNew York  Rome", [("New York", "Rome", 1)]),
+        ("Al Bo  3\nBo Cy  4", [("Al", "Bo", 3), ("Bo", "Cy", 4)]),
+        ("Al   Bo 3\nBo   Cy 4", [("Al", "Bo", 3), ("Bo", "Cy", 4)]),
+        ("// my graph\nAl Bo\n// more\nBo Cy", [("Al", "Bo", 1), ("Bo", "Cy", 1)]),
+        ("//my graph\n10 20\n20 30", PATH),
+        ("/* my graph */\n10,20\n20,30", PATH),
+        ("//a //b\n//b //c", [("//a", "//b", 1), ("//b", "//c", 1)]),
+        ("5 4\n1 2 7\n2 3 7\n3 4 7\n4 5 7", [(at, at + 1, 7) for at in range(1, 5)]),
+    ],
+)
+def test_typed_lists(edges: Any, name: str, text: str, expected: list[Any]) -> None:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore" if "\n" not in text else "error", ".*read as an edge")
+        assert edges(text, name) == expected
+
+
+def test_header_still_skips_a_first_line(edges: Any) -> None:
+    assert edges("3 2\n10 20 1\n20 30 1", header=True) == PATH
+    assert edges("// graph\n10 20\n20 30", header=True) == PATH
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("A-B 3\nB-C 4", "punctuation.*'A-B'.*blanks between"),
+        ("1-2 0.5", "punctuation"),
+        ("A pp B", r"SIF.*ends=\(0, 2\)"),
+        ("A\tpp\tB\nB\tpd\tC", r"SIF.*ends=\(0, 2\)"),
+        ("1 pp 2\n2 pp 3", r"SIF.*ends=\(0, 2\)"),
+        ("New York  Rome\nNew Delhi  Oslo", "quotation marks"),
+    ],
+)
+@pytest.mark.parametrize("options", [{}, {"weight": None}])
+def test_rows_that_are_not_two_nodes(read: Any, text: str, cause: str, options: Any) -> None:
+    with pytest.raises(InvalidGraphError, match=cause):
+        read(text, "a.txt", **options)
+
+
+def test_the_advice_on_sif_works(edges: Any) -> None:
+    assert edges("A pp B\nB pd C", "a.sif", ends=(0, 2)) == [("A", "B", 1), ("B", "C", 1)]
+
+
+def test_a_spreadsheet_is_named(read: Any) -> None:
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as workbook:
+        workbook.writestr("[Content_Types].xml", "<Types/>")
+        workbook.writestr("xl/workbook.xml", "<workbook/>")
+    with pytest.raises(InvalidGraphError, match=r"Excel.*CSV.*read_excel"):
+        read(packed.getvalue(), "a.xlsx")
+
+
+def test_the_ends_of_json_edges(edges: Any) -> None:
+    def document(*keys: str) -> str:
+        listed = [dict(zip(keys, edge)) for edge in PATH]
+        return json.dumps({"nodes": [{"id": node} for node in (10, 20, 30)], "edges": listed})
+
+    assert edges(document("from", "to")) == edges(document("u", "v")) == PATH
+    with pytest.raises(InvalidGraphError, match="edge 1 has no 'source', only 'boss', 'worker'"):
+        edges(document("boss", "worker"))
+
+
+@pytest.mark.parametrize("kind", ["byte", "short", "biginteger", "bigdecimal"])
+def test_gexf_defaults_and_types(read: Any, kind: str) -> None:
+    text = f"""<gexf><graph><attributes class="edge">
+        <attribute id="0" title="Weight" type="{kind}"><default>4</default></attribute>
+        <attribute id="1" title="lanes" type="{kind}"><default>2</default></attribute></attributes>
+        <nodes><node id="a"/><node id="b"/><node id="c"/></nodes><edges>
+        <edge source="a" target="b"><attvalues><attvalue for="0" value="7"/></attvalues></edge>
+        <edge source="b" target="c"/></edges></graph></gexf>"""
+    found = [data for *_, data in read(text).to_networkx().edges(data=True)]
+    assert found == [{"weight": 7, "lanes": 2}, {"weight": 4, "lanes": 2}]
+
+
+@pytest.mark.parametrize(
+    ("body", "weights"),
+    [
+        ('1 -- 2 [weight=""]; 2 -- 3 [weight=""]', [1, 1]),
+        ('edge [weight=5]; 1 -- 2 [weight=""]; 2 -- 3', [1, 5]),
+        ("subgraph s { edge [weight=5] } 1 -- 2; subgraph s { 2 -- 3 }", [1, 5]),
+        ("subgraph s { 1 -- 2 } edge [weight=5]; subgraph s { 2 -- 3 }", [1, 5]),
+        ("subgraph s { edge [weight=5]; 1 -- 2 } subgraph t { subgraph s { 2 -- 3 } }", [5, 1]),
+    ],
+)
+def test_dot_defaults(edges: Any, body: str, weights: list[int]) -> None:
+    assert [weight for *_, weight in edges(f"graph {{ {body} }}")] == weights
+
+
+@pytest.mark.parametrize("statement", ["charset=latin1", 'graph [charset="ISO-8859-1"]'])
+def test_dot_charset(read: Any, statement: str) -> None:
+    assert read(f"graph {{ {statement}; Zoë -- Bo }}".encode("latin1")).nodes == ("Zoë", "Bo")

@@ -1,6 +1,5 @@
 """Lists and arrays of edges as `Tables`."""
 
-from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from numbers import Integral
 from typing import Any
@@ -8,9 +7,17 @@ from typing import Any
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
+from approxpart.graph.inputs.columns import (
+    holds_numbers,
+    note_unused_numbers,
+    with_weight_respelled,
+)
+from approxpart.graph.inputs.doubts import warn
+from approxpart.graph.inputs.names import note_lookalikes
+from approxpart.graph.inputs.opposites import match_opposites
 from approxpart.graph.numbers import exact_array
 from approxpart.graph.tables import Tables
-from approxpart.primitives.arrays import Array, stable_order
+from approxpart.primitives.arrays import Array
 
 
 def from_edges(edges: Any, weights: Any, nodes: Any, directed: bool) -> Tables:
@@ -24,10 +31,13 @@ def from_edges(edges: Any, weights: Any, nodes: Any, directed: bool) -> Tables:
         isinstance(edges, tuple) and len(edges) == 2 and all(hasattr(own, "ndim") for own in edges)
     ):
         edges = zip(*(own.tolist() for own in edges), strict=True)  # tails and heads
-    ends, own = _split_array(np.asarray(edges)) if hasattr(edges, "__array__") else _split(edges)
+    split = _split_array if hasattr(edges, "__array__") else _split
+    ends, own = split(edges, weights is None)
     if weights is not None and own is not None:
         raise ValueError("weights cannot be used with edges that have weights of their own")
     names, (tails, heads) = _positions(ends, nodes)
+    if nodes is None and ends.dtype.kind not in "iu":
+        note_lookalikes(names)
     tables = Tables(names, tails, heads, directed, {}, {})
     if (weights := own if weights is None else weights) is not None:
         if not isinstance(weights, Iterable) or isinstance(weights, str | Mapping | Set):
@@ -41,14 +51,31 @@ def from_edges(edges: Any, weights: Any, nodes: Any, directed: bool) -> Tables:
     return once_if_doubled(without_loops(tables))
 
 
-def _split_array(edges: Array) -> tuple[Array, Any]:
+def _split_array(edges: Any, wants_weights: bool) -> tuple[Array, Any]:
     """The ends as two rows, and any weights."""
+    edges = np.asarray(edges)
     if edges.shape == (0,):
         return np.zeros((2, 0), np.int64), None
     if edges.ndim != 2 or not (len(edges) == 2 or edges.shape[1] in (2, 3)):
         raise InvalidGraphError(f"edges must have the shape (m, 2) or (2, m), not {edges.shape}")
     rows = edges if len(edges) == 2 != edges.shape[1] else edges.T
+    if edges.shape == (2, 3) and wants_weights and _are_two_triples(edges):
+        rows = edges.T
     return whole_if_floats(rows[:2]), rows[2] if len(rows) == 3 else None
+
+
+def _are_two_triples(edges: Array) -> bool:
+    """A 2 x 3 array is three pairs, unless its last column can only be weights."""
+    last = edges[:, 2].tolist()
+    if not holds_numbers(edges[:, 2]) or any(isinstance(value, str) for value in last):
+        return False
+    if any(value % 1 for value in last) or not holds_numbers(edges[:, :2].ravel()):
+        return True
+    warn(
+        "the 2 x 3 array is read as three edges, one in each column, but could be two weighted "
+        "edges: pass its tolist() if it is, or else its transpose"
+    )
+    return False
 
 
 def whole_if_floats(ends: Array) -> Array:
@@ -59,7 +86,7 @@ def whole_if_floats(ends: Array) -> Array:
     return ends.astype(np.int64)
 
 
-def _split(edges: Any) -> tuple[Array, Any]:
+def _split(edges: Any, wants_weights: bool) -> tuple[Array, Any]:
     if not isinstance(edges, Iterable) or isinstance(edges, str | bytes):
         raise InvalidGraphError(f"edges must list pairs or triples, not {type(edges).__name__}")
     rows = []
@@ -69,12 +96,26 @@ def _split(edges: Any) -> tuple[Array, Any]:
             raise InvalidGraphError(f"an edge must be a pair or a triple, not {edge!r:.80}")
     ends = np.array([np.fromiter((row[end] for row in rows), object, len(rows)) for end in (0, 1)])
     third = [row[2] if len(row) == 3 else 1 for row in rows]
-    is_weighted = any(
-        len(row) == 3 and not (isinstance(row[2], Mapping) and "weight" not in row[2])
-        for row in rows
-    )
-    third = [own.get("weight", 1) if isinstance(own, Mapping) else own for own in third]
-    return ends, third if is_weighted else None
+    records = [row[2] for row in rows if len(row) == 3 and isinstance(row[2], Mapping)]
+    has_numbers = len(records) < sum(len(row) == 3 for row in rows)
+    if has_numbers or any("weight" in record for record in records):
+        return ends, [
+            item.get("weight", 1) if isinstance(item, Mapping) else item for item in third
+        ]
+    return ends, _weights_by_name(third) if records and wants_weights else None
+
+
+def _weights_by_name(items: list[Any]) -> list[Any] | None:
+    """The weights among the edges' mappings of attributes, of which none has "weight"."""
+    records = [item if isinstance(item, Mapping) else {} for item in items]
+    columns = {
+        name: np.fromiter((record.get(name) for record in records), object, len(records))
+        for name in dict.fromkeys(name for record in records for name in record)
+    }
+    if (weights := with_weight_respelled(columns).get("weight")) is None:
+        note_unused_numbers(columns, "pass them as weights=, or list only the pairs")
+        return None
+    return [1 if weight is None else weight for weight in weights.tolist()]
 
 
 def _positions(ends: Array, nodes: Any) -> tuple[Sequence[Hashable], Array]:
@@ -137,10 +178,10 @@ def without_loops(tables: Tables) -> Tables:
     tails, heads = (np.ascontiguousarray(own, np.int32) for own in (tables.tails, tables.heads))
     tables = tables._replace(tails=tails, heads=heads)
     proper = tables.tails != tables.heads
-    return tables if proper.all() else _take(tables, proper)
+    return tables if proper.all() else take(tables, proper)
 
 
-def _take(tables: Tables, chosen: Array) -> Tables:
+def take(tables: Tables, chosen: Array) -> Tables:
     columns = {name: column[chosen] for name, column in tables.edge_data.items()}
     return tables._replace(
         tails=tables.tails[chosen], heads=tables.heads[chosen], edge_data=columns
@@ -152,7 +193,7 @@ def once_if_doubled(tables: Tables) -> Tables:
     upward = tables.tails < tables.heads
     if tables.directed or not 0 < 2 * np.count_nonzero(upward) == len(upward):
         return tables
-    up, down = (_take(tables, np.flatnonzero(own)) for own in (upward, ~upward))
+    up, down = (take(tables, np.flatnonzero(own)) for own in (upward, ~upward))
     ones, others = up.tails.astype(np.int64), down.heads.astype(np.int64)
     ones, others = ones * len(up.nodes) + up.heads, others * len(up.nodes) + down.tails
     weights = tables.edge_data.get("weight")
@@ -161,18 +202,8 @@ def once_if_doubled(tables: Tables) -> Tables:
     if weights is None or (weights == weights[:1]).all():
         is_doubled = np.array_equal(np.sort(ones), np.sort(others))
     else:
-        is_doubled = _pair_up(ones, others, up.edge_data["weight"], down.edge_data["weight"])
+        first, second = match_opposites(tables.tails, tables.heads, weights)
+        is_doubled = len(first) == len(ones) and np.array_equal(weights[first], weights[second])
     if not is_doubled:
         return tables
     return up.noting("each edge is listed in both directions, and counts once")
-
-
-def _pair_up(ones: Array, others: Array, weights: Array, mirrored: Array) -> bool:
-    """Whether two lists of keys with weights are the same but for their order."""
-    up, down = stable_order(ones), stable_order(others)
-    if not np.array_equal(keys := ones[up], others[down]):
-        return False
-    weights, mirrored = weights[up], mirrored[down]
-    odd = np.flatnonzero(weights != mirrored)  # parallel edges may stand in another order
-    one, other = (zip(keys[odd].tolist(), own[odd].tolist()) for own in (weights, mirrored))
-    return len(odd) == 0 or Counter(one) == Counter(other)

@@ -2,9 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Callable, Collection, Sequence
-
-from approxpart.errors import InvalidGraphError
+from collections.abc import Collection, Sequence
 
 _WEIGHT_LIKE = re.compile(
     r"w|wt|wgt|val|values?|cap|capacity|costs?|count|strength|length|dist|distance|.*weights?"
@@ -14,10 +12,15 @@ _AMOUNT = re.compile(  # words that make a weight of a column of numbers
     r"|km|miles|hours|minutes|duration|bandwidth|trips|passengers|interactions|occurrences|n|bytes"
     r"|sim|corr|correlation|jaccard|probability|peso|gewicht|poids"
 )
+_UNIT = re.compile(  # at the end of a name: anything in brackets, or a common unit
+    r"(?<=\w) ?[(\[][^()\[\]]*+[)\]]\s*$|(?:[ _./-](?:in[ _])?|(?<=[a-z])(?=[A-Z]))"
+    r"(?i:[mk]?g|t|lbs?|tons?|tonnes|[mck]?m|met(?:er|re)s|mi|ft|m?s|secs?|mins?|h|hrs?|eur|euros?"
+    r"|usd|dollars|gbp|chf|jpy|cny|[kmg](?:wh?|va|b|bps)|pct|percent)\s*$"
+)
 _UNNAMED = re.compile(r"column\d+|[VX]\d+")
 _NEVER_WEIGHTS = re.compile(
     r"(?:edge)?(?:id|key|label|name|type)|suid|index|idx|unnamed\d*|time|timestamp|unixts|date|year"
-    r"|at|code|zip|layer"
+    r"|at|code|zip|layer|branch|line"
 )
 _FROM, _TO = "source|src|from|origin", "target|tgt|trg|dst|dest|destination|to"
 _AFFIX = r"(?:node|vertex)?({})(?:node|vertex)?(?:id|name)?"
@@ -26,20 +29,19 @@ _MATCHES = {
     **dict.fromkeys(("source", "src"), ("target", "tgt", "trg", "dst", "dest", "destination")),
     **{"from": ("to",), "origin": ("dest", "destination")},
 }
-_NODES = re.compile(r"u|tail|(?:node|vertex)[1a]")  # whose partners can only be the other ends
 _PARTNERS = {  # a word in the name of one end, and what takes its place in the other's
     **dict.fromkeys(_FROM.split("|"), _TO),
     **{"u": "v", "v": "w", "i": "j", "tail": "head", "start": "end", "row": "col|column"},
     **{"exporter": "importer", "sender": "receiver|recipient", "parent": "child"},
+    "subject": "object",
 }
-_NUMBERED = re.compile(r"(\w{2,})(?:1 \1(?:2)|a \1b)")
+_NUMBERED = re.compile(r"(\w{2,})(?:0 \1(?:1)|1 \1(?:2)|a \1b)|f(bus|node) t\2")
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+")
 _ROW_NUMBER = re.compile(r"|unnamed\d+|(?:edge|link|row)(?:id|no|number)")
 _TIME = re.compile(r"time|timestamp|unixts|date|year|month|day")
-_DOUBTFUL = re.compile(r"id|key|index|no|edge|link|label|type")
 CHOOSE = "choose one with weight=, or pass weight=None for unit weights"
 _SHOWN = 40
-_WIDEST = 100  # columns that are searched for a pair
+WIDEST = 100  # columns that are searched for a pair
 
 
 def letters(name: str) -> str:
@@ -60,7 +62,7 @@ def listed(names: Sequence[str]) -> str:
 
 
 def _words(name: str) -> list[str]:
-    return [word.lower() for word in _WORD.findall(name[: 10 * _WIDEST])]
+    return [word.lower() for word in _WORD.findall(name[: 10 * WIDEST])]
 
 
 def is_label(name: str) -> bool:
@@ -69,31 +71,47 @@ def is_label(name: str) -> bool:
     return any(map(_NEVER_WEIGHTS.fullmatch, [letters(name), *last]))
 
 
+def _without_unit(name: str) -> str:
+    return _UNIT.sub("", name[: 10 * WIDEST])
+
+
+def says_weight(name: str) -> bool:
+    """Whether a name is "weight", in any letter case and with any unit."""
+    return "weight" in (letters(name), letters(_without_unit(name)))
+
+
+def is_weight(name: str) -> bool:
+    """Whether a column is named as a weight, such as "value" or "Cost (EUR)"."""
+    return any(_WEIGHT_LIKE.fullmatch(letters(form)) for form in (name, _without_unit(name)))
+
+
+def _is_amount(name: str) -> bool:
+    """Whether a name makes a weight of a column of numbers."""
+    words = _words(name) or [""]
+    lasts = words[-1:] + _words(_without_unit(name))[-1:]
+    counts = words[0] in ("num", "number", "total", "travel") or _UNNAMED.fullmatch(name)
+    return bool(counts) or any(_AMOUNT.fullmatch(w) or _WEIGHT_LIKE.fullmatch(w) for w in lasts)
+
+
 def weight_candidates(names: Collection[str], numeric: Collection[str]) -> list[str]:
     """Those whose names say that they are weights. A `numeric` one may instead have no name, or
     that of an amount."""
     if "weight" in names:
         return ["weight"]
-
-    def is_amount(name: str) -> bool:
-        first, last = ((_words(name) or [""])[end] for end in (0, -1))
-        counts = first in ("num", "number", "total", "travel") or _UNNAMED.fullmatch(name)
-        return bool(counts or _AMOUNT.fullmatch(last) or _WEIGHT_LIKE.fullmatch(last))
-
-    return [name for name in names if letters(name) == "weight"] or [
-        name
-        for name in names
-        if _WEIGHT_LIKE.fullmatch(letters(name)) or (name in numeric and is_amount(name))
-    ]
+    return (
+        [name for name in names if letters(name) == "weight"]
+        or [name for name in names if says_weight(name)]
+        or [name for name in names if is_weight(name) or (name in numeric and _is_amount(name))]
+    )
 
 
-def undecided(candidates: Sequence[str]) -> str:
-    return f"the edge weight could be any of {listed(candidates)}: {CHOOSE}"
+def undecided(candidates: Sequence[str], advice: str = CHOOSE) -> str:
+    return f"the edge weight could be any of {listed(candidates)}: {advice}"
 
 
 def named_ends(cells: list[str]) -> list[tuple[int, int]]:
     """The pairs of columns that are named as the two ends, at most one in each kind of words."""
-    names = list(map(letters, cells[:_WIDEST]))
+    names = list(map(letters, cells[:WIDEST]))
     sources, targets = (
         [
             (name != found[1], at, found[1])
@@ -114,11 +132,11 @@ def named_ends(cells: list[str]) -> list[tuple[int, int]]:
 
 def paired_columns(cells: list[str]) -> list[tuple[int, int]]:
     """Columns that are named as a pair, such as u and v, node1 and node2, from_user and to_user."""
-    names = list(map(letters, cells[:_WIDEST]))
+    names = list(map(letters, cells[:WIDEST]))
     pairs = []
     for at, name in enumerate(names):
         words = _words(cells[at])
-        if any(map(_TIME.fullmatch, words)) or len(name) > _WIDEST:
+        if any(map(_TIME.fullmatch, words)) or len(name) > WIDEST:
             continue
         partners = {
             "".join([*words[:place], partner, *words[place + 1 :]])
@@ -136,41 +154,18 @@ def paired_columns(cells: list[str]) -> list[tuple[int, int]]:
 
 def is_attribute(name: str) -> bool:
     """Whether a column is named as a weight, a time or a row number, and so holds no nodes."""
-    return any(kind.fullmatch(letters(name)) for kind in (_WEIGHT_LIKE, _TIME, _ROW_NUMBER))
+    return is_weight(name) or is_row_number(name) or bool(_TIME.fullmatch(letters(name)))
 
 
-def find_ends(names: list[str], advice: Callable[[str], str]) -> tuple[int, int]:
-    """The first two columns, unless the names say not. `advice` is given two likely names."""
+def is_row_number(name: str) -> bool:
+    return bool(_ROW_NUMBER.fullmatch(letters(name)))
 
-    def doubt(cause: str, example: Sequence[int]) -> InvalidGraphError:
-        return InvalidGraphError(f"{cause}: {advice(listed([names[at] for at in example]))}")
 
-    if named := named_ends(names):
-        named += [own for own in paired_columns(names) if _NODES.fullmatch(letters(names[own[0]]))]
-        if len(named) > 1:
-            one, other = (" and ".join(brief(names[at]) for at in own) for own in named[:2])
-            raise doubt(f"the ends of the edges could be the columns {one}, or {other}", named[0])
-        return named[0]
-    if len(names) < 3:
-        return 0, 1
-    start = int(bool(_ROW_NUMBER.fullmatch(letters(names[0]))))
-    first = start, start + 1
-    pairs = paired_columns(names)
-    for pair in pairs:
-        if sorted(pair) == list(first):
-            return first
-    odd = any(is_attribute(names[at]) or _DOUBTFUL.fullmatch(letters(names[at])) for at in first)
-    if not odd and not pairs:
-        return first
-    free = [at for at, name in enumerate(names) if not is_attribute(name)]
-    if len(free) == 2:
-        return free[0], free[1]
-    pairs = [pair for pair in pairs if set(pair) <= set(free)]
-    if not odd and not pairs:
-        return first
-    if pairs and min(pairs[0]) <= start + 1:
-        return pairs[0]
-    if len(pairs) == 1 and odd:
-        return pairs[0]
-    cause = "the header does not show which two columns hold the ends of the edges"
-    raise doubt(cause, first if not odd else pairs[0] if pairs else [*free, *first][:2])
+def is_unnamed(name: str) -> bool:
+    """Whether a column has no name but one that a program made up."""
+    return not name or bool(_UNNAMED.fullmatch(name)) or name.startswith("Unnamed: ")
+
+
+def describes_edges(name: str) -> bool:
+    """Whether a column after the ends is known by its name as an attribute, such as "type"."""
+    return is_attribute(name) or _is_amount(name) or bool(_NEVER_WEIGHTS.fullmatch(letters(name)))

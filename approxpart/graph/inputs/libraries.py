@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from approxpart.graph.inputs.columns import with_weight_respelled
 from approxpart.graph.inputs.edges import without_loops
 from approxpart.graph.tables import Tables
 from approxpart.primitives.arrays import Array
@@ -24,7 +25,14 @@ def from_igraph(G: Any) -> Tables:
     named = {name for name in names if isinstance(name, Hashable)} - {None}
     nodes = tuple(node_data.pop("name")) if len(named) == G.vcount() > 0 else range(G.vcount())
     return without_loops(
-        Tables(nodes, ends[::2], ends[1::2], G.is_directed(), edge_data, node_data)
+        Tables(
+            nodes,
+            ends[::2],
+            ends[1::2],
+            G.is_directed(),
+            with_weight_respelled(edge_data),
+            node_data,
+        )
     )
 
 
@@ -41,7 +49,9 @@ def from_rustworkx(G: Any) -> Tables:
     edge_data = _columns([record(payload, True) for payload in G.edges()])
     node_data = _columns([record(payload, False) for payload in G.nodes()])
     nodes, directed = tuple(indices.tolist()), hasattr(G, "in_degree")
-    return without_loops(Tables(nodes, ends[0], ends[1], directed, edge_data, node_data))
+    return without_loops(
+        Tables(nodes, ends[0], ends[1], directed, with_weight_respelled(edge_data), node_data)
+    )
 
 
 def from_networkx(G: Any) -> Tables:
@@ -60,7 +70,7 @@ def from_networkx(G: Any) -> Tables:
             edge_data[name] = np.full(len(records), None)
     node_data = _columns([record for _, record in G.nodes(data=True)])
     ends = np.array(tails, np.int32), np.array(heads, np.int32)
-    return Tables(nodes, *ends, G.is_directed(), edge_data, node_data)
+    return Tables(nodes, *ends, G.is_directed(), with_weight_respelled(edge_data), node_data)
 
 
 class _StoredNone:

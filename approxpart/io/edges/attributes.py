@@ -1,8 +1,5 @@
 """Attributes as columns, and which of them holds the weights."""
 
-import re
-import sys
-import warnings
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
@@ -10,33 +7,18 @@ import numpy as np
 
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.gate import node_values
-from approxpart.graph.inputs.headers import (
-    CHOOSE,
-    brief,
-    is_label,
-    listed,
-    undecided,
-    weight_candidates,
-)
+from approxpart.graph.inputs.columns import LOOKS_NUMERIC, likely_weights, note_unused_numbers
+from approxpart.graph.inputs.headers import brief, listed, undecided
 from approxpart.graph.numbers import exact_array
 from approxpart.graph.several import side_by_side
 from approxpart.graph.tables import Tables
 from approxpart.io.edges.options import NodeWeight
-from approxpart.io.text.words import DATE, Ambiguous, number
+from approxpart.io.text.words import Ambiguous, number
 from approxpart.primitives.arrays import Array
 
 OWN_WEIGHT = "node_weight"  # the attribute that stores a graph's own node weights
 
-_LOOKS_NUMERIC = re.compile(r"[-+$€£( ]*+[.,]?\d[\d.,' \u202f]*+(?:[eE][+-]?\d+)?[%$€£)]?")
 _SPARSEST = 100  # cells of the columns per value in the file
-
-
-def warn(message: str) -> None:
-    """Warn from the line of the caller's code that entered this package."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("approxpart.io."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
 
 
 def columns_of(records: Sequence[Mapping[str, Any]]) -> dict[str, Array]:
@@ -59,32 +41,13 @@ def choose_weight(
         return None
     if asked not in (..., "weight"):
         return _find("edge", asked, columns)
-    if "weight" in columns:
-        return "weight"
-    names = [name for name in columns if name not in ignored]
-    numeric = [name for name in names if could_weigh(name, columns[name])]
-    candidates = weight_candidates(names, numeric * amounts)
+    columns = {name: column for name, column in columns.items() if name not in ignored}
+    candidates = likely_weights(columns, amounts)
     if len(candidates) > 1:
         raise InvalidGraphError(undecided(candidates))
-    if numeric and not candidates:
-        warn(f"every edge weighs 1, though edges have numbers under {listed(numeric)}: {CHOOSE}")
+    if not candidates:
+        note_unused_numbers(columns)
     return candidates[0] if candidates else None
-
-
-def could_weigh(name: str, column: Array) -> bool:
-    """Whether a column mostly holds numbers, and is no identifier, label or time."""
-    if is_label(name):
-        return False
-    if column.dtype != object:
-        return True
-    numeric = [
-        bool(_LOOKS_NUMERIC.fullmatch(value)) and not DATE.fullmatch(value)
-        if isinstance(value, str)
-        else type(value) in (int, float)
-        for value in column.tolist()
-        if value is not None
-    ]
-    return 2 * sum(numeric) >= max(len(numeric), 1)
 
 
 def as_weights(column: Array, owner: Callable[[int], str], *, complete: bool = False) -> Array:
@@ -102,7 +65,7 @@ def as_weights(column: Array, owner: Callable[[int], str], *, complete: bool = F
             values[item] = number(str(value).strip()) if spelled else None
             if values[item] is None:
                 rule = "it must be a number, or else pass weight=None"
-                if isinstance(value, str) and _LOOKS_NUMERIC.fullmatch(value):
+                if isinstance(value, str) and LOOKS_NUMERIC.fullmatch(value):
                     rule = "that is ambiguous, so write it without units or marks between thousands"
                 raise InvalidGraphError(f"{owner(item)} is {brief(value)}: {rule}")
     return exact_array(values, owner)

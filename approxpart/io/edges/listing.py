@@ -6,16 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
+from approxpart.graph.inputs.columns import note_unequal_directions
+from approxpart.graph.inputs.doubts import warn
 from approxpart.graph.inputs.headers import brief
+from approxpart.graph.inputs.opposites import both_ways, match_opposites
 from approxpart.graph.tables import Tables
-from approxpart.io.edges.attributes import (
-    as_weights,
-    choose_weight,
-    could_weigh,
-    warn,
-    with_node_weights,
-)
-from approxpart.io.edges.opposites import match_opposites
+from approxpart.io.edges.attributes import as_weights, choose_weight, with_node_weights
 from approxpart.io.edges.options import Options
 from approxpart.primitives.arrays import Array
 
@@ -118,13 +114,8 @@ def _as_arcs(listing: Listing) -> Listing:
     if not listing.multigraph:
         edges = np.delete(edges, _opposites(listing.take(edges))[1])
     arcs = np.flatnonzero(np.broadcast_to(listing.arcs, count))
-    listing = listing.take(np.concatenate([arcs, edges, edges]))
-    back = slice(len(arcs) + len(edges), None)
-    listing.tails[back], listing.heads[back] = (
-        listing.heads[back].copy(),
-        listing.tails[back].copy(),
-    )
-    return listing
+    rows, tails, heads = both_ways(listing.tails, listing.heads, arcs, edges)
+    return listing.take(rows)._replace(tails=tails, heads=heads)
 
 
 def _as_edges(listing: Listing, options: Options) -> Listing:
@@ -138,9 +129,7 @@ def _as_edges(listing: Listing, options: Options) -> Listing:
         first, second = _opposites(listing)
     if not len(second):
         return listing
-    for name, column in listing.edge_data.items():
-        if could_weigh(name, column) and (column[first] != column[second]).any():
-            warn(f"the two directions of some edges differ in {name!r}: the first listed is kept")
+    note_unequal_directions(listing.edge_data, first, second)
     count = len(listing.tails) - len(second)
     if listing.arcs is None and options.directed is None and len(second) < count:
         warn(

@@ -9,13 +9,15 @@ import numpy as np
 
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.inputs.headers import brief
+from approxpart.graph.inputs.names import note_lookalikes
 from approxpart.graph.tables import Tables
 from approxpart.io.edges.attributes import columns_of
 from approxpart.io.edges.listing import Listing, assemble
 from approxpart.io.edges.options import Options
 from approxpart.io.edges.outgoing import Columns, Outgoing, is_number, record
 from approxpart.io.text.lines import fault
-from approxpart.io.text.words import decode, node_names, number_or_text
+from approxpart.io.text.source import decode_declared
+from approxpart.io.text.words import node_names, number_or_text
 
 _BLANK = r"(?:\s++|//.*+|\#.*+|/\*(?:[^*]++|\*(?!/))*+\*/)*+"
 _QUOTED = r'"(?:[^"\\]++|\\[\s\S])*+"'
@@ -27,6 +29,7 @@ _TOKEN = re.compile(
     r"|(?!\d)(?:\w|[^\0-\x7f])++)"
     r"|(?P<end>\Z)|(?P<other>\S{1,20}))"
 )
+_CHARSET = re.compile(rb'\bcharset"?\s*+=\s*+"?([\w-]{1,40})')
 _ANGLE = re.compile("[<>]")
 _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
 _DRAWING = (
@@ -82,13 +85,15 @@ class _Parser:
         self._nodes: list[dict[str, Any]] = []
         self._edges: dict[Any, tuple[int, int, int, dict[str, Any]]] = {}
         self._subgraphs: dict[str, dict[int, None]] = {}
+        self._path: tuple[object, ...] = ()  # the subgraphs that are open
+        self._stated: dict[object, dict[str, dict[str, Any]]] = {}  # the defaults set in each
         self._strict = bool(self._take("strict"))
         self._directed = self._expect("graph", "digraph").kind == "digraph"
 
     def listing(self) -> Listing:
         if self._next.kind == "name":
             self._name()
-        self._block({"node": {}, "edge": {}}, 0)
+        self._block({"node": {}, "edge": {}}, "")
         if self._next.kind != "end":
             raise fault(
                 self._next.line, "the file goes on after its graph, and must hold one: split it"
@@ -96,6 +101,10 @@ class _Parser:
         edges = self._edges.values()
         tails, heads, lines = np.array([edge[:3] for edge in edges], np.int64).reshape(-1, 3).T
         data = columns_of([edge[3] for edge in edges]), columns_of(self._nodes)
+        for name, column in (*data[0].items(), *data[1].items()):
+            if name == "weight" or any(map(is_number, column)):
+                column[column == ""] = None  # to Graphviz, an empty value is not set
+        note_lookalikes(list(self._index))
         arcs: Any = self._directed
         if arcs and (drawn := data[0].get("dir")) is not None:
             arcs = (drawn != "none") & (drawn != "both")
@@ -136,32 +145,34 @@ class _Parser:
                 self._take(",", ";")
         return found
 
-    def _block(self, defaults: dict[str, dict[str, Any]], depth: int) -> dict[int, None]:
-        """The nodes between two braces."""
-        if depth > _DEEPEST:
+    def _block(self, defaults: dict[str, dict[str, Any]], name: object) -> dict[int, None]:
+        """The nodes between two braces. A subgraph that is opened again still has its defaults."""
+        if len(self._path) > _DEEPEST:
             raise fault(self._next.line, f"subgraphs are nested more than {_DEEPEST} deep")
         self._expect("{")
-        members, defaults = dict[int, None](), dict(defaults)
+        self._path += (name,)
+        members, stated = dict[int, None](), self._stated.setdefault(self._path, {})
+        defaults = defaults | {kind: defaults.get(kind, {}) | stated[kind] for kind in stated}
+        self._spend(sum(len(defaults[kind]) for kind in stated))
         while not self._take("}"):
             if target := self._take("node", "edge", "graph"):
-                defaults[target.kind] = defaults.get(target.kind, {}) | self._attributes()
+                stated.setdefault(target.kind, {}).update(self._attributes())
+                defaults[target.kind] = defaults.get(target.kind, {}) | stated[target.kind]
                 self._spend(len(defaults[target.kind]))
             elif self._next.kind != ";":
-                members |= self._statement(defaults, depth)
+                members |= self._statement(defaults)
             self._take(";")
+        self._path = self._path[:-1]
         return members
 
-    def _statement(self, defaults: dict[str, dict[str, Any]], depth: int) -> dict[int, None]:
-        line, is_node, groups = (
-            self._next.line,
-            self._next.kind == "name",
-            [self._group(defaults, depth)],
-        )
+    def _statement(self, defaults: dict[str, dict[str, Any]]) -> dict[int, None]:
+        line, is_node = self._next.line, self._next.kind == "name"
+        groups = [self._group(defaults)]
         while mark := self._take("--", "->"):
             if (mark.kind == "->") != self._directed:
                 kind = "digraph" if self._directed else "graph"
                 raise fault(mark.line, f"a {kind} cannot have the edge {mark.kind!r}")
-            groups.append(self._group(defaults, depth))
+            groups.append(self._group(defaults))
         own = self._attributes()
         for node in groups[0] if is_node and len(groups) == 1 else ():
             self._spend(len(own))
@@ -182,13 +193,14 @@ class _Parser:
                 )
         return {node: None for group in groups for node in group}
 
-    def _group(self, defaults: dict[str, dict[str, Any]], depth: int) -> dict[int, None]:
+    def _group(self, defaults: dict[str, dict[str, Any]]) -> dict[int, None]:
         """The nodes of a subgraph, or of a list of nodes. An assignment to the graph has none."""
         members = dict[int, None]()
         if self._take("subgraph") or self._next.kind == "{":
-            if self._next.kind == "name":
-                members = self._subgraphs.setdefault(self._name(), members)
-            members |= self._block(defaults, depth + 1) if self._next.kind == "{" else {}
+            title = self._name() if self._next.kind == "name" else object()
+            if isinstance(title, str):
+                members = self._subgraphs.setdefault(title, members)
+            members |= self._block(defaults, title) if self._next.kind == "{" else {}
             self._spend(len(members))
             return dict(members)
         while not members or self._take(","):
@@ -213,7 +225,8 @@ def recognise(text: bytes) -> bool:
 
 def read(text: bytes, options: Options) -> Tables:
     """The graph in a DOT file."""
-    return assemble(_Parser(decode(text), options).listing(), options, amounts=False)
+    listing = _Parser(decode_declared(text, _CHARSET), options).listing()
+    return assemble(listing, options, amounts=False)
 
 
 def write(graph: Outgoing) -> Iterator[str]:

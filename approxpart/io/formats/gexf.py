@@ -34,6 +34,7 @@ class _GEXF(xml.Collector):
                 return tag, given.get("class", "node").lower()
             case "attributes", "attribute":
                 name, kind = given.get("title", given["id"]), given.get("type", "").lower()
+                name = "weight" if name == "Weight" else name  # as Gephi titles it
                 self.declared[context, given["id"]] = name, kind
                 return tag, (context, name, kind)
             case "attribute", "default":
@@ -73,8 +74,9 @@ class _GEXF(xml.Collector):
     def _value(self, domain: str, owner: dict[str, Any], given: dict[str, str]) -> None:
         """Of a value that changes over time, all are kept. As a weight, that list is refused."""
         key = given["for"] if "for" in given else given["id"]
-        name, kind = self.declared.get((domain, key), (key, "double" if key == "weight" else ""))
-        name, value = "weight" if name == "Weight" else name, xml.typed(given["value"], kind)
+        undeclared = ("weight", "double") if key in ("weight", "Weight") else (key, "")
+        name, kind = self.declared.get((domain, key), undeclared)
+        value = xml.typed(given["value"], kind)
         if isinstance(old := owner.setdefault(name, value), list):
             old.append(value)
         elif old not in (value,):

@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
+from approxpart.graph.inputs.doubts import warn
 from approxpart.graph.numbers import LARGEST, SMALLEST
 from approxpart.graph.several import side_by_side
 from approxpart.graph.tables import Tables
-from approxpart.io.edges.attributes import warn, with_node_weights
+from approxpart.io.edges.attributes import with_node_weights
 from approxpart.io.edges.options import Options
 from approxpart.io.edges.outgoing import Outgoing
 from approxpart.io.edges.pairs import Pairs, make_tables, require_equal_values, split_arcs

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
-from approxpart.graph.inputs.headers import brief
+from approxpart.graph.inputs.headers import brief, listed, named_ends, paired_columns
 from approxpart.graph.tables import Tables
 from approxpart.io.edges.attributes import columns_of
 from approxpart.io.edges.listing import Listing, assemble, positions
@@ -42,7 +42,7 @@ def read(text: bytes, options: Options) -> Tables:
         multigraph = False  # even a multigraph lists each edge at both its ends
     else:
         edges = _objects(document[layouts[0]], repr(layouts[0]))
-        sources, targets = _take(edges, "source", "edge"), _take(edges, "target", "edge")
+        sources, targets = (_take(edges, key, "edge") for key in _end_keys(edges))
         by_name = any(isinstance(end, str) for end in sources) and all("id" not in n for n in nodes)
         index = _index(nodes, "name" if by_name else "id")
     counts = range(1, len(edges) + 1)
@@ -110,12 +110,22 @@ def _objects(value: Any, name: str) -> list[dict[str, Any]]:
     return value
 
 
+def _end_keys(edges: list[dict[str, Any]]) -> list[str]:
+    """The keys of the ends: "source" and "target", or the only pair such as "from" and "to"."""
+    keys = list(edges[0]) if edges else []
+    pairs = named_ends(keys) or paired_columns(keys)
+    is_usual = len(pairs) != 1 or {"source", "target"} <= {key.lower() for key in keys}
+    return ["source", "target"] if is_usual else [keys[at] for at in pairs[0]]
+
+
 def _take(records: list[dict[str, Any]], key: str, kind: str) -> list[Hashable]:
     """Remove the node that each record names under `key`."""
     names = []
     for count, entry in enumerate(records, 1):
         spelled = key if key in entry else next((k for k in entry if k.lower() == key), key)
-        name = _as_node(entry.pop(spelled, None))
+        if spelled not in entry:
+            raise InvalidGraphError(f"{kind} {count} has no {key!r}, only {listed(list(entry))}")
+        name = _as_node(entry.pop(spelled))
         if name is None:
             raise InvalidGraphError(f"{kind} {count}: {key!r} must be text, a number or a list")
         names.append(name)
@@ -154,8 +164,8 @@ def _index(nodes: list[dict[str, Any]], key: str) -> dict[Hashable, int]:
 def _adjacent(lists: Any, names: list[Hashable]) -> tuple[list[dict[str, Any]], list[Hashable]]:
     if not isinstance(lists, list) or len(lists) != len(names):
         raise InvalidGraphError(f"'adjacency' must have a list for each of the {len(names)} nodes")
-    edges = [edge for listed in lists for edge in _objects(listed, "each entry of 'adjacency'")]
-    return edges, [name for name, listed in zip(names, lists) for _ in listed]
+    edges = [edge for row in lists for edge in _objects(row, "each entry of 'adjacency'")]
+    return edges, [name for name, row in zip(names, lists) for _ in row]
 
 
 def _is_plain(value: Any) -> bool:

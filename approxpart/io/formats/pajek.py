@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
+from approxpart.graph.inputs.doubts import warn
 from approxpart.graph.inputs.headers import brief
 from approxpart.graph.tables import Tables
-from approxpart.io.edges.attributes import columns_of, warn
+from approxpart.io.edges.attributes import columns_of
 from approxpart.io.edges.listing import Listing, assemble
 from approxpart.io.edges.options import Options
 from approxpart.io.edges.outgoing import Outgoing

@@ -15,14 +15,14 @@ from approxpart.io.edges.listing import Listing, assemble, positions
 from approxpart.io.edges.options import Options
 from approxpart.io.edges.outgoing import is_number
 from approxpart.io.text.lines import fault
-from approxpart.io.text.source import recode
-from approxpart.io.text.words import decode, node_names, number
+from approxpart.io.text.source import decode_declared
+from approxpart.io.text.words import node_names, number
 
-_DECLARED = re.compile(rb"\s*+<\?xml[^>]{1,100}?encoding\s*=\s*[\"']([\w.-]{1,40})")
+_DECLARED = re.compile(rb"\A\s*+<\?xml[^>]{1,100}?encoding\s*=\s*[\"']([\w.-]{1,40})")
 FORBIDDEN = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _UNSAFE = re.compile(r'[^ -~]|["&<>]')
 TRUTH = {"true": True, "1": True, "false": False, "0": False}
-_NUMERIC = ("int", "integer", "long", "float", "double")
+_NUMERIC = re.compile("byte|short|int|(?:big)?integer|long|float|double|bigdecimal")
 _HEAD = 2**14
 
 
@@ -99,7 +99,7 @@ class Collector:
         return columns_of([defaults | found for found in records] if defaults else records)
 
     def read(self, text: bytes, options: Options) -> Tables:
-        document = _decoded(text)
+        document = decode_declared(text, _DECLARED)
         if document.lstrip().startswith("<?xml") and not document.startswith("<?xml"):
             blank, _, rest = document.partition("<?xml")  # the declaration must come first
             document = "<?xml" + blank + rest
@@ -129,23 +129,12 @@ def has_root(text: bytes, name: bytes) -> bool:
     )
 
 
-def _decoded(text: bytes) -> str:
-    """UTF-8 where that fits, since editors convert a file and leave its declaration."""
-    try:
-        return decode(text)
-    except InvalidGraphError:
-        declared = _DECLARED.match(text)
-        if declared is None or declared[1].lower().startswith(b"utf"):
-            raise
-        return recode(text, declared[1].decode()).decode()
-
-
 def typed(text: str, kind: str) -> Any:
     """A value of its declared type. One that is not stays text, and is refused as a weight."""
     value: Any = None
     if kind == "boolean":
         value = TRUTH.get(text.strip().lower())
-    elif kind in _NUMERIC:
+    elif _NUMERIC.fullmatch(kind):
         value = number(text.strip())
     return text if value is None else value
 

@@ -9,10 +9,13 @@ from typing import Any
 import numpy as np
 
 from approxpart.errors import InvalidGraphError
+from approxpart.graph.inputs.columns import holds_dates, holds_numbers, take_directions
+from approxpart.graph.inputs.doubts import warn
 from approxpart.graph.inputs.edges import number_nodes
-from approxpart.graph.inputs.headers import brief, letters
+from approxpart.graph.inputs.headers import brief
+from approxpart.graph.inputs.names import note_lookalikes, refuse_gaps, respelled
 from approxpart.graph.tables import Tables
-from approxpart.io.edges.attributes import columns_of, warn
+from approxpart.io.edges.attributes import columns_of
 from approxpart.io.edges.listing import Listing, assemble
 from approxpart.io.edges.options import Options
 from approxpart.io.formats import metis
@@ -24,25 +27,24 @@ from approxpart.io.tables.cells import (
     split_rows,
     unguard,
 )
+from approxpart.io.tables.dialects import standard_form
 from approxpart.io.tables.layout import Layout, find_delimiter, find_layout, sample, sample_rows
 from approxpart.io.tables.numeric_list import numeric_rows
-from approxpart.io.tables.oddities import ARROWS, refuse_gaps, refuse_punctuation
+from approxpart.io.tables.oddities import refuse_punctuation
 from approxpart.io.tables.remarks import Remarks, read_remarks
 from approxpart.io.text.lines import fault
 from approxpart.io.text.rows import Rows
-from approxpart.io.text.words import DATE, all_integers, decode, whole_number, whole_numbers
+from approxpart.io.text.words import all_integers, decode, whole_numbers
 
 _NUMPY_SCALAR = re.compile(r"\bnp\.(?:float|int)\d\d\(([^()]*+)\)")
 _DAMAGED_BANNER = re.compile(rb".{0,40}(?:MatrixMarket|matrix coordinate)", re.I)
-_DIRECTIONS = {"directed": True, "undirected": False} | ARROWS
-_UNIX_TIMES = (6 * 10**8, 3 * 10**9)  # from 1989
 
 
 def recognise(text: bytes) -> bool:
     """Whether the first rows could be edges, and are not better explained as a METIS file."""
     if _DAMAGED_BANNER.match(text):
         return False
-    lines = sample(text)
+    lines = sample(text := standard_form(text))
     rows = [cells for _, cells in sample_rows(lines, find_delimiter(lines))]
     if read_remarks(lines).konect:
         return True
@@ -54,6 +56,7 @@ def recognise(text: bytes) -> bool:
 
 def read(text: bytes, options: Options) -> Tables:
     """The graph in an edge list."""
+    text = standard_form(text, options.header)
     layout = find_layout(text, options.header, options.ends)
     remarks = read_remarks(layout.preamble)
     if 4 * remarks.edges > len(text):
@@ -68,13 +71,17 @@ def read(text: bytes, options: Options) -> Tables:
     elif options.header is None and not layout.header and not remarks.size_line:
         _check_first_row(listing, layout, text)
     listing = listing._replace(arcs=remarks.directed, multigraph=remarks.multigraph)
-    if not layout.header:
-        if options.ends is None:
-            refuse_punctuation(
-                [[str(listing.nodes[at]) for at in own[:SAMPLE]] for own in listing[1:3]]
-            )
-        listing = _with_times(listing) if options.weight is ... else listing
-    tables = assemble(_with_directions(listing), options)
+    if not layout.header and options.ends is None:
+        ends = [[str(listing.nodes[at]) for at in column[:SAMPLE]] for column in listing[1:3]]
+        refuse_punctuation(ends, layout.width)
+    arcs, columns = take_directions(listing.edge_data)
+    is_unnamed = not layout.header and options.weight is ... and "weight" in columns
+    if is_unnamed and holds_dates(columns["weight"]):
+        columns = {"time" if name == "weight" else name: columns[name] for name in columns}
+    elif is_unnamed and 1 not in layout.ends and not holds_numbers(columns["weight"]):  # as in SIF
+        columns = {"relation" if name == "weight" else name: columns[name] for name in columns}
+    listing = listing._replace(edge_data=columns, arcs=listing.arcs if arcs is None else arcs)
+    tables = assemble(listing, options)
     return tables._replace(reading=(*_choices(layout, listing, options), *tables.reading))
 
 
@@ -90,26 +97,6 @@ def _choices(layout: Layout, listing: Listing, options: Options) -> Iterator[str
         yield "the weight is 'weight'" if layout.header else "the weight is the column after them"
     elif options.weight is ... and not listing.edge_data:
         yield "every edge weighs 1"
-
-
-def _with_times(listing: Listing) -> Listing:
-    """An unnamed third column is the weight, unless it holds dates."""
-    if (column := listing.edge_data.get("weight")) is None:
-        return listing
-    first = [value for value in column[:SAMPLE].tolist() if value is not None]
-    if first and all(isinstance(value, str) and DATE.fullmatch(value) for value in first):
-        columns = {
-            "time" if name == "weight" else name: own for name, own in listing.edge_data.items()
-        }
-        return listing._replace(edge_data=columns)
-    if len(first) > 2 and all(
-        type(v) is int and _UNIX_TIMES[0] < v < _UNIX_TIMES[1] for v in first
-    ):
-        warn(
-            "the third column is read as the weight, but could hold Unix times: pass weight=None "
-            "if it does, or weight='weight'"
-        )
-    return listing
 
 
 def _broken_promise(remarks: Remarks, cause: str) -> InvalidGraphError:
@@ -162,7 +149,9 @@ def _from_text(text: bytes, layout: Layout, names: dict[int, str]) -> Listing:
         for at, column in extras.items():
             column.append(cells[at])
 
-    words, found = list(index), np.array(ends, np.int32)
+    spellings = respelled(list(index))
+    place = {word: at for at, word in enumerate(dict.fromkeys(spellings))}
+    words, found = list(place), np.array([place[word] for word in spellings], np.int32)[ends]
     nodes: Sequence[Hashable] = words
     if (numbers := whole_numbers(words)) is not None:
         nodes, ranks = number_nodes(np.array(numbers, object))
@@ -170,8 +159,10 @@ def _from_text(text: bytes, layout: Layout, names: dict[int, str]) -> Listing:
     elif delimited and len(plain := list(dict.fromkeys(map(unguard, words)))) == len(words):
         nodes = plain
     if numbers is None:
-        refuse_gaps(words, layout.has_arrows)
-        _note_twins(words)
+        refuse_gaps(words)
+        for word in (word for word in words if layout.has_arrows and "," in word):
+            raise InvalidGraphError(f"an arrow leads to {brief(word)}: list one edge on each line")
+        note_lookalikes(words)
     complete = True
     if not delimited and list(extras) == [2] and all(cell[:1] == "{" for cell in extras[2]):
         columns = columns_of(list(map(_dictionary, extras[2], lines)))
@@ -185,19 +176,6 @@ def _from_text(text: bytes, layout: Layout, names: dict[int, str]) -> Listing:
         pairs = np.where((columns["direction"] == "<-")[:, None], pairs[:, ::-1], pairs)
     tails, heads = pairs.T.copy()
     return Listing(nodes, tails, heads, np.array(lines), None, columns, {}, complete=complete)
-
-
-def _note_twins(words: list[str]) -> None:
-    """Among other names, two spellings of a number may be meant as one node or as two."""
-    seen: dict[int, str] = {}
-    for word in (word for word in words if word[-1:].isdigit()):
-        if (value := whole_number(word)) is not None and seen.setdefault(value, word) != word:
-            twins = f"{brief(seen[value])} and {brief(word)}"
-            warn(
-                f"{twins} are read as two nodes, as not all names are whole numbers: spell "
-                "them alike if they are one"
-            )
-            return
 
 
 def _marked_rows(body: list[str], layout: Layout) -> set[int]:
@@ -325,14 +303,3 @@ def _is_stray(listing: Listing) -> bool:
         (ends[1:] == node).any() for ends in (tails, heads) for node in (tails[0], heads[0])
     )
     return not touched or bool(((tails[1:] == tails[0]) & (heads[1:] == heads[0])).any())
-
-
-def _with_directions(listing: Listing) -> Listing:
-    """Take the direction of each edge from a column such as Gephi's `Type`."""
-    for name, column in listing.edge_data.items():
-        if letters(name) in ("type", "direction") and column.dtype == object and len(column):
-            arcs = [_DIRECTIONS.get(str(value).lower()) for value in column.tolist()]
-            if None not in arcs and ("-" not in column or letters(name) == "direction"):
-                rest = {key: values for key, values in listing.edge_data.items() if key != name}
-                return listing._replace(arcs=np.array(arcs), edge_data=rest)
-    return listing

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from approxpart.graph.inputs.headers import brief, letters
+from approxpart.graph.inputs.names import respelled
 from approxpart.io.edges.outgoing import Outgoing, is_number
 from approxpart.io.tables.cells import column_values, guard
 from approxpart.io.text.words import all_integers, whole_numbers
@@ -70,6 +71,8 @@ def _require_edges_only(graph: Outgoing) -> None:
 def _note_merged_names(graph: Outgoing, names: list[str]) -> None:
     if not all_integers(names) and whole_numbers(names):
         graph.notes.append("names such as '2' and '2.0' will be read back as the same integer")
+    if len(set(respelled(names))) < len(names):
+        graph.notes.append("names that differ only in their encoding will be read back as one")
 
 
 def _changes_type(values: list[Any], delimiter: str) -> bool:

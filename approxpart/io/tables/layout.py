@@ -6,15 +6,10 @@ from collections import Counter
 from typing import NamedTuple
 
 from approxpart.errors import InvalidGraphError
-from approxpart.graph.inputs.headers import (
-    brief,
-    find_ends,
-    is_attribute,
-    letters,
-    named_ends,
-    paired_columns,
-)
-from approxpart.io.edges.attributes import warn
+from approxpart.graph.inputs.columns import ARROWS, DATE
+from approxpart.graph.inputs.doubts import warn
+from approxpart.graph.inputs.ends import find_ends
+from approxpart.graph.inputs.headers import brief, is_attribute, letters, named_ends, paired_columns
 from approxpart.io.edges.options import Ends
 from approxpart.io.tables.cells import (
     SAMPLE,
@@ -25,10 +20,10 @@ from approxpart.io.tables.cells import (
     is_comment,
     split_rows,
 )
-from approxpart.io.tables.oddities import ARROWS, refuse_matrix, refuse_units, row_names
+from approxpart.io.tables.oddities import refuse_matrix, refuse_units, row_names
 from approxpart.io.tables.remarks import read_remarks
 from approxpart.io.text.lines import fault
-from approxpart.io.text.words import DATE, all_integers, decode, number
+from approxpart.io.text.words import all_integers, decode, number
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _DECIMAL_COMMA_ROW = re.compile(r"\s*[^\s,]+ +[^\s,]+ +-?\d+,\d+\s*")
@@ -109,16 +104,17 @@ def find_layout(text: bytes, header: bool | None, asked: Ends | None = None) -> 
         if count > 1:
             raise fault(line - 1, f"the header has {count} columns named {brief(name)}")
     place = header_line or (line - 1 if names else line)
+    table = [cells for _, cells in rows if cells != names]
+    arrows = bool(table) and not (asked or names)
+    arrows = arrows and all(len(cells) > 2 and cells[1] in ARROWS for cells in table)
+    advice = "name the two columns, as in ends=({})".format
     try:
-        ends = (
-            _chosen_ends(asked, names, width)
-            if asked
-            else find_ends(names, "name them, as in ends=({})".format)
-        )
+        if asked:
+            ends = _chosen_ends(asked, names, width)
+        else:
+            ends = (0, 2) if arrows else find_ends(names, table, advice)
     except InvalidGraphError as error:
         raise fault(place, str(error)) from None
-    arrows = not (asked or names) and all(len(own) > 2 and own[1] in ARROWS for _, own in rows)
-    ends = (0, 2) if (arrows := arrows and bool(rows)) else ends
     if header_line:
         refuse_units(rows, ends, lambda name: _recurs(name, text))
     return Layout(delimiter, names, ends, width, line, start, lines[: line - 1], headed, arrows)
@@ -243,7 +239,7 @@ def _names_a_pair(cells: list[str], others: list[list[str]]) -> bool:
             return True
         if len(name) == 1:
             return not any(len(cell) == 1 and cell.isalpha() for cell in column)
-        return name[-1] not in "1a" or not any(cell.startswith(name[:-1]) for cell in column)
+        return name[-1] not in "01a" or not any(cell.startswith(name[:-1]) for cell in column)
     return False
 
 
@@ -257,7 +253,7 @@ def _is_header(rows: list[Row], text: bytes) -> bool:
         return True
     if first[1:] == [cells[0] for cells in rest] and len(first) > 3:  # the labels of a matrix
         return True
-    if any(_recurs(name, text) for name in first[:2]):
+    if any(_recurs(name, text) for name in first[:2]) or first[2:3] in (row[:1] for row in rest):
         return any(letters(name) == "weight" for name in first[2:])
     for at in range(0 if len(first) > 2 else 2, len(first)):
         below = [cells[at].replace(",", ".") for cells in rest if at < len(cells)]

@@ -4,20 +4,19 @@ import re
 from collections.abc import Callable, Sequence
 
 from approxpart.errors import InvalidGraphError
+from approxpart.graph.inputs.columns import ARROWS, looks_like_matrix
+from approxpart.graph.inputs.doubts import warn
 from approxpart.graph.inputs.headers import brief, named_ends
-from approxpart.io.edges.attributes import warn
 from approxpart.io.tables.cells import SAMPLE, TITLES, Row
 from approxpart.io.text.lines import fault
-from approxpart.io.text.words import number, whole_number
+from approxpart.io.text.words import all_integers, number, whole_number
 
-ARROWS = {"<-": True, "->": True, "-->": True, "=>": True, "\u2192": True}
-ARROWS |= dict.fromkeys(("-", "--", "<->", "\u2013", "\u2014", "\u2194"), False)
 _UNIT = re.compile(
     r"[-\u2013\u2014]*|[(\[].*[)\]]|id|int|integer|str|string|text|name|node|none|n/a", re.I
 )
 _QUOTED_NUMBER = re.compile(r'"\d+"[\s,;]+[^"\s]')
-_MISSING = ("na", "nan", "n/a", "null", "none", "<na>", "#n/a")
 _UNNAMED = re.compile(r"V\d+")
+_JOINED = re.compile(r"\d+:\d+|[^\W_]+ ?[-\u2013\u2014>\u2192] ?[^\W_]+")
 _PUNCTUATION = re.compile(r"[(\[][^)\]]*|[^(\[]*[)\]][,;]?|.*[;:]|.+(?:->|--).*|(?:->|--).+")
 
 
@@ -63,20 +62,18 @@ def refuse_units(rows: list[Row], ends: tuple[int, int], recurs: Callable[[str],
         raise fault(rows[0][0], f"{cause}: remove it, or move it down if it is an edge")
 
 
-def refuse_punctuation(ends: Sequence[Sequence[str]]) -> None:
-    """In rows such as `(1, 2)` or `1 2;`, the same node would be spelled in two ways."""
+def refuse_punctuation(ends: Sequence[Sequence[str]], width: int) -> None:
+    """In rows such as `(1, 2)` or `1 2;`, the same node would be spelled in two ways. In `A-B 3`,
+    the first cell holds both ends."""
     ones, others = ends
-    is_listed = all(re.fullmatch(r"\d+:\d+", cell) for cell in ones) and all(
-        map(str.isdigit, others)
-    )
-    for column in ends:
-        if column and (
-            is_listed or all(cell in ARROWS or _PUNCTUATION.fullmatch(cell) for cell in column)
-        ):
+    is_joined = all(_JOINED.fullmatch(cell) and (width == 2 or ":" in cell) for cell in ones)
+    is_joined = is_joined and all(number(cell) is not None for cell in others)
+    for column in filter(None, ends):
+        if is_joined or all(cell in ARROWS or _PUNCTUATION.fullmatch(cell) for cell in column):
             raise InvalidGraphError(
-                f"the rows have punctuation in place of a node, as in {brief(column[0])}: "
-                "leave only "
-                "two nodes and a weight on each line, or pass ends=(0, 1) if those are the names"
+                f"the rows have punctuation in place of a node, as in {brief(column[0])}: leave "
+                "only two nodes and a weight on each line, with blanks between them, or pass "
+                "ends=(0, 1) if those are the names"
             )
 
 
@@ -85,14 +82,17 @@ def refuse_matrix(names: list[str], rows: list[Row]) -> None:
     if not rows or named_ends(names):
         return
     table = [cells for _, cells in rows]
-    labelled = len(table) > 1 and names[1 : len(table) + 1] == [cells[0] for cells in table]
+    is_headed = not names and number(table[0][0]) is None and all_integers(table[0][1:])
+    top, *body = table if is_headed else [names, *table]
+    labelled = len(body) > 1 and sorted(top[1 : len(body) + 1]) == sorted(row[0] for row in body)
     numbered = table[0] == list(map(str, range(len(table[0]))))  # as pandas heads its columns
     blocks = [table, [cells[1:] for cells in table], table[1:] if numbered else []]
     if labelled or any(map(_is_matrix, blocks)):
         raise fault(
             rows[0][0],
-            "the table looks like an adjacency matrix, not a list of edges: load its numbers with "
-            "NumPy and pass the array to Graph, or pass ends=(0, 1) if each row is an edge",
+            "the table looks like an adjacency matrix, not a list of edges: pass it to Graph from "
+            "pandas.read_csv if it has labels, or else as an array, or pass ends=(0, 1) if each "
+            "row is an edge",
         )
 
 
@@ -102,18 +102,4 @@ def _is_matrix(table: list[list[str]]) -> bool:
     if size < 3 or not square or any(len(cells) != size for cells in table):
         return False
     values = [[number(cell.replace(",", ".") or "0") for cell in cells[:SAMPLE]] for cells in table]
-    distinct = {value for row in values for value in row}
-    if None in distinct:
-        return False
-    diagonal = {row[at] for at, row in enumerate(values[:SAMPLE])}
-    symmetric = values == list(map(list, zip(*values)))
-    return size > 5 or distinct <= {0, 1} or diagonal == {0} or (symmetric and len(diagonal) == 1)
-
-
-def refuse_gaps(words: Sequence[str], has_arrows: bool) -> None:
-    """Among numbered nodes, NA is a missing end, and after an arrow `2,3` is two ends."""
-    odd = [word for word in words if not word.isdigit()]
-    if odd and len(odd) < len(words) and all(word.lower() in _MISSING for word in odd):
-        raise InvalidGraphError(f"some rows have {odd[0]!r} for a node: remove those rows")
-    for word in (word for word in odd if has_arrows and "," in word):
-        raise InvalidGraphError(f"an arrow leads to {brief(word)}: list one edge on each line")
+    return looks_like_matrix(values)

@@ -3,11 +3,13 @@
 import codecs
 import gzip
 import os
+import re
 import zlib
 from io import BufferedIOBase, BytesIO
 from pathlib import Path
 
 from approxpart.errors import InvalidGraphError
+from approxpart.io.text.words import decode
 
 _BLOCK = 2**22
 _GZIP = b"\x1f\x8b"
@@ -17,6 +19,11 @@ _OTHER_PACKINGS = {
     b"BZh": "bzip2",
     b"\xfd7zXZ": "xz",
     b"\x28\xb5\x2f\xfd": "Zstandard",
+}
+_TABLES = {  # binary formats that pandas reads
+    re.compile(rb"(?s)PK\x03\x04.*?(?:xl/workbook|opendocument\.spreadsheet)"): "excel",
+    re.compile(rb"\xd0\xcf\x11\xe0"): "excel",
+    re.compile(rb"PAR1\x15"): "parquet",
 }
 _MARKS = {  # the little-endian mark of UTF-32 begins with that of UTF-16, so it comes first
     codecs.BOM_UTF32_LE: "UTF-32",
@@ -44,11 +51,11 @@ def load_text(path: Path, max_bytes: int, encoding: str | None = None) -> bytes:
     if data.startswith(_GZIP):
         data = _unpack(data, max_bytes)
     if encoding and not data.startswith((codecs.BOM_UTF8, *_MARKS)):
-        data = recode(data, encoding)
+        data = _recode(data, encoding)
     return _end_lines(_decode(data))
 
 
-def recode(data: bytes, encoding: str) -> bytes:
+def _recode(data: bytes, encoding: str) -> bytes:
     """Text in `encoding` as UTF-8."""
     try:
         return data.decode(encoding).encode()
@@ -57,6 +64,17 @@ def recode(data: bytes, encoding: str) -> bytes:
         raise InvalidGraphError(f"line {line}: the text is not valid {encoding}") from None
     except (LookupError, ValueError):
         raise InvalidGraphError(f"the text cannot be read in the encoding {encoding!r}") from None
+
+
+def decode_declared(text: bytes, declaration: re.Pattern[bytes]) -> str:
+    """UTF-8 where that fits, since editors convert a file and leave its declaration."""
+    try:
+        return decode(text)
+    except InvalidGraphError:
+        declared = declaration.search(text)
+        if declared is None or declared[1].lower().startswith(b"utf"):
+            raise
+        return _recode(text, declared[1].decode()).decode()
 
 
 def _too_large(subject: str, max_bytes: int) -> InvalidGraphError:
@@ -91,6 +109,11 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _decode(data: bytes) -> bytes:
+    for kind in (kind for mark, kind in _TABLES.items() if mark.match(data)):
+        raise InvalidGraphError(
+            f"the file is {'an Excel or other spreadsheet' if kind == 'excel' else 'Parquet'}: "
+            f"save it as CSV, or pass pandas.read_{kind}(path) to Graph"
+        )
     for mark, packing in _OTHER_PACKINGS.items():
         if data.startswith(mark):
             raise InvalidGraphError(f"the file is packed with {packing}: unpack it, or use gzip")

@@ -14,13 +14,6 @@ _REAL = re.compile(
 )
 _SCIENTIFIC = re.compile(r"-?[0-9](?:\.[0-9]{1,30})?[eE][+-][0-9]{2}|-?[0-9]{1,18}\.0{4,30}")
 _FULL_WIDTH = re.compile("[\uff0b-\uff19]+")
-_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\\.?"
-_CLOCK = r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|utc|[+-]\d\d:?\d\d)?"
-DATE = re.compile(
-    rf"(?:\d{{4}}-\d\d|\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|\d\d?[- ]{_MONTH}[- ]\d{{2,4}}"
-    rf"|{_MONTH} \d\d?,? \d{{4}})(?:[t ]{_CLOCK})?|{_CLOCK}",
-    re.I,
-)
 _WHOLE = re.compile(rf"({PLAIN_INTEGER.pattern})(?:[.,](?!000$)0++)?")  # 1.000 may be a thousand
 
 

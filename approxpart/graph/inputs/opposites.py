@@ -35,6 +35,13 @@ def match_opposites(tails: Array, heads: Array, weights: Array | None) -> tuple[
     return np.append(order[simple], earlier), np.append(order[simple + 1], later)
 
 
+def both_ways(tails: Array, heads: Array, arcs: Array, edges: Array) -> tuple[Array, Array, Array]:
+    """The rows, tails and heads of the `arcs`, and of two opposite arcs for each of the `edges`."""
+    forward = np.append(arcs, edges)
+    ends = np.append(tails[forward], heads[edges]), np.append(heads[forward], tails[edges])
+    return np.append(forward, edges), *ends
+
+
 def _match_parallel(arcs: Array, upward: Array, weights: Array | None) -> Iterator[tuple[int, int]]:
     waiting: dict[tuple[bool, Any], deque[int]] = defaultdict(deque)
     values = [1] * len(arcs) if weights is None else weights[arcs].tolist()
