@@ -9,7 +9,7 @@ import numpy as np
 from approxpart.docstrings import documented
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.core import Graph
-from approxpart.graph.inputs.headers import brief
+from approxpart.graph.inputs.headers import brief, letters
 from approxpart.graph.inputs.names import canonical
 from approxpart.io.edges.options import MAX_BYTES
 from approxpart.io.tables.cells import SPACE, Row, is_comment, split_rows
@@ -97,7 +97,10 @@ def read_partition(path: str | os.PathLike[str], graph: Graph, *, partial: bool 
 
 
 def _labels(rows: list[Row], graph: Graph, partial: bool) -> Array:
-    is_keyed = bool(rows) and all(len(cells) == 2 for _, cells in rows)
+    if rows and {"node", "part"} <= set(names := list(map(letters, rows[0][1]))):
+        both = names.index("node"), names.index("part")
+        rows = [(line, [row[at] if at < len(row) else "" for at in both]) for line, row in rows]
+    is_keyed = 2 * sum(len(cells) == 2 for _, cells in rows) > len(rows)
     is_long = is_keyed or len(rows) > len(graph)
     if is_long and (not rows[0][1][0] or number(rows[0][1][-1]) is None):
         rows = rows[1:]  # the header

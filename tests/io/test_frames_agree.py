@@ -139,7 +139,17 @@ def test_names_that_recur_show_the_ends(table: Any) -> None:
 
 
 @pytest.mark.parametrize(
-    "name", ["Weight (kg)", "weight_kg", "weightKg", "Cost (EUR)", "length [m]", "Flow (t/h)", ""]
+    "name",
+    [
+        "Weight (kg)",
+        "weight_kg",
+        "weightKg",
+        "Cost (EUR)",
+        "length [m]",
+        "Weight\uff08kg\uff09",
+        "Flow (t/h)",
+        "",
+    ],
 )
 def test_weights_with_units(table: Any, name: str) -> None:
     text = f"from,to,{name},note\n1,2,5,x\n2,3,7,y"

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import unicodedata
 from collections.abc import Collection, Sequence
 
 _WEIGHT_LIKE = re.compile(
@@ -72,7 +73,7 @@ def is_label(name: str) -> bool:
 
 
 def _without_unit(name: str) -> str:
-    return _UNIT.sub("", name[: 10 * WIDEST])
+    return _UNIT.sub("", unicodedata.normalize("NFKC", name[: 10 * WIDEST]))
 
 
 def says_weight(name: str) -> bool:
