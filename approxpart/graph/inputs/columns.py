@@ -78,7 +78,7 @@ def holds_dates(column: Array) -> bool:
     ):
         warn(
             "the third column is read as the weight, but could hold Unix times: pass weight=None "
-            "if it does, or weight='weight' to read_graph, or name the columns"
+            "if it does, or else name the columns, or for a file pass weight='weight'"
         )
     return bool(first) and all(DATE.fullmatch(str(value)) for value in first)
 

@@ -90,9 +90,9 @@ def refuse_matrix(names: list[str], rows: list[Row]) -> None:
     if labelled or any(map(_is_matrix, blocks)):
         raise fault(
             rows[0][0],
-            "the table looks like an adjacency matrix, not a list of edges: pass it to Graph from "
-            "pandas.read_csv if it has labels, or else as an array, or pass ends=(0, 1) if each "
-            "row is an edge",
+            "the table looks like an adjacency matrix, not a list of edges: load its numbers with "
+            "NumPy and pass the array to Graph (in Python, a labelled one can also come from "
+            "pandas.read_csv), or pass ends=(0, 1) if each row is an edge",
         )
 
 
