@@ -3,16 +3,22 @@ import json
 import os
 import pickle
 import random
+import sys
+import typing
 import zipfile
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import networkx as nx
 import numpy as np
 import pytest
+from numpy.typing import NDArray
 
 import approxpart as ap
 from approxpart.cli import main
+from approxpart.io.saved.archive import VERSION
+from approxpart.io.saved.values import _is_a
 
 KEPT = Path(__file__).with_name("saved")
 NAMES = [
@@ -55,6 +61,15 @@ MAKERS = {
 RAY = {"costs": ["weight", "gain"], "start": [0], "direction": [1]}
 BUDGET = {"resources": ["steel", "weight"], "budget": 3}
 CALLS = {"breakpoint": RAY, "curve": RAY, "reinforcement": BUDGET}
+# Each has a certificate or a rule that versions 1 and 2 could not hold.
+LATER_MAKERS = {
+    "sdp": lambda: ap.bisection(G, bound="sdp"),
+    "flow": lambda: ap.multiway_cut(G, NAMES[:6:2], bound="flow"),
+    "multilevel": lambda: ap.bisection(G, bound="multilevel"),
+    "small_side": lambda: ap.bisection(G, size=2, bound="small_side"),
+    "migration": lambda: ap.bisection(G, initial=[0, 1] * 5, migration_cost=1),
+    "grouped": lambda: ap.partition(G, 3, fixed={"a": 1}, together=[NAMES[4:6]], connected=True),
+}
 
 
 def plain(value):
@@ -86,7 +101,7 @@ def unpickled(name):
 
 
 @pytest.mark.parametrize("name", MAKERS)
-@pytest.mark.parametrize("form", ["version1", "version2", "pickle"])
+@pytest.mark.parametrize("form", ["version1", "version2", "version4", "pickle"])
 def test_what_earlier_releases_stored_still_opens(name, form):
     """These files are never regenerated."""
     kept = unpickled(name) if form == "pickle" else ap.load(KEPT / f"{form}-{name}.zip")
@@ -101,6 +116,33 @@ def test_what_earlier_releases_stored_still_opens(name, form):
         assert ap.verify(G, kept, **CALLS.get(name, {})) == ap.verify(
             G, fresh, **CALLS.get(name, {})
         )
+
+
+@pytest.mark.parametrize("name", ["version3-sdp", *(f"version4-{name}" for name in LATER_MAKERS)])
+def test_later_certificates_and_rules_still_open(name):
+    """These files are never regenerated."""
+    kept = ap.load(KEPT / f"{name}.zip")
+    assert ap.verify(G, kept) == pytest.approx(kept.lower_bound)
+    assert kept.lower_bound > 0
+    assert kept.rule == LATER_MAKERS[name.partition("-")[2]]().rule
+
+
+def test_every_format_version_has_a_sample():
+    versions = set()
+    for path in KEPT.glob("version*.zip"):
+        with zipfile.ZipFile(path) as sample:
+            versions.add(json.loads(sample.read("result.json"))["version"])
+    assert versions == set(range(1, VERSION + 1))
+
+
+def test_a_field_is_checked_alike_however_its_hint_is_spelled():
+    hints = [np.ndarray, NDArray[Any], NDArray[np.int32], NDArray, np.ndarray[Any, Any]]
+    if sys.version_info >= (3, 12):
+        hints += [typing.TypeAliasType("Alias", hint) for hint in hints]
+    array = np.zeros(2, np.int32)
+    for hint in hints:
+        assert _is_a(array, hint) and _is_a((array, None), tuple[hint | None, ...])
+        assert not _is_a((0, 0), hint) and not _is_a(("text",), tuple[hint | None, ...])
 
 
 def test_other_pickles_of_release_0_1_0_still_open():

@@ -229,9 +229,10 @@ def _packing(
 
 
 def _is_a(value: Any, hint: Any) -> bool:
+    """Whether `value` is of a class that `hint` stands for, however that hint is spelled."""
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
-    if hint is Array:
-        return isinstance(value, np.ndarray)
+    if hasattr(origin or hint, "__value__"):  # a `type` alias, as NDArray is from NumPy 2.5 on
+        return _is_a(value, (origin or hint).__value__)
     if origin in (types.UnionType, typing.Union):
         return any(_is_a(value, option) for option in arguments)
     if origin is tuple and isinstance(value, tuple):
