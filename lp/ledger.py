@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lp.highs import Model, SolverError
+from lp.highs import SMALLEST, Model, SolverError
 from lp.oracle import Steps, Vector
 from lp.solution import Batch
 
@@ -114,6 +114,7 @@ class Ledger:
             known[columns] = True
             loads = np.array([block.load[columns] for block in self.blocks]).T
             rows = np.minimum(loads / np.outer(self.costs[columns] * scale, values), 1e9)
+            rows[rows <= SMALLEST] = 0  # too little to matter, and `_load` has the last word
             try:
                 model.add_rows([np.arange(len(values))] * count, list(-rows), -1.0)
                 model.solve()
