@@ -1,3 +1,4 @@
+import errno
 import json
 import re
 import shlex
@@ -162,3 +163,26 @@ def test_the_manuals_commands_run(tmp_path, monkeypatch):
     assert len(commands) == 6
     for command in commands:
         assert main([str(EXAMPLE) if word.endswith(".graph") else word for word in command]) == 0
+
+
+@pytest.mark.parametrize("flag", ["--output", "--save"])
+@pytest.mark.parametrize("old", [None, "precious"])
+def test_an_output_is_tried_by_a_real_write_before_the_work(flag, old, path, monkeypatch, capsys):
+    """As on Windows, `os.access` finds nothing wrong with the folder."""
+    target, usual_open, calls = path.with_name("out"), Path.open, []
+    if old:
+        target.write_text(old)
+
+    def refusing_open(file, mode="r", *arguments, **keywords):
+        if "r" not in mode:
+            raise PermissionError(errno.EACCES, "Permission denied", str(file))
+        return usual_open(file, mode, *arguments, **keywords)
+
+    monkeypatch.setattr("approxpart.bisection", lambda *_, **__: calls.append("solved"))
+    before = {file.name: file.read_text() for file in path.parent.iterdir()}
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "open", refusing_open)
+        assert (main(["bisect", str(path), flag, str(target)]), calls) == (2, [])
+    assert f"cannot write {target}: Permission denied" in capsys.readouterr().err
+    assert main(["bisect", str(path.with_name("missing")), flag, str(target)]) == 2
+    assert {file.name: file.read_text() for file in path.parent.iterdir()} == before

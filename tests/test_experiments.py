@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import threading
+import warnings
 from fractions import Fraction
 from pathlib import Path
 from types import SimpleNamespace
@@ -206,6 +207,20 @@ def test_an_entry_that_cannot_be_written_costs_no_row(tmp_path):
     entry.mkdir()
     with pytest.warns(UserWarning, match="could not be cached"):
         assert ap.compare(RING, methods, seeds=1, cache=tmp_path).value[0] == 1
+
+
+def test_a_cache_that_cannot_be_written_is_named_before_the_work(tmp_path, monkeypatch, recwarn):
+    def refuse(*_):
+        raise PermissionError(13, "Permission denied")
+
+    methods = {"m": lambda G, seed: 1}
+    ap.compare(RING, methods, seeds=1, cache=tmp_path)
+    monkeypatch.setattr("approxpart.io.text.atomic.replacing", refuse)
+    assert ap.compare(RING, methods, seeds=1, cache=tmp_path).value[0] == 1
+    assert not recwarn
+    with warnings.catch_warnings(action="error"), pytest.raises(UserWarning, match="be written"):
+        ap.compare(RING, methods, seeds=2, cache=tmp_path)
+    assert len(list(tmp_path.iterdir())) == 1
 
 
 def test_names_are_not_paths(tmp_path):

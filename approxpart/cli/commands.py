@@ -3,7 +3,6 @@
 import contextlib
 import dataclasses
 import json
-import os
 import sys
 import threading
 import zipfile
@@ -18,6 +17,7 @@ import approxpart as ap
 from approxpart import display
 from approxpart.checker.parametric import ARGUMENTS, parametric_kind
 from approxpart.graph.numbers import show
+from approxpart.io.text.atomic import check_writable
 from approxpart.primitives import ahead
 from approxpart.run import Run
 
@@ -202,8 +202,10 @@ def _check_outputs(given: dict[str, Any]) -> None:
                 raise ValueError(f"{path} is named twice: writing it would destroy {other}")
         if path.is_dir() or not path.resolve().parent.is_dir():
             raise ValueError(f"cannot write {path}: it is a folder, or its folder does not exist")
-        if not path.exists() and not os.access(path.resolve().parent, os.W_OK):
-            raise ValueError(f"cannot write {path}: its folder is read-only")
+        try:
+            check_writable(path)
+        except OSError as error:
+            raise ValueError(f"cannot write {path}: {error.strerror or error}") from None
         used.append(path)
 
 

@@ -103,7 +103,7 @@ def build_parser() -> argparse.ArgumentParser:
     summary = "compile every kernel now, so that no later call has to"
     sub = subcommands.add_parser("compile", help=summary, description=summary)
     sub.set_defaults(command=commands.compile_kernels)
-    sub.add_argument("--threads", type=int, help="processes to compile in (default: all cores)")
+    sub.add_argument("--threads", type=int, help="processes to compile in (default: usable cores)")
     return parser
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from approxpart.experiments.runs import Outcome
-from approxpart.io.text.atomic import replacing
+from approxpart.io.text.atomic import check_writable, replacing
 
 FORMAT = 1
 LONGEST_ENTRY = 4096  # bytes; a sound entry is a twentieth of that
@@ -39,6 +39,9 @@ class Cache:
         entry = {"outcome": outcome._asdict(), "checksum": _digest([key, outcome])}
         with replacing(self._path(key)) as stream:
             stream.write(json.dumps(entry).encode())
+
+    def check_writable(self) -> None:
+        check_writable(self._path("trial"))
 
     def _path(self, key: str) -> Path:
         return self._folder / f"{key}.json"

@@ -48,8 +48,8 @@ def compare(
     are not checked: return `certify(G, parts, imbalance=...)` for that, and for a bound.
 
     `n_jobs` is joblib's: None is one run at a time, and -1 a process per core. Inside
-    `joblib.parallel_config`, its settings apply, so `parallel_config("dask")` uses a cluster. Give
-    parallel runs `threads=1` if they share cores.
+    `joblib.parallel_config`, its settings apply, so `parallel_config("dask")` uses a cluster. Its
+    default workers divide the cores among them; give other runs `threads=1` if they share cores.
 
     `cache` is a folder, which workers need not see. Each run that succeeds is stored there as it
     ends, and is not run again. A run that failed, or whose entry is damaged, runs anew. Runs are
@@ -103,6 +103,8 @@ def compare(
         for row, (graph, method, seed) in enumerate(cases)
         if row not in outcomes
     ]
+    if store and any(task.row in keys for task in tasks):
+        _warn_if_unwritable(store)
     began, failed = time.perf_counter(), 0
     with contextlib.closing(bar), contextlib.closing(finish(tasks, n_jobs)) as finished:
         for row, outcome in finished:
@@ -172,6 +174,15 @@ def _fingerprints(
                 stacklevel=4,
             )
     return found
+
+
+def _warn_if_unwritable(store: Cache) -> None:
+    """Say so before the work. It is no error, as a folder that can only be read is still of use."""
+    try:
+        store.check_writable()
+    except OSError as error:
+        cause = error.strerror or error
+        warnings.warn(f"the cache folder cannot be written: {cause}", stacklevel=3)
 
 
 def _keep(store: Cache, key: str, outcome: Outcome) -> None:

@@ -32,4 +32,21 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             error.filename = str(path)
         raise
     finally:
-        temporary.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):  # it is gone, or could not be made
+            temporary.unlink()
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Raise what `replacing` would, by a real write that is then abandoned.
+
+    `os.access` would not do: it knows neither a full disk nor the permissions of Windows.
+    """
+    if not Path(path).exists() or Path(path).is_file():  # opening a pipe would end its reader
+        with contextlib.suppress(_Abandoned), replacing(path) as stream:
+            stream.write(b"\n")
+            stream.flush()
+            raise _Abandoned
+
+
+class _Abandoned(Exception):
+    pass
