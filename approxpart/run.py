@@ -2,7 +2,6 @@
 
 import copy
 import math
-import os
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +11,7 @@ import numpy as np
 
 from approxpart import options
 from approxpart.effort import PRESETS
+from approxpart.primitives.cores import usable_cores
 from approxpart.primitives.jit import clock
 from approxpart.progress import Bar
 
@@ -60,8 +60,9 @@ class Run:
         if not isinstance(seed, np.random.Generator):
             seed = options.count("seed", seed, 0)
         self.rng = np.random.default_rng(np.random.default_rng(seed).integers(2**63, size=2))
-        self.threads = _cores() if threads is None else options.count("threads", threads)
-        self.lanes = min(self.threads, _cores()) if self.timed else LANES
+        cores = usable_cores()
+        self.threads = cores if threads is None else options.count("threads", threads)
+        self.lanes = min(self.threads, cores) if self.timed else LANES
         self._bar = Bar(title, None if progress is None else options.flag("progress", progress))
         self._pool: ThreadPoolExecutor | None = None
         self._over = threading.Event()
@@ -113,9 +114,3 @@ class Run:
         """Update the bar. `done` is the share of the fixed work; with a limit the clock rules."""
         seconds = self.seconds
         self._bar.update(seconds, seconds / max(self.limit, 1e-9) if self.timed else done, figures)
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

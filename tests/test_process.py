@@ -24,7 +24,7 @@ from approxpart.primitives import buckets, cache, jit, signatures
 
 def python(code, cwd=None, **environment):
     command = [sys.executable, "-c", code]
-    environment = {**os.environ, **environment}
+    environment = {**os.environ, "PYTHONPATH": str(cache.ROOT), **environment}
     return subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
 
 

@@ -64,6 +64,8 @@ def _places(top: str) -> list[Path]:
 def _sources(top: str) -> str:
     digest = hashlib.sha256()
     for place in _places(top):
-        for path in sorted(place.rglob("*.py")) if place.is_dir() else [place]:
+        # For code that was imported from a zip file, the whole archive stands in.
+        file = next(filter(Path.is_file, place.parents), place)
+        for path in sorted(place.rglob("*.py")) if place.is_dir() else [file]:
             digest.update(hashlib.sha256(path.read_bytes()).digest())
     return digest.hexdigest()

@@ -2,10 +2,11 @@
 
 import contextlib
 import os
+import re
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -14,18 +15,23 @@ import numba
 from approxpart.primitives import cache, jit, signatures
 
 _WORKER = (
-    "import sys; sys.path[:0] = sys.argv[1:]; from approxpart.primitives.ahead import serve; "
-    "serve()"
+    "import sys; sys.path.insert(0, sys.argv[1]); from approxpart.primitives.ahead import serve; "
+    "serve(sys.argv[2:] or sys.stdin)"
 )
+_INTERPRETER = re.compile(r"(platform-)?python[\d.]*[dtw]*(_d)?(\.exe)?", re.IGNORECASE)
 
 
-def serve() -> None:
-    """Compile each kernel that standard input names, and answer with a line."""
+def serve(names: Iterable[str]) -> None:
+    """Compile each kernel that is named, and answer with a line."""
     jit.NOTICE.told = True
-    for line in sys.stdin:
-        for signature in _signatures(name := line.strip()):
-            signatures.resolve(name).compile(signature)
+    for name in names:
+        _compile(name.strip())
         print(flush=True)
+
+
+def _compile(name: str) -> None:
+    for signature in _signatures(name):
+        signatures.resolve(name).compile(signature)
 
 
 def _signatures(wanted: str) -> Iterator[tuple[Any, ...]]:
@@ -34,24 +40,28 @@ def _signatures(wanted: str) -> Iterator[tuple[Any, ...]]:
             yield tuple(map(signatures.rebuild, arguments))
 
 
-def _worker(**streams: Any) -> "subprocess.Popen[bytes]":
-    command = [sys.executable, "-P", "-c", _WORKER, str(cache.ROOT)]
+def _has_interpreter() -> bool:
+    """Where Python is embedded or frozen, `sys.executable` is the application."""
+    name = os.path.basename(sys.executable or "")
+    return bool(_INTERPRETER.fullmatch(name)) and not getattr(sys, "frozen", False)
+
+
+def _worker(*names: str, **streams: Any) -> "subprocess.Popen[bytes]":
+    command = [sys.executable, "-P", "-c", _WORKER, str(cache.ROOT), *names]
     environment = os.environ | {"NUMBA_CACHE_DIR": numba.config.CACHE_DIR}
-    return subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, **streams)
+    return subprocess.Popen(command, env=environment, **streams)
 
 
 def begin(kernel: Any) -> None:
     """Let another core compile a kernel that will soon be needed. Its first call waits for that."""
-    own = kernel._cache
-    if numba.config.DISABLE_JIT or kernel.overloads or own.helper or own.has_files():
+    files = kernel.files
+    if numba.config.DISABLE_JIT or kernel.signatures or files.helper or files.has_files():
         return
-    if sys.executable and not getattr(sys, "frozen", False) and cache.can_write():
+    if _has_interpreter() and not cache.obstacle():
         with contextlib.suppress(OSError):
-            helper = _worker(stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-            assert helper.stdin is not None
-            with helper.stdin:
-                helper.stdin.write(f"{kernel.__module__}:{kernel.__name__}\n".encode())
-            own.helper = helper
+            # The helper reads no pipe, since a forked child could keep that open for ever.
+            streams = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+            files.helper = helper = _worker(f"{kernel.__module__}:{kernel.__name__}", **streams)
             threading.Thread(target=helper.wait, daemon=True).start()
 
 
@@ -60,11 +70,16 @@ def compile_all(processes: int) -> int:
     if numba.config.DISABLE_JIT:
         raise ValueError("NUMBA_DISABLE_JIT is set, so there is nothing to compile")
     names = list(dict.fromkeys(name for name, _ in signatures.listed()))
-    if cache.can_write():
-        waiting = iter([name for name in names if not _is_stored(name)])
+    missing = [name for name in names if not _is_stored(name)]
+    if missing and (obstacle := cache.obstacle()):
+        raise OSError(f"{len(missing)} kernels could not be stored, as {obstacle}")
+    if _has_interpreter():
         with ThreadPoolExecutor(processes) as pool:
-            list(pool.map(_feed, [waiting] * processes))
-    if missing := [name for name in names if not _is_stored(name)]:
+            list(pool.map(_feed, [iter(missing)] * processes))
+    else:
+        for name in missing:
+            _compile(name)
+    if missing := [name for name in missing if not _is_stored(name)]:
         raise OSError(
             f"{len(missing)} kernels could not be stored in {cache.folders()[0]}: "
             "make room there, or set NUMBA_CACHE_DIR to another folder"
@@ -73,14 +88,13 @@ def compile_all(processes: int) -> int:
 
 
 def _is_stored(wanted: str) -> bool:
-    kernel = signatures.resolve(wanted)
-    return all(kernel._cache.read(own, kernel.targetctx) for own in _signatures(wanted))
+    return all(map(signatures.resolve(wanted).files.read, _signatures(wanted)))
 
 
 def _feed(names: Iterator[str]) -> None:
     if (name := next(names, None)) is None:
         return
-    with _worker(stdout=subprocess.PIPE, bufsize=0) as worker:
+    with _worker(stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as worker:
         assert worker.stdin is not None and worker.stdout is not None
         while name and worker.stdin.write(f"{name}\n".encode()) and worker.stdout.readline():
             name = next(names, None)

@@ -7,12 +7,12 @@ tests meet a signature that is not there.
 import functools
 import importlib
 import json
-from pathlib import Path
+from importlib import resources
 from typing import Any
 
 from numba import types
 
-LISTING = Path(__file__).with_suffix(".json")
+LISTING = resources.files("approxpart.primitives") / "signatures.json"
 
 
 def describe(kind: Any, *, fields: bool = False) -> Any:
@@ -22,7 +22,7 @@ def describe(kind: Any, *, fields: bool = False) -> Any:
         return f"{kind.dtype} {kind.ndim}{kind.layout}{marks}"
     if not isinstance(kind, types.BaseTuple):
         return str(kind)
-    items = [describe(own, fields=fields) for own in kind.types]
+    items = [describe(item, fields=fields) for item in kind.types]
     if not isinstance(kind, types.BaseNamedTuple):
         return items
     name = f"{kind.instance_class.__module__}:{kind.instance_class.__name__}"
@@ -48,4 +48,4 @@ def resolve(name: str) -> Any:
 @functools.cache
 def listed() -> list[tuple[str, Any]]:
     """Each kernel's name with the description of its arguments, as often as those differ."""
-    return [(name, own) for name, own in json.loads(LISTING.read_text())]
+    return [(name, arguments) for name, arguments in json.loads(LISTING.read_text())]

@@ -1,59 +1,51 @@
 """Arithmetic on rows of float32 matrices, eight entries at a time.
 
 Rows are contiguous, and their length is a multiple of `WIDTH`. The compiler's own vector loops cost
-several times more on rows this short. Each function also has a plain body, for use outside kernels.
+several times more on rows this short. Each function also has a plain body, for use outside kernels
+and with a Numba that cannot take the vector code.
 """
 
-import functools
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.extending import lower_builtin, type_callable
 
 from approxpart.primitives.arrays import Array
+from approxpart.primitives.jit import compiled_as
 
 WIDTH = 8
 _BLOCK = ir.VectorType(ir.FloatType(), WIDTH)
+_INDEX = ir.IntType(types.intp.bitwidth)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _compiled_as(emit: Callable[..., Any], result: Any) -> Callable[[Function], Function]:
-    """`emit` gets the builder, the blocks per row, and per argument a row's address or a number.
+    """`emit` gets Numba's `cgutils`, the builder, the blocks per row, and then the operands.
 
-    An integer names a row of the matrix before it, and gives one address for each such matrix.
+    An operand is a number or a row's address. An integer names a row of the matrix before it.
     In a vector it names the entry at which a row starts, and a first integer counts the blocks.
     """
 
-    def register(function: Function) -> Function:
-        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            operands, matrix, blocks = [], None, None
-            for kind, value in zip(signature.args, values):
-                if isinstance(kind, types.Array):
-                    matrix = context.make_array(kind)(context, builder, value)
-                    is_flat = kind.ndim == 1
-                    length = (
-                        cgutils.intp_t(1) if is_flat else builder.extract_value(matrix.shape, 1)
-                    )
-                elif matrix is None:
-                    blocks = context.cast(builder, value, kind, types.intp)
-                elif isinstance(kind, types.Integer):
-                    start = builder.mul(context.cast(builder, value, kind, types.intp), length)
-                    row = builder.gep(matrix.data, [start])
-                    operands.append(builder.bitcast(row, _BLOCK.as_pointer()))
-                else:
-                    operands.append(context.cast(builder, value, kind, types.float32))
-            blocks = blocks or builder.udiv(length, length.type(WIDTH))
-            return emit(builder, blocks, *operands) or context.get_dummy_value()
+    def generate(cgutils: Any, context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        operands, matrix, blocks = [], None, None
+        for kind, value in zip(signature.args, values):
+            if isinstance(kind, types.Array):
+                matrix = context.make_array(kind)(context, builder, value)
+                length = _INDEX(1) if kind.ndim == 1 else builder.extract_value(matrix.shape, 1)
+            elif matrix is None:
+                blocks = context.cast(builder, value, kind, types.intp)
+            elif isinstance(kind, types.Integer):
+                start = builder.mul(context.cast(builder, value, kind, types.intp), length)
+                row = builder.gep(matrix.data, [start])
+                operands.append(builder.bitcast(row, _BLOCK.as_pointer()))
+            else:
+                operands.append(context.cast(builder, value, kind, types.float32))
+        blocks = blocks or builder.udiv(length, _INDEX(WIDTH))
+        return emit(cgutils, builder, blocks, *operands)
 
-        type_callable(function)(lambda _: functools.wraps(function)(lambda *operands: result))
-        lower_builtin(function, types.VarArg(types.Any))(generate)
-        return function
-
-    return register
+    return compiled_as(generate, result)
 
 
 def _load(builder: Any, row: Any, block: Any) -> Any:
@@ -65,7 +57,7 @@ def _shuffle(builder: Any, vector: Any, places: list[int]) -> Any:
 
 
 def _summing(term: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
-    def emit(builder: Any, blocks: Any, one: Any, other: Any) -> Any:
+    def emit(cgutils: Any, builder: Any, blocks: Any, one: Any, other: Any) -> Any:
         total = cgutils.alloca_once_value(builder, _BLOCK([0.0] * WIDTH))
         with cgutils.for_range(builder, blocks) as loop:
             value = term(
@@ -90,7 +82,9 @@ def _spread(builder: Any, number: Any) -> Any:
     return _shuffle(builder, vector, [0] * WIDTH)
 
 
-def _emit_add(builder: Any, blocks: Any, target: Any, factor: Any, source: Any) -> None:
+def _emit_add(
+    cgutils: Any, builder: Any, blocks: Any, target: Any, factor: Any, source: Any
+) -> None:
     factor = _spread(builder, factor)
     with cgutils.for_range(builder, blocks) as loop:
         term = builder.fmul(factor, _load(builder, source, loop.index))
@@ -98,7 +92,7 @@ def _emit_add(builder: Any, blocks: Any, target: Any, factor: Any, source: Any) 
         builder.store(value, builder.gep(target, [loop.index]), align=4)
 
 
-def _emit_spring(builder: Any, blocks: Any, *operands: Any) -> None:
+def _emit_spring(cgutils: Any, builder: Any, blocks: Any, *operands: Any) -> None:
     here, there, factor, one, other = operands
     factor = _spread(builder, factor)
     with cgutils.for_range(builder, blocks) as loop:
