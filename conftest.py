@@ -3,13 +3,15 @@ and in the manual run in an empty folder."""
 
 import contextlib
 import json
-import os
 import sys
 
 import numba
 import pytest
 
-from approxpart.primitives import ahead, jit, signatures
+from approxpart.bounds import checking
+from approxpart.primitives import ahead, cores, jit, signatures
+
+checking.STRICT = True
 
 
 def pytest_addoption(parser):
@@ -21,7 +23,7 @@ def pytest_sessionstart(session):
     is_whole = session.config.args_source == pytest.Config.ArgsSource.TESTPATHS
     if is_whole and not (session.config.option.record_signatures or numba.config.DISABLE_JIT):
         with contextlib.suppress(OSError):  # then each is compiled at its first call
-            ahead.compile_all(os.cpu_count() or 1)
+            ahead.compile_all(cores.usable_cores())
 
 
 def used_signatures():

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from approxpart import _shadowing  # noqa: F401  (first, so that its message is the one shown)
 from approxpart.amortized.tree import DecompositionTree
 from approxpart.certificates.branching import BranchingProof, CaseFlow
+from approxpart.certificates.derived import DerivedProof, Untying
 from approxpart.certificates.flows import FlowProof
 from approxpart.certificates.multilevel import MultilevelProof
 from approxpart.certificates.packing import TreePacking
@@ -13,7 +14,13 @@ from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.certificates.small_side import SmallSideProof, WeightRange
 from approxpart.certificates.sparsity import SparsityProof
 from approxpart.checker.verify import verify
-from approxpart.errors import InfeasibleError, InvalidGraphError, NotFoundError, VerificationError
+from approxpart.errors import (
+    CertificateWarning,
+    InfeasibleError,
+    InvalidGraphError,
+    NotFoundError,
+    VerificationError,
+)
 from approxpart.graph.core import Graph
 from approxpart.parametric.breakpoints import min_cut_curve, next_breakpoint
 from approxpart.parametric.maximum import maximize_min_cut, reinforce
@@ -67,9 +74,11 @@ __all__ = [
     "BranchingProof",
     "Breakpoint",
     "CaseFlow",
+    "CertificateWarning",
     "ChargedPartition",
     "Cut",
     "DecompositionTree",
+    "DerivedProof",
     "FlowProof",
     "Graph",
     "Guarantee",
@@ -96,6 +105,7 @@ __all__ = [
     "Subset",
     "SubsetSum",
     "TreePacking",
+    "Untying",
     "VerificationError",
     "VertexSeparator",
     "WeightLimits",

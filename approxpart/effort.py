@@ -24,36 +24,41 @@ class Effort(NamedTuple):
 
 PRESETS = {
     "fast": Effort(100_000_000, 30_000_000, 2, 16, 2, 40, 500_000),
-    "normal": Effort(1_200_000_000, 400_000_000, 4, 160, 40, 300, float("inf")),
+    "normal": Effort(1_200_000_000, 400_000_000, 4, 240, 40, 300, float("inf")),
     "high": Effort(12_000_000_000, 4_000_000_000, 32, 1600, 400, 1000, float("inf")),
 }
 
-# The scheduler. A task's share is its recent gain over the greatest such gain, or at least:
-SEARCH_SHARE = 1 / 4  # for a search that has lately improved the cut
-IDLE_SEARCH_SHARE = 1 / 10  # for one that has not
-TRAILING_SHARE = 1 / 24  # for a prover that is not on course to overtake the best one
-LATE_START = 15_000_000  # the first prover's work before the others join, which spares easy graphs
-WARM_UP = 1 / 5  # of `Effort.bound`: the most that a prover gets before it is judged
-WORTHWHILE = 0.1  # of the bound: a prover that gains less has less than a full share, or its own
-HOPE = 2.0  # a bound may yet rise by this multiple of its gain over the last doubling of work
-STEEP, STEEP_HOPE = 1 / 4, 8.0  # the same for trees whose gain is such a share of their bound,
-SETTLED = 0.04  # once the best prover's is no more than this share of its own
-HOPELESS = 0.02  # of the best bound: trees below it wait until that one's prover has ended
-RIVAL, RIVAL_SHARE = 0.75, 1 / 2  # in an exact run, for a bound so near one that stands still
-ANCHORED_TREES = 1.5  # beside fixed nodes, where trees pause early and often lead in the end,
-BINDING = 0.75  # unless a part may hold more than this share of the weight
+
+def budget(preset: Effort, nodes: int, edges: int) -> float:
+    """The work of all provers together in a call that has no time limit."""
+    return min(1.2 * preset.bound * max(1, edges / 2_700_000), max(5e7, 4e4 * nodes**3))
+
+
+# The scheduler. A floor is the share of all work that a task gets whatever it forecasts.
+SEARCH_FLOORS = (
+    1 / 11,
+    1 / 5,
+)  # for a search that has not lately improved the cut, and one that has
+PROVER_FLOOR = 1 / 32
+WARM_UP_FLOOR = 1 / 3  # for a prover that cannot forecast yet
+WARM_UP = 1 / 5  # of the budget: the most that a prover gets at that floor
+LATE_START = 15_000_000  # the trees' work before other provers join, which spares easy graphs
+STEP_WORK = 10_000  # what a step costs in Python, on top of what its task counts
+CLOSING = 0.05  # of a prover's work: what it takes to finish its proof and to check it
 HEAD_START = 0.2  # of a time limit, for the provers, where a first partition may take all of it
+
+# Forecasts.
+DECAY = 0.7  # a doubling of work adds this share of what the last one did,
+STEEPNESS = 2.5  # and for trees this much more for each share of their bound that the last added
+HOPE = 2.0  # the bound of a case may yet rise by this multiple of its last gain
 
 # The search.
 UNLUCKY = 8  # times more work while it has no partition that obeys the rule
 LEAST_ENUMERATION = 50_000_000  # for the cases to find one, even past a time limit
-SEARCH_BESIDE_PROVERS = 1 / 10  # of their work, which it may always spend
 PATIENCE = 20  # fruitless offspring per node, after which it gives up the rest of a time limit
-LATE = 0.5  # the share of a short run after which it only improves what it has
 GENERATION = 0.4  # the share of the time left that one generation aims at
 TIMED_SWEEPS = (50, 800)  # under a time limit: for the first generation, and at most
 SWEEPS_BESIDE_PROVERS = 1 / 3  # of a preset's
-METRIC_SWEEPS = 16  # that `refine=False` tries
 
 # The tree LPs. Tolerances are for cutting planes and for packing.
 BOUND_TOLERANCES = (1e-9, 1e-4)
@@ -68,8 +73,7 @@ SDP_TOLERANCE = 1e-4  # the gain over a doubling of work at which it counts as s
 SDP_ITERATIONS = 30  # between two changes of the multipliers, at first
 SDP_POLISH = (2, 8)  # times as many before an estimate, and before one that may close the gap
 SDP_LOOKS = 1.3  # the growth of its work between two estimates
-SDP_NEAR = 0.6  # of the trees' bound: from there it counts as their equal for a while,
-SDP_TRIAL = 1 / 5  # which is this share of `Effort.bound`, or of their work if that is more
+SDP_NEAR = 0.6  # of the trees' bound: from there it has longer to warm up
 SDP_STACKS = 0.98  # of the trees' bound, from which it builds on them
 SDP_BRANCHES_UP_TO = 600  # nodes, unless it alone must finish an exact run
 SDP_CASE_ROUNDS = (4, 24)  # descents for one case, at least and at most
@@ -86,27 +90,22 @@ FLOW_CASE_ITERATIONS = 40  # in each of those
 SMALL_SIDE_LOOKS = 8  # rises of the bound for a small side, before it is judged
 
 # The multilevel bound.
-MULTILEVEL_SHARES = (4.0, 1 / 6)  # at least: to warm up, and later, as it converges early
 MULTILEVEL_FROM = 8000  # nodes, from which the plain call tries it
 MULTILEVEL_BORDER = 0.45  # the share of edges between clusters beyond which it then gives up
-MULTILEVEL_ROUND = 130  # the work of a round, per edge, about
-MULTILEVEL_ROUNDS = (
-    5,
-    10,
-    40,
-)  # before it is judged; at least, at normal effort; before it may end
+MULTILEVEL_ROUND = 50  # the work of a round, per edge, about
+MULTILEVEL_ROUNDS = (5, 40)  # before it is judged, and before it may end
 MULTILEVEL_TOLERANCE = 1e-3  # the gain over a doubling of work at which it counts as solved
 
 # When branching takes over from a relaxation. A gain is the share added by a doubling of work.
-FIRST_LOOK = 75_000_000  # its work before its gain is judged; less on a small graph
 CONVERGED = 1e-3  # the gain below which branching takes over
 CONVERGED_ENOUGH = 2e-2  # the same where branching looks the better use of the time
 WORTH_A_TRIAL = 0.08  # the same for a trial, where cases are cheap
 TRIAL_WORK = 1 / 8  # of the relaxation's so far; twice that once it has converged enough
 TRIAL_REACH = 3.0  # times the last gain and trial: without a time limit, a wider gap gets one more
 TRIAL_WINS = 4.0  # times the last gain: a trial that adds so much goes on even before that
+FIRST_LIFT = 0.05  # of the bound: what cheap cases are hoped to add before any trial
+NARROW_GAP = 10  # in the least steps of the value: dear cases are hoped to raise only such a bound
 LAST_TRIAL = 0.88  # the share of a time limit at which it begins
-LEAST_BRANCHING = 1 / 24  # of `Effort.bound`, which is spent even if the gap looks too wide
 
 # The LP of one case.
 CASE_FIRST_LOOK = 100  # trees, after which and after each doubling its prospects are judged
@@ -119,10 +118,10 @@ MOST_FLOWS = 24  # for one case
 METRIC_WORK = 1 / 4  # of `Effort.bound`, for a metric that region growing rounds
 METRIC_TOLERANCES = (1e-3, 5e-2)  # its ceiling grows only in proportion
 ROUNDING_WORK = 500_000  # nodes and edges, over all the random orders of roots that are tried
-MOST_ORDERS = 16
+MOST_ROUNDINGS = 16  # of one metric
 GROUPINGS = 4  # of the pieces into parts, that are tried
 RATIO_WORK = 2 / 3  # of `Effort.bound`, for the LP of a ratio cut
-RATIO_LOOKS = (1 / 256, 1 / 64, 1 / 16, 1 / 4, 1)  # shares of that after which it is rounded
+RATIO_WITHOUT_BOUND = 1 / 16  # of that, where it is solved only to be rounded
 SDP_DIVIDE_ROUNDS = 12  # descents of the semidefinite relaxation in a divide step
 COLD_TREES = 800  # that LP's work in a divide step, in trees, when it starts from nothing
 WARM_TREES = 30  # and when it starts from a part that has hardly changed

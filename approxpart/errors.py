@@ -1,4 +1,4 @@
-"""The exceptions that the library raises on purpose."""
+"""The exceptions and warnings that the library raises on purpose."""
 
 
 class InvalidGraphError(ValueError):
@@ -45,4 +45,17 @@ class VerificationError(Exception):
     >>> ap.verify(nx.path_graph(3), ap.bisection(nx.path_graph(4)))
     Traceback (most recent call last):
     approxpart.errors.VerificationError: the result is for another number of nodes
+    """
+
+
+class CertificateWarning(RuntimeWarning):
+    """The checker refused a certificate that the library made, which is a bug in the library.
+
+    The result is still sound: it has the same cut, and the bound of the next best proof.
+
+    Examples
+    --------
+    >>> import approxpart as ap
+    >>> issubclass(ap.CertificateWarning, RuntimeWarning)
+    True
     """

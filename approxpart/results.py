@@ -9,6 +9,7 @@ from typing import Any
 
 from approxpart import display
 from approxpart.certificates.branching import BranchingProof, Relaxed
+from approxpart.certificates.derived import DerivedProof
 from approxpart.certificates.packing import TreePacking
 from approxpart.certificates.sparsity import SparsityProof
 from approxpart.graph.numbers import Number
@@ -298,7 +299,7 @@ class Partition(Cut):
     part_weights: tuple[Number | tuple[Number, ...], ...]
     connected: tuple[bool, ...]
     rule: Rule
-    certificate: Relaxed | BranchingProof | SparsityProof
+    certificate: Relaxed | BranchingProof | SparsityProof | DerivedProof
     guarantee: Guarantee | None = None
     history: tuple[Progress, ...] = ()
     checkable_bound: Number | None = None

@@ -1,4 +1,4 @@
-"""Several weights, fixed nodes, repartitioning, multiway cuts and small sides.
+"""Several weights, fixed nodes and repartitioning, and the cases of `compare.py rules`.
 
 python rules.py TABLE FOLDER [--graphs NAME ...]
 """
@@ -59,25 +59,23 @@ def several(graphs: dict[str, sp.csr_array]) -> None:
     print(f"\ngeometric mean {common.geometric_mean(ratios):.3f}")
 
 
-def fixed(graphs: dict[str, sp.csr_array], bounds: bool) -> None:
+def some_fixed(labels: Any, seed: int) -> dict[int, int]:
+    """A random 1% of the nodes, each with its label."""
+    chosen = np.random.default_rng(seed).choice(len(labels), len(labels) // 100, replace=False)
+    return dict(zip(chosen.tolist(), labels[chosen].tolist()))
+
+
+def fixed(graphs: dict[str, sp.csr_array]) -> None:
     """1% of the nodes stay where a run of Mt-KaHyPar put them."""
-    common.header(
-        "graph", "k", "cut", "s", "Mt quality", "s", *["bound", "with none fixed"] * bounds
-    )
+    common.header("graph", "k", "cut", "s", "Mt quality", "s")
     ratios = []
     for name, A in graphs.items():
         for k in PARTS:
-            good, size = common.mt_kahypar(A, k, 0.03, "quality")[0], A.shape[0]
-            chosen = np.random.default_rng(k).choice(size, size // 100, replace=False)
-            pins = dict(zip(chosen.tolist(), good[chosen].tolist()))
+            pins = some_fixed(common.mt_kahypar(A, k, 0.03, "quality")[0], k)
             ours, seconds = common.timed(ap.partition, A, k, fixed=pins, bound=False)
             labels, theirs = common.mt_kahypar(A, k, 0.03, "quality", pins)
             ratios.append(ours.value / common.cut_of(A, labels))
-            results = (
-                ap.partition(A, k, fixed=own, time_limit=5) for own in (pins, None)[: 2 * bounds]
-            )
-            proven = [ap.verify(A, own) for own in results]
-            common.row(name, k, ours.value, seconds, common.cut_of(A, labels), theirs, *proven)
+            common.row(name, k, ours.value, seconds, common.cut_of(A, labels), theirs)
     print(f"\ngeometric mean of cut / Mt quality's {common.geometric_mean(ratios):.3f}")
 
 
@@ -104,51 +102,36 @@ def repartition(bounds: bool) -> None:
         common.row(cost, moved, new.cut_value, *figures)
 
 
-def multiway(graphs: dict[str, sp.csr_array]) -> None:
-    """Each terminal is a node together with its nearest 0.5% of the graph."""
-    common.header("graph", "terminals", "cut", "bound", "s", "verify s")
-    for name, A in graphs.items():
-        for k in (3, 10):
-            rng, pins = np.random.default_rng(k), dict[int, int]()
-            terminals = rng.choice(np.flatnonzero(np.diff(A.indptr) > 2), k, replace=False).tolist()
-            for part, node in enumerate(terminals):
-                near = sp.csgraph.breadth_first_order(A, node)[0][: A.shape[0] // 200]
-                pins |= dict.fromkeys(near.tolist(), part)
-            pins |= {node: part for part, node in enumerate(terminals)}
-            result, seconds = common.timed(ap.multiway_cut, A, terminals, fixed=pins)
-            bound, checking = common.timed(ap.verify, A, result)
-            common.row(name, k, result.value, bound, seconds, checking)
+def terminals(A: sp.csr_array, k: int) -> tuple[list[int], dict[int, int]]:
+    """Random terminals, and with each the nearest 0.5% of the graph as fixed nodes."""
+    rng, fixed = np.random.default_rng(k), dict[int, int]()
+    chosen = rng.choice(np.flatnonzero(np.diff(A.indptr) > 2), k, replace=False).tolist()
+    for part, node in enumerate(chosen):
+        near = sp.csgraph.breadth_first_order(A, node)[0][: A.shape[0] // 200]
+        fixed |= dict.fromkeys(near.tolist(), part)
+    return chosen, fixed | {node: part for part, node in enumerate(chosen)}
 
 
-def small_side(graphs: dict[str, sp.csr_array], seconds: float) -> None:
-    """A tenth of the nodes; and halves once triangles are added, so that the graph is 55% of
-    all."""
-    common.header("graph", "rule", "cut", "bound", "bound / cut", "verify s")
-    for name, A in graphs.items():
-        dust = sp.kron(sp.eye_array(A.shape[0] * 3 // 11), 1 - np.eye(3))
-        beside = sp.csr_array(sp.block_diag([A, dust]), dtype=int)
-        beside.eliminate_zeros()
-        for rule, graph, size in (("a tenth", A, A.shape[0] // 10), ("55%", beside, None)):
-            result = ap.bisection(graph, size=size, time_limit=seconds)
-            bound, checking = common.timed(ap.verify, graph, result)
-            common.row(name, rule, result.value, bound, bound / result.value, checking)
+def small_sides(A: sp.csr_array) -> list[tuple[str, sp.csr_array, int | None]]:
+    """A tenth of the nodes; and halves once triangles are added, so that A is 55% of all."""
+    triangles = sp.kron(sp.eye_array(A.shape[0] * 3 // 11), 1 - np.eye(3))
+    beside = sp.csr_array(sp.block_diag([A, triangles]), dtype=int)
+    beside.eliminate_zeros()
+    return [("a tenth", A, A.shape[0] // 10), ("55%", beside, None)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=["several", "fixed", "repartition", "multiway", "small"])
+    parser.add_argument("table", choices=["several", "fixed", "repartition"])
     parser.add_argument("folder", type=Path)
     parser.add_argument("--graphs", nargs="*", default=GRAPHS)
     parser.add_argument("--no-bounds", dest="bounds", action="store_false")
-    parser.add_argument("--seconds", type=float, default=20)
     options = parser.parse_args()
     graphs = loaded(options.folder, options.graphs)
     {
         "several": lambda: several(graphs),
-        "fixed": lambda: fixed(graphs, options.bounds),
+        "fixed": lambda: fixed(graphs),
         "repartition": lambda: repartition(options.bounds),
-        "multiway": lambda: multiway(graphs),
-        "small": lambda: small_side(graphs, options.seconds),
     }[options.table]()
 
 

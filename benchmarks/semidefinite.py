@@ -1,6 +1,5 @@
 """The semidefinite bound: on random graphs, beside published values, and beside another solver.
 
-    python benchmarks/semidefinite.py families [--seconds 20]
     python benchmarks/semidefinite.py proofs [--seconds 600]  [--folder FOLDER]
     python benchmarks/semidefinite.py published --folder FOLDER
     python benchmarks/semidefinite.py scs
@@ -53,12 +52,6 @@ def measured(G, **options):
     result, seconds = common.timed(ap.partition, A, **options)
     proven, checking = common.timed(ap.verify, A, result)
     return result.value, proven, f"{proven / result.value:.3f}", seconds, checking
-
-
-def families(given):
-    common.header("graph", "cut", "bound", "bound / cut", "s", "verify s")
-    for name, make, rule in FAMILIES:
-        common.row(name, *measured(make(), time_limit=given.seconds or 20, **rule))
 
 
 def proofs(given):
@@ -118,7 +111,7 @@ def scs(_):
 
 
 def main() -> None:
-    tables = {table.__name__: table for table in (families, proofs, published, scs)}
+    tables = {table.__name__: table for table in (proofs, published, scs)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("table", choices=tables)
     parser.add_argument("--folder", type=Path)

@@ -143,10 +143,12 @@ class Divider:
             vectors = AroraRaoVazirani(instance, settings, run)
             for _ in range(effort.SDP_DIVIDE_ROUNDS):
                 if not run.expired(HURRIED):
-                    vectors.step()
+                    vectors.descend()
             vectors.update()
-            if to_the_end and not run.timed:
-                vectors.solve(vectors.useful_work(effort.DIVIDE_WORK))
+            most = vectors.useful_work(effort.DIVIDE_WORK) if to_the_end and not run.timed else 0
+            while vectors.status is None and vectors.work < most:
+                vectors.step()
+            vectors.update()
             return vectors.guide(), vectors.vectors, vectors.lower
         start = part.lengths if part.novelty < 0.5 else None
         relaxation = LeightonRao(instance, settings, run, sample=True, start=start)

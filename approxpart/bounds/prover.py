@@ -1,8 +1,9 @@
 """What the scheduler may ask of anything that raises a lower bound."""
 
+import bisect
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -14,9 +15,14 @@ from lp import Progress
 
 Start = Callable[[np.random.Generator], Array]  # makes labels for the search to improve
 
+INFEASIBLE = math.inf  # the bound of a rule that no partition obeys
+
 
 class Proof(NamedTuple):
-    """`certificate` proves `checkable`, which is `lower` unless it outgrew its memory."""
+    """A certificate, and what its solver believes. The checker has the last word.
+
+    `certificate` should prove `checkable`, which is `lower` unless the proof outgrew its memory.
+    """
 
     lower: float | Fraction
     checkable: float | Fraction
@@ -28,10 +34,7 @@ class Proof(NamedTuple):
 class Prover(ABC):
     """Raises a bound in short steps, each of which rests on counted work and not on the clock."""
 
-    share = 1.0  # the least that the scheduler gives it while it leads; see `effort`
-    trailing_share = effort.TRAILING_SHARE  # and while it is not on course to lead
-    starts_linearly = False  # whether its bound at first grows in proportion to its work
-    found: Array | None = None  # the best partition that it has met which obeys the rule
+    found: Array | None = None  # the best answer that it has met which obeys the rule
 
     @abstractmethod
     def step(self) -> None:
@@ -39,8 +42,12 @@ class Prover(ABC):
 
     @property
     @abstractmethod
-    def lower(self) -> float | Fraction:
-        """The bound that `finish` would prove, or less."""
+    def bound(self) -> float:
+        """What it expects the checker to find in its proof. This only steers."""
+
+    @abstractmethod
+    def forecast(self, work: float) -> float:
+        """The `bound` that it hopes for after that much more work."""
 
     @property
     @abstractmethod
@@ -52,34 +59,52 @@ class Prover(ABC):
         """Why more steps would be of no use, or None."""
 
     @abstractmethod
-    def budget(self) -> float:
-        """The `work` that it deserves where there is no time limit, as things stand."""
-
-    @abstractmethod
     def finish(self) -> Proof:
         """The best proof so far. More steps may follow."""
 
     @property
-    def estimate(self) -> float:
-        """What its work so far is worth. This only steers, and need not be proven."""
-        return float(self.lower)
+    def floor(self) -> float:
+        """The share of all work that it gets whatever it forecasts."""
+        return effort.WARM_UP_FLOOR if self.is_warming_up else effort.PROVER_FLOOR
 
     @property
     def is_warming_up(self) -> bool:
-        """Whether it is too early to judge it by `estimate`."""
+        """Whether it is too early for a forecast."""
         return not self.work
 
     @property
-    def may_branch(self) -> bool:
-        """Whether a bound that has stopped rising is a sign that it has converged."""
-        return self.estimate >= 0
+    def closing_work(self) -> float:
+        """What `finish` and the checker will take together."""
+        return effort.CLOSING * self.work
+
+    def useful_work(self, most: float) -> float:
+        """`most`, or less on a graph so small that more work would only polish."""
+        return most
 
     def set_incumbent(self, labels: Array) -> None:  # noqa: B027
-        """Learn of a partition that obeys the rule and is cheaper than any before."""
+        """Learn of an answer that obeys the rule and is cheaper than any before."""
 
     def suggestion(self, work: int) -> Start | None:
         """A new start for a search in which one try costs `work`, if it has a worthwhile one."""
         return None
 
 
-INFEASIBLE = math.inf  # the bound of a rule that no partition obeys
+def rise(history: Sequence[Progress], since: float) -> float:
+    """By how much a bound has risen since that much work was done."""
+    place = bisect.bisect(history, since, key=lambda point: point.work)
+    before = history[place - 1].lower_bound if place else 0.0
+    return max(0.0, history[-1].lower_bound - before) if history else 0.0
+
+
+def recent_gain(history: Sequence[Progress], work: float) -> float:
+    """What the last doubling of `work` added. Bounds pause, so the one before counts too."""
+    return max(rise(history, work / 2), rise(history, work / 4) / (1 + 1 / effort.DECAY))
+
+
+def further_gain(gain: float, work: float, more: float, decay: float) -> float:
+    """What `more` work adds, if the last doubling of `work` added `gain` and each doubling adds
+    `decay` times as much as the one before."""
+    doublings = math.log2(1 + max(0.0, more) / max(1.0, work))
+    if abs(decay - 1) < 1e-6:
+        return gain * doublings
+    return gain * decay * (1 - decay**doublings) / (1 - decay)

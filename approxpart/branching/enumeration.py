@@ -4,21 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from approxpart import effort
 from approxpart.bounds.prover import INFEASIBLE, Proof, Prover
 from approxpart.branching.cases import Cases
 from approxpart.rules.constraint import FREE
 from approxpart.rules.constraints import Constraints
-from approxpart.run import Run
 
 
 class Enumeration(Prover):
     """Depth first, the most constrained node first. It sets `found`, or proves `INFEASIBLE`."""
 
-    share = effort.TRAILING_SHARE
-
-    def __init__(self, constraints: Constraints, run: Run, exact: bool) -> None:
-        self._constraints, self._budget = constraints, np.inf if exact else run.effort.search
+    def __init__(self, constraints: Constraints) -> None:
+        self._constraints = constraints
         self._work, self._over, self._steps = 0, False, self._visit_all()
 
     def _visit_all(self) -> Iterator[None]:
@@ -51,7 +47,7 @@ class Enumeration(Prover):
         self._over = next(self._steps, True) is not None
 
     @property
-    def lower(self) -> float:
+    def bound(self) -> float:
         return INFEASIBLE if self._over and self.found is None else 0.0
 
     @property
@@ -62,8 +58,12 @@ class Enumeration(Prover):
     def status(self) -> str | None:
         return "done" if self._over else None
 
-    def budget(self) -> float:
-        return self._budget
+    def forecast(self, work: float) -> float:
+        return self.bound
+
+    @property
+    def closing_work(self) -> float:
+        return 0.0
 
     def finish(self) -> Proof:
-        return Proof(self.lower, 0.0, None, (), self.status)
+        return Proof(self.bound, 0.0, None, (), self.status)

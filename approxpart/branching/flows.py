@@ -5,9 +5,9 @@ from collections.abc import Generator
 import numpy as np
 
 from approxpart import effort
+from approxpart.bounds.context import Context
 from approxpart.bounds.flows.prover import FlowProver
 from approxpart.bounds.flows.solver import rounded
-from approxpart.bounds.trees.relaxation import Settings
 from approxpart.branching.cases import Cases
 from approxpart.branching.choice import most_spread
 from approxpart.branching.nodes import InheritedBound, Open
@@ -17,10 +17,10 @@ from approxpart.run import LANES
 
 
 class FlowSearch(CaseSearch):
-    def __init__(self, cases: Cases, root: FlowProver, settings: Settings) -> None:
+    def __init__(self, cases: Cases, root: FlowProver, context: Context) -> None:
         unused, start = 0 * cases.instance.prices, root.started().copy()
-        inherited = InheritedBound(root.lower, unused, start, root.finish().certificate)
-        super().__init__(cases, inherited, settings, root.run)
+        inherited = InheritedBound(root.bound, unused, start, root.finish().certificate)
+        super().__init__(cases, inherited, context)
         self._solver = root.solver
 
     def _solve(self, opened: Open, labels: Array) -> Generator[None, None, Open | None]:

@@ -6,6 +6,7 @@ from collections.abc import Generator
 import numpy as np
 
 from approxpart import effort
+from approxpart.bounds.context import Context
 from approxpart.bounds.trees.prover import TreeProver
 from approxpart.bounds.trees.relaxation import Settings
 from approxpart.branching.case_lp import CaseLP
@@ -20,10 +21,11 @@ RECOVERED = 0.9  # of the inherited bound, which a case's own reaches before it 
 
 
 class PackingSearch(CaseSearch):
-    def __init__(self, cases: Cases, root: TreeProver, settings: Settings) -> None:
+    def __init__(self, cases: Cases, root: TreeProver, context: Context) -> None:
+        settings = context.settings
         packing = root.finish().certificate
         inherited = InheritedBound(root.lower, root.unused(), root.guide(), packing)
-        super().__init__(cases, inherited, settings, root.run)
+        super().__init__(cases, inherited, context)
         solver = "young" if settings.solver == "auto" else settings.solver
         self._settings = Settings(solver, settings.tolerance, max(2**16, self._memory // 8))
         self._tree_work = 4 * cases.instance.size + 2 * len(cases.instance.prices)

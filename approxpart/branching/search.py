@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from approxpart.bounds.trees.relaxation import Settings
+from approxpart.bounds.context import Context
 from approxpart.branching.cases import Cases
 from approxpart.branching.nodes import Base, Choice, InheritedBound, Open
 from approxpart.branching.record import Case, Evidence, Record
@@ -19,7 +19,6 @@ from approxpart.graph.numbers import is_whole
 from approxpart.primitives.arrays import Array
 from approxpart.results import CLOSED
 from approxpart.rules.constraint import FREE
-from approxpart.run import Run
 
 FORCED_NODES = 3000  # over n: how many nodes are fixed in a row, as each takes a pass over all
 
@@ -36,8 +35,8 @@ class CaseSearch(ABC):
 
     cheap_cases = False  # whether a short search can add much to a relaxation that is still rising
 
-    def __init__(self, cases: Cases, root: InheritedBound, settings: Settings, run: Run) -> None:
-        self.cases, self.run, self._memory = cases, run, settings.memory_limit
+    def __init__(self, cases: Cases, root: InheritedBound, context: Context) -> None:
+        self.cases, self.run, self._memory = cases, context.run, context.settings.memory_limit
         self.found: Array | None = None
         self.sketch: Array | None = None
         self.kept: tuple[BranchingProof, Fraction] | None = None

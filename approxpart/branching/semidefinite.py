@@ -5,10 +5,10 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from approxpart import effort
+from approxpart.bounds.context import Context
 from approxpart.bounds.semidefinite.dual import Dual
 from approxpart.bounds.semidefinite.prover import SemidefiniteProver
 from approxpart.bounds.semidefinite.solver import Solver, anchored
-from approxpart.bounds.trees.relaxation import Settings
 from approxpart.branching.cases import Cases
 from approxpart.branching.choice import least_attached
 from approxpart.branching.nodes import InheritedBound, Open
@@ -18,12 +18,13 @@ from approxpart.rules.constraint import FREE
 
 
 class SemidefiniteSearch(CaseSearch):
-    def __init__(self, cases: Cases, root: SemidefiniteProver, settings: Settings) -> None:
+    def __init__(self, cases: Cases, root: SemidefiniteProver, context: Context) -> None:
         proof, solver = root.finish(), root.started()
         inherited = InheritedBound(
-            root.lower, 0 * solver.model.costs, solver.point, proof.certificate
+            root.bound, 0 * solver.model.costs, solver.point, proof.certificate
         )
-        super().__init__(cases, inherited, settings, root.run)
+        super().__init__(cases, inherited, context)
+        self._checker = context.checker
         self._model, self._rng = solver.model, root.run.spawn(1)[0]
 
     def _solve(self, opened: Open, labels: Array) -> Generator[None, None, Open | None]:
@@ -38,7 +39,7 @@ class SemidefiniteSearch(CaseSearch):
         best = max(duals, key=lambda dual: dual.estimate, default=None)
         if best is None or best.estimate <= self._level(opened.bound + 1):
             return opened
-        proven = best.prove(with_vectors=False)
+        proven = best.prove(self._checker)
         if proven is None or self.cases.steps(proven.bound) <= opened.bound:
             return opened
         opened.choice.case.relies_on = filed = self._file(opened.choice.case, proven.certificate)

@@ -5,8 +5,8 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from approxpart import effort
+from approxpart.bounds.context import Context
 from approxpart.bounds.trees.prover import TreeProver
-from approxpart.bounds.trees.relaxation import Settings
 from approxpart.branching.cases import Cases
 from approxpart.branching.choice import deepest_in_dispute
 from approxpart.branching.nodes import Base, Choice, InheritedBound, Open
@@ -29,8 +29,8 @@ class TwoWaySearch(PackingSearch):
 
     cheap_cases = True
 
-    def __init__(self, cases: Cases, root: TreeProver, settings: Settings) -> None:
-        super().__init__(cases, root, settings)
+    def __init__(self, cases: Cases, root: TreeProver, context: Context) -> None:
+        super().__init__(cases, root, context)
         self._router = Router(cases)
         near = (
             at.work for at in root.history if at.lower_bound >= effort.NEARLY_SOLVED * root.lower

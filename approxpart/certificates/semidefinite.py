@@ -8,6 +8,12 @@ from approxpart.primitives.arrays import Array
 LARGEST = 20_000  # nodes: checking takes 8 n^2 bytes and n^3 / 3 operations
 
 
+def caution(size: int) -> float:
+    """If a Cholesky factorisation of that size succeeds with the diagonal lowered by this share,
+    then on any machine it succeeds with the whole diagonal."""
+    return 2.0**-50 * (size + 8) ** 2
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class SemidefiniteProof(HoldsTrees):
     """Multipliers that make a matrix positive semidefinite; docs/guarantees.md has the proof.

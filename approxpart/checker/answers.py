@@ -43,7 +43,10 @@ def check_answer(
         require((fault := sizes.fault(own)) is None, str(fault))
         if sizes.rule.migration is not None:
             _check_migration(instance, sizes.rule.migration, answer, value)
-        value = total(priced.given[own[priced.tails] != own[priced.heads]])
+        paid = priced.given[own[priced.tails] != own[priced.heads]]
+        value = total(paid)
+        if value != answer.value and answer.value == sum(map(Fraction, paid.tolist())):
+            value = answer.value  # format version 4 may hold the exact sum of floats
     require(value == answer.value, f"the parts cost {show(value)}, not {show(answer.value)}{HINT}")
     require(lower_bound <= value, "lower_bound is above the value")
     whole = is_whole(problem.instance.costs) and not isinstance(rule, RatioRule)

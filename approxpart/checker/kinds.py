@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from approxpart.certificates.branching import BranchingProof
+from approxpart.certificates.derived import DerivedProof
 from approxpart.certificates.flows import FlowProof
 from approxpart.certificates.multilevel import MultilevelProof
 from approxpart.certificates.packing import TreePacking
@@ -11,6 +12,7 @@ from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.certificates.small_side import SmallSideProof
 from approxpart.certificates.sparsity import SparsityProof
 from approxpart.checker.cases import check_cases
+from approxpart.checker.derived import check_derived
 from approxpart.checker.listed import check_listed
 from approxpart.checker.multilevel import check_multilevel
 from approxpart.checker.part_flows import check_part_flows
@@ -30,6 +32,7 @@ CHECKERS: dict[type, Callable[[Problem, Any, Check], Checked]] = {
     MultilevelProof: check_multilevel,
     SparsityProof: check_sparsity,
     BranchingProof: check_cases,
+    DerivedProof: check_derived,
 }
 
 

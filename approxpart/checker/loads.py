@@ -5,7 +5,6 @@ Every sum has only non-negative terms, so its relative error is at most its numb
 """
 
 import itertools
-import os
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
@@ -15,6 +14,7 @@ import numpy as np
 from approxpart.certificates.packing import Chunk, TreePacking
 from approxpart.checker.fields import floats, integers, items, require
 from approxpart.primitives.arrays import Array, offsets
+from approxpart.primitives.cores import usable_cores
 from approxpart.primitives.jit import inline, kernel, wide
 
 BATCH_NODES = 2_000_000  # per kernel call
@@ -64,50 +64,80 @@ def _field(stream: Array, start: int, stop: int) -> int:
 
 @kernel
 def _add_loads(table: Table, weights: Array, words: Array, totals: Totals) -> bool:
-    """Add to `load`, and fill `masses` and `missed`. False if some stream is not a tree."""
+    """Add to `load`, and fill `masses` and `missed`. False if some stream is not a tree.
+
+    Words without a set bit are skipped, so a small tree is cheap in a large graph.
+    """
     size, first, bits = len(table.order), table.first, table.bits
     directed, none = len(first) > size + 1, np.uint32(size)
-    up, link = np.empty(size, np.uint32), np.empty(size, np.uint64)
-    children, ready = np.empty(size + 1, np.int32), np.empty(size + 1, np.uint32)
-    below = np.empty(size)
+    up, link = np.empty(size + 1, np.uint32), np.empty(size, np.uint64)
+    members, ready = np.empty(size + 1, np.uint32), np.empty(size + 1, np.uint32)
+    children, below = np.zeros(size + 1, np.int32), np.empty(size)
+    weighty, row_of_word = np.zeros(len(weights), np.int64), np.empty(words.shape[1], np.int64)
+    for node in range(size + 1):
+        up[node] = none
+        for measure in range(len(weights) if node < size else 0):
+            weighty[measure] += weights[measure, node] > 0
+    start = 0
+    for word in range(len(row_of_word)):  # the first row whose field starts in it, or later
+        while start < len(first) - 1 and bits[start] < 64 * word:
+            start += 1
+        row_of_word[word] = start
     for tree, root in enumerate(totals.roots):
         stream, weight, y = words[tree], weights[totals.measures[tree]], totals.multipliers[tree]
+        missed = 0 if directed else weighty[totals.measures[tree]]
+        for node in range(size if directed else 0):
+            missed += 2 * (_counted(table, stream, weight, node) > 0)
         for shift in range(0, size + size * directed, size):
-            linked = strays = missed = count = done = 0
-            for node in range(size + 1):
-                children[node] = 0
-            for node in range(size):
-                row = np.uint64(shift + node)
-                code = _field(stream, bits[row], bits[row + np.uint64(1)])
-                if first[row] + code > first[row + np.uint64(1)]:
-                    return False
-                link[node] = first[row] + code - 1
-                up[node] = table.parents[link[node]] if code else none
-                children[up[node]] += 1
-                below[node] = weight[node]
-            for node in range(size if directed else 0):
-                below[node] *= _field(stream, bits[2 * size + node], bits[2 * size + node + 1]) > 0
-            for node in range(size):
-                outside = (up[node] == none) & (node != root)
-                strays += outside & (children[node] > 0)
-                missed += outside & (below[node] > 0)
-                linked += up[node] != none
-                ready[np.uint64(count)] = node
-                count += (up[node] != none) & (children[node] == 0)
+            linked = count = done = 0
+            for word in range(bits[shift] // 64, bits[shift + size] // 64 + 1):
+                if not stream[word] | stream[word + 1] << np.uint64(32):  # a field may spill over
+                    continue
+                last = min(row_of_word[word + 1], shift + size)
+                for row in range(np.uint64(max(row_of_word[word], shift)), np.uint64(last)):
+                    code = _field(stream, bits[row], bits[row + np.uint64(1)])
+                    if first[row] + code > first[row + np.uint64(1)]:
+                        return False
+                    member = members[np.uint64(linked)] = np.uint32(row - np.uint64(shift))
+                    link[member] = first[row] + code - 1
+                    linked += code > 0
+            for member in members[:linked]:
+                up[member] = table.parents[link[member]]
+                children[up[member]] += 1
+                below[member] = _counted(table, stream, weight, wide(member))
+                missed -= below[member] > 0
+            below[root] = _counted(table, stream, weight, wide(root))
+            missed -= below[root] > 0
+            for member in members[:linked]:
+                ready[np.uint64(count)] = member
+                count += children[member] == 0
+            if up[root] != none:
+                return False
             while done < count:  # a node is ready once its children have passed their weight up
                 child = ready[np.uint64(done)]
-                parent = up[child]
+                parent, up[child] = up[child], none
+                if (up[parent] == none) & (parent != root):
+                    return False
                 totals.load[link[child]] += y * below[child]
                 below[parent] += below[child]
                 children[parent] -= 1
                 ready[np.uint64(count)] = parent
-                count += (up[parent] != none) & (children[parent] == 0)
+                count += (parent != root) & (children[parent] == 0)
                 done += 1
-            if strays or done < linked or up[root] != none:
+            if done < linked:
                 return False
-            totals.missed[tree] += missed
             totals.masses[tree] = below[root] if shift == 0 else totals.masses[tree]
+        totals.missed[tree] = missed
     return True
+
+
+@inline
+def _counted(table: Table, stream: Array, weight: Array, node: int) -> float:
+    """The node's weight, which in a directed graph counts only if the third layer marks it."""
+    row = 2 * len(table.order) + node
+    if len(table.first) == len(table.order) + 1:
+        return weight[node]
+    return weight[node] * (_field(stream, table.bits[row], table.bits[row + 1]) > 0)
 
 
 def add_up(table: Table, chunks: tuple[Any, ...], weights: Array) -> Totals:
@@ -130,7 +160,7 @@ def add_up(table: Table, chunks: tuple[Any, ...], weights: Array) -> Totals:
         return totals
 
     batches, parts = _batches(table, chunks), list[Totals]()
-    with ThreadPoolExecutor(min(LANES, os.cpu_count() or 1)) as pool:
+    with ThreadPoolExecutor(min(LANES, usable_cores())) as pool:
         while turn := list(itertools.islice(batches, LANES)):
             parts += (pool.map if len(turn) > 1 else map)(handle, range(LANES), turn)
     with np.errstate(over="ignore"):

@@ -68,9 +68,8 @@ def check_multilevel(problem: Problem, proof: MultilevelProof, check: Check) -> 
     require(
         load.sum() + use.sum() + missed < 1e300, "the multipliers are so large that they overflow"
     )
-    bound = Fraction(worth) - Fraction(
-        missed / 2 + loose * (missed + 4 * use.sum() + 2 * load.sum())
-    )
+    bound = Fraction(worth) - Fraction(missed / 2)
+    allowance = Fraction(loose * (missed + 4 * use.sum() + 2 * load.sum()))
     if share := float(number(proof.share, "share", 0, 1e20)):
         require(isinstance(proof.packing, TreePacking), "the packing is missing")
         require(graph is problem.instance, "fine trees need a rule that leaves the graph as it is")
@@ -81,7 +80,7 @@ def check_multilevel(problem: Problem, proof: MultilevelProof, check: Check) -> 
         )
     excess = np.maximum(0, load * (1 + loose) - capacities * (1 - loose))
     bound -= Fraction(math.fsum(excess[excess > 0].tolist()) * (1 + loose) + 1e-200)
-    return spending_all(max(Fraction(0), bound), problem.instance)
+    return spending_all(bound, problem.instance, allowance)
 
 
 def _pairs(graph: Instance, order: Array) -> tuple[Array, Array, Array]:

@@ -57,4 +57,4 @@ def check_part_flows(problem: Problem, proof: FlowProof, _: Check) -> Checked:
     terms = pairs.degrees + 2 * len(shares) + 16
     error = 2 * ROUNDING * Fraction(math.fsum((terms * heaviest).tolist())) + Fraction(1e-290)
     bound = (Fraction(math.fsum(least.tolist())) + paid - error) / 2
-    return spending_all(max(Fraction(0), bound), problem.instance)
+    return spending_all(bound, problem.instance)

@@ -19,7 +19,8 @@ ROUNDING = Fraction(1, 2**52)  # twice the relative error of one operation on fl
 class Problem(NamedTuple):
     """The answers that obey `rule` and, in a case, agree with `labels` where that is not -1.
 
-    Under a `SizeRule`, `instance` is the graph of its `Contraction`.
+    Under a `SizeRule`, `instance` is the graph of its `Contraction`. A check that `is_cautious`
+    also refuses what passes so narrowly that another machine's rounding might not let it.
     """
 
     instance: Instance
@@ -28,6 +29,8 @@ class Problem(NamedTuple):
     caps: list[Fraction]  # the most that a part can weigh under each; none for a ratio
     sizes: RuleChecker | None  # of a `SizeRule`
     labels: Array | None = None
+    is_cautious: bool = False
+    depth: int = 0  # of the derived proofs around it
 
     @property
     def case(self) -> Array:
@@ -51,13 +54,15 @@ class Checked(NamedTuple):
 
     bound: Fraction
     load: Array  # per edge of the caller's
+    allowance: Fraction = Fraction(0)  # taken off for rounding, where that can be a large share
 
     def unused(self, instance: Instance) -> Array:
         return np.maximum(0, instance.capacities.astype(np.float64) * (1 - 2.0**-51) - self.load)
 
 
-def spending_all(bound: Fraction, instance: Instance) -> Checked:
-    return Checked(bound, instance.capacities.astype(np.float64) * (1 + 2.0**-51))
+def spending_all(bound: Fraction, instance: Instance, allowance: Fraction = Fraction(0)) -> Checked:
+    load = instance.capacities.astype(np.float64) * (1 + 2.0**-51)
+    return Checked(max(Fraction(0), bound - allowance), load, allowance)
 
 
 Check = Callable[[Problem, Any], Checked]  # for a certificate of any kind

@@ -24,15 +24,20 @@ from typing import NamedTuple
 import numpy as np
 
 from approxpart.certificates.packing import TreePacking
-from approxpart.certificates.semidefinite import LARGEST, SemidefiniteProof
+from approxpart.certificates.semidefinite import LARGEST, SemidefiniteProof, caution
 from approxpart.checker.constraints import RuleChecker, WeightChecker
 from approxpart.checker.fields import floats, index, integers, items, number, require
 from approxpart.checker.problem import ROUNDING, Check, Checked, Problem, spending_all
+from approxpart.errors import VerificationError
 from approxpart.primitives.arrays import Array
 
 HUGE = 1e125  # no number of a proof is larger, so nothing overflows
 UNDERFLOW = Fraction(1e-140)  # more than all that underflow can lose, given that
 MOST_TERMS = 5 * 10**7
+
+
+class NotPositiveDefinite(VerificationError):
+    """The one refusal that a solver expects: it tries again with a lower diagonal."""
 
 
 class _Terms(NamedTuple):
@@ -74,10 +79,10 @@ def check_semidefinite(problem: Problem, proof: SemidefiniteProof, check: Check)
     if kept < len(used):  # the vectors of all the parts add up to 0
         matrix[loose:-1] -= matrix[-1]
         matrix[:, loose:-1] -= matrix[:, -1:]
-        matrix = matrix[:-1, :-1]
+        matrix = _without_last(matrix)
     matrix[np.arange(loose), np.arange(loose)] -= diagonal
     matrix[loose:, loose:] -= anchors
-    error = _factorise(matrix) + UNDERFLOW
+    error = _factorise(matrix, problem.is_cautious) + UNDERFLOW
 
     gross = 4 * np.abs(terms.amounts).sum() + np.abs(diagonal).sum() + np.abs(anchors).sum()
     formed = (len(terms.amounts) + 16) * Fraction(gross)
@@ -88,7 +93,7 @@ def check_semidefinite(problem: Problem, proof: SemidefiniteProof, check: Check)
     for balance, own in zip(balances, sizes.by_weight):
         inner -= Fraction(balance) * _spread(own, greatest=balance >= 0)
     bound = terms.constant + Fraction(count - 1, 2 * count) * (inner - error)
-    return spending_all(max(Fraction(0), bound), instance)
+    return spending_all(bound, instance)
 
 
 def _bounded(value: Array, name: str, least: float = -HUGE) -> Array:
@@ -106,7 +111,7 @@ def _graph_terms(
     found = [_Terms(*ends, np.minimum(instance.capacities.astype(np.float64), ceiling))]
     require(isinstance(packing := proof.packing, TreePacking), "the packing is missing")
     if share := float(number(proof.share, "share", 0, 1e20)):
-        worth, load = check(problem, packing)
+        worth, load, _ = check(problem, packing)
         found.append(_Terms(*ends, -share * load, Fraction(share) * worth))
     if apart := float(number(proof.apart, "apart", 0, HUGE)):
         require(sizes.apart, "the rule separates no nodes")
@@ -161,18 +166,31 @@ def _matrix(terms: _Terms, balances: list[float], shares: list[Array]) -> Array:
     return matrix
 
 
-def _factorise(matrix: Array) -> Fraction:
+def _without_last(matrix: Array) -> Array:
+    """Without its last row and column, and contiguous in the same memory, so LAPACK needs no
+    copy."""
+    size = len(matrix) - 1
+    smaller = matrix.ravel()[: size * size].reshape(size, size)
+    for row in range(size):
+        smaller[row] = matrix[row, :-1]
+    return smaller
+
+
+def _factorise(matrix: Array, is_cautious: bool) -> Fraction:
     """By how much `<matrix, X>` can be below 0."""
     from scipy.linalg import LinAlgError, cho_factor
 
     roots = np.sqrt(np.abs(matrix.diagonal())).sum()
+    if is_cautious:
+        matrix[np.diag_indices(len(matrix))] *= 1 - caution(len(matrix))
     try:
         pivots = cho_factor(matrix.T, lower=True, overwrite_a=True, check_finite=False)[
             0
         ].diagonal()
     except LinAlgError:
         pivots = np.zeros(1)
-    require((np.isfinite(pivots) & (pivots > 0)).all(), "the matrix is not positive definite")
+    if not (np.isfinite(pivots) & (pivots > 0)).all():
+        raise NotPositiveDefinite("the matrix is not positive definite")
     return (len(matrix) + 8) * ROUNDING * Fraction(roots) ** 2
 
 

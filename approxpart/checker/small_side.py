@@ -49,13 +49,15 @@ def check_small_side(problem: Problem, proof: SmallSideProof, _: Check) -> Check
         bounds.append(_bound(span, pairs, shares, *ends))
         least = top + 1
     require(least > most, "the ranges do not cover every weight")
-    return spending_all(max(Fraction(0), min(bounds)), instance)
+    bound, allowance = min(bounds, key=lambda pair: pair[0] - pair[1])
+    return spending_all(bound, instance, allowance)
 
 
 @np.errstate(over="ignore", invalid="ignore")
 def _bound(
     span: WeightRange, pairs: Pairs, shares: Array, least: Fraction, most: float
-) -> Fraction:
+) -> tuple[Fraction, Fraction]:
+    """What the range proves as computed, and the most that rounding can have added to that."""
     packing, size = span.packing, len(shares)
     require(isinstance(packing, TreePacking), "a range lacks its trees")
     require(not flag(packing.directed, "directed"), "the graph's direction differs")
@@ -86,4 +88,4 @@ def _bound(
     gross = 2 * (load.sum() + traffic + (rooted * (totals.masses + most)).sum()) + level
     require(gross < 1e300, "the multipliers are so large that they overflow")
     lacking = math.fsum(np.minimum(0, prices - level * shares).tolist())
-    return Fraction(level) * least + Fraction(lacking) - Fraction(2 * loose * gross + 1e-200)
+    return Fraction(level) * least + Fraction(lacking), Fraction(2 * loose * gross + 1e-200)

@@ -1,7 +1,5 @@
 """From a graph and a stranger's result to the bound that it proves."""
 
-import math
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -9,6 +7,7 @@ import numpy as np
 from approxpart import options
 from approxpart.certificates.branching import BranchingProof
 from approxpart.checker.answers import check_answer, check_light_nodes, check_metric
+from approxpart.checker.bound import next_possible_value
 from approxpart.checker.claim import Claim, Metric, is_a, read_claim
 from approxpart.checker.decomposition import check_charge, check_tree
 from approxpart.checker.exact_cuts import check_exact_cut
@@ -22,10 +21,7 @@ from approxpart.graph.gate import admit, node_values
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import (
     Number,
-    as_multiples,
     float_below,
-    fraction_above,
-    is_whole,
     show,
 )
 from approxpart.results import Cut, RangeCut
@@ -180,7 +176,9 @@ def _proven(problem: Problem, claim: Claim) -> Number:
         require(by_cases, "only a proof by cases may have a checkable_bound")
         require(claim.checkable_bound <= claimed, "checkable_bound is above lower_bound")
         claimed = claim.checkable_bound
-    bound = _rounded(check_certificate(problem, claim.certificate).bound, problem.instance, claim)
+    proven = check_certificate(problem, claim.certificate).bound
+    is_metric = isinstance(claim.answer, Metric)
+    bound = float_below(proven) if is_metric else next_possible_value(problem, proven)
     require(
         claimed <= bound,
         f"the certificate proves {show(bound)}, less than the claimed {show(claimed)}",
@@ -211,20 +209,3 @@ def _admit(G: Any, claim: Claim, weight: Any, node_weight: Any, node_cost: Any) 
     if costs is not None:
         instance = instance.with_node_costs(node_values(instance.tables, costs, "cost"))
     return instance.weighted_by_degree() if claim.rule == RatioRule("conductance") else instance
-
-
-def _rounded(bound: Fraction, instance: Instance, claim: Claim) -> Number:
-    """The next value that an answer can have.
-
-    A sum of costs is a multiple of their greatest common divisor. In units of that and of the
-    weights' divisor, a ratio is a fraction with a bounded denominator.
-    """
-    if isinstance(claim.answer, Metric):
-        return float_below(bound)
-    step = as_multiples(np.unique(instance.costs))[1]
-    if isinstance(claim.rule, RatioRule):
-        power, weights = 2 if claim.rule.objective == "sparsity" else 1, instance.weights
-        step, most = step / weights.unit**power, (weights.total / weights.unit / 2) ** power
-        return float_below(fraction_above(bound / step, math.floor(most)) * step)
-    rounded = math.ceil(bound / step) * step
-    return int(rounded) if is_whole(instance.costs) else float_below(rounded)

@@ -76,11 +76,8 @@ def extended(values: Array, value: Number, count: int) -> Array:
     extra = exact_array([value], str)
     if values.dtype == extra.dtype:
         return np.append(values, np.repeat(extra, count))
-    ends = [
-        own.item() if isinstance(own, np.generic) else own
-        for own in (values.max(initial=0), *extra)
-    ]
-    if object not in (values.dtype, extra.dtype) and exact_array(ends, str).dtype.kind == "f":
+    exact = [array for array in (values, extra) if array.dtype.kind != "f"]
+    if len(exact) == 1 and exact[0].dtype != object and exact[0].max(initial=0) <= EXACT_FLOAT:
         return np.append(values, np.repeat(extra, count)).astype(np.float64)
     return np.array([plain(Fraction(own)) for own in [*values.tolist(), *[value] * count]], object)
 

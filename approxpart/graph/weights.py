@@ -25,10 +25,10 @@ class NodeWeights:
     def __init__(self, values: Array, given_as: np.dtype | None = None) -> None:
         self.values = values
         self._as_floats = (values.dtype if given_as is None else given_as).kind == "f"
-        self.whole = is_whole(values)
         decimals = decimal_multiples(values)
         self.binary = values.dtype.kind == "f" and decimals is None
         self.counts, self.unit = decimals or as_multiples(values)
+        self.whole = self.unit.denominator == 1  # floats beyond 2^53 too
         count = int(total(self.counts))
         self.total = count * self.unit
         self._shift = max(0, count.bit_length() - _KERNEL_BITS)
@@ -45,7 +45,7 @@ class NodeWeights:
         np.add.at(counts, place, self.counts.astype(counts.dtype))
         merged.counts, merged.units = counts, (counts >> self._shift).astype(np.int64)
         over, under = self.unit.as_integer_ratio()
-        if self.whole and self.total < 2**63 and over < 2**63:
+        if is_whole(self.values) and self.total < 2**63 and over < 2**63:
             merged.values = counts.astype(np.int64) * over
         elif self.values.dtype.kind == "f":
             merged.values = np.array([count * over / under for count in counts.tolist()])
@@ -79,7 +79,7 @@ class NodeWeights:
 
     def report(self, weight: Fraction) -> Number:
         """A weight in the kind of number that the user gave."""
-        if self.whole:
+        if is_whole(self.values):
             return int(weight)
         return float(weight) if self._as_floats else weight
 

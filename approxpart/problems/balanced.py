@@ -13,7 +13,6 @@ from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import Number
 from approxpart.results import Partition
 from approxpart.rules import PieceRule
-from approxpart.rules.constraints import Constraints
 from approxpart.rules.limits import limit_rule
 from approxpart.run import Run, Seed
 from approxpart.solve.balanced import (
@@ -23,10 +22,12 @@ from approxpart.solve.balanced import (
     into_few_parts,
 )
 from approxpart.solve.given_metric import metric_nu
+from approxpart.solve.objectives.edge_cut import EdgeCut
+from approxpart.solve.objectives.pieces import admit_for_removal
 from approxpart.solve.regions import Goal, make_goal
-from approxpart.solve.removal import admit_for_removal
 from approxpart.solve.request import Request, read_request
-from approxpart.solve.sized import solve_sized
+from approxpart.solve.solver import solve
+from approxpart.solve.sweeping import plain_source
 
 
 @documented("ENRS", "FK", rule=True)
@@ -129,10 +130,10 @@ class _Cut(NamedTuple):
     nu: Any
     ratio_cut: Any
 
-    def constraints(self) -> Constraints:
+    def problem(self) -> EdgeCut:
         weights = self.instance.weights
         ends = self.balance * weights.total, (1 - self.balance) * weights.total
-        return Constraints(self.instance, limit_rule(weights, 2, *ends))
+        return EdgeCut(self.instance, limit_rule(weights, 2, *ends))
 
 
 def _grown(cut: _Cut, request: Request) -> Partition:
@@ -144,7 +145,8 @@ def _grown(cut: _Cut, request: Request) -> Partition:
     if instance.directed or cut.node_costs is not None:
         rule = PieceRule((goal.cap,), node_costs=cut.node_costs, most_parts=2)
         return into_few_parts(instance, rule, request, ever_lighter(goal, surely))
-    return by_region_growing(cut.constraints(), request, ever_lighter(goal, surely))
+    problem = cut.problem()
+    return solve(problem, request, by_region_growing(problem, request, ever_lighter(goal, surely)))
 
 
 def _amortized(cut: _Cut, request: Request) -> Partition:
@@ -152,13 +154,19 @@ def _amortized(cut: _Cut, request: Request) -> Partition:
         'with method="amortized"', **{"a balance above 1/3": cut.balance > Fraction(1, 3)}
     )
     divider = Divider(cut.instance, cut.ratio_cut, request.settings, request.run)
-    return by_amortized_cuts(cut.constraints(), request, divider)
+    problem = cut.problem()
+    return solve(problem, request, by_amortized_cuts(problem.constraints, request, divider))
+
+
+def _exact(cut: _Cut, request: Request) -> Partition:
+    problem = cut.problem()
+    return solve(problem, request, plain_source(problem, request))
 
 
 METHODS: dict[str, Callable[[_Cut, Request], Partition]] = {
     "region_growing": _grown,
     "amortized": _amortized,
-    "exact": lambda cut, request: solve_sized(cut.constraints(), request, []),
+    "exact": _exact,
 }
 
 
@@ -235,4 +243,5 @@ def balanced_partition(
             pieces = PieceRule((weights.share(rho),), node_costs=costs, most_parts=count)
             return into_few_parts(instance, pieces, request, goals)
         rule = replace(limit_rule(weights, count, None, rho * weights.total), at_most=True)
-        return by_region_growing(Constraints(instance, rule), request, goals)
+        problem = EdgeCut(instance, rule)
+        return solve(problem, request, by_region_growing(problem, request, goals))

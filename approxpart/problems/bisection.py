@@ -13,7 +13,7 @@ from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import show
 from approxpart.graph.weights import NodeWeights
-from approxpart.range_cuts.random_range import solve_by_random_ranges
+from approxpart.range_cuts.random_range import by_random_ranges
 from approxpart.results import Partition
 from approxpart.rules import SizeRule
 from approxpart.rules.limits import balanced_cap, joint_rule, limit_rule, per_weight, read_weight
@@ -23,7 +23,7 @@ from approxpart.solve import methods
 from approxpart.solve.initial import read_initial
 from approxpart.solve.request import read_request
 
-METHODS = methods.METHODS | {"random_range": methods.Method("random_range", solve_by_random_ranges)}
+METHODS = methods.METHODS | {"random_range": methods.Method("random_range", by_random_ranges)}
 
 
 @documented("ENRS", "ARV", "FK", "E", rule=True)
@@ -130,11 +130,12 @@ def bisection(
         )
         old = read_initial(instance, initial, 2, request.refine, migration_cost is not None)
         rule = with_ties(instance, _separating(instance, rule, separate), fixed, together)
-        rule, request = with_migration(rule, migration_cost, old), request._replace(old=old)
+        rule = with_migration(rule, migration_cost, old)
         return METHODS[method].solve(
             instance,
             rule,
             request,
+            old,
             tree=tree,
             alpha=alpha,
             ratio_cut=None if ratio_cut == "lp" else ratio_cut,

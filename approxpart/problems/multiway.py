@@ -12,12 +12,13 @@ from approxpart.errors import InfeasibleError
 from approxpart.graph.gate import admit
 from approxpart.refinement.expansion import expand_parts
 from approxpart.results import Partition
-from approxpart.rules.constraints import Constraints
 from approxpart.rules.limits import joint_rule, limit_rule
 from approxpart.rules.ties import with_ties
 from approxpart.run import DEFAULT_EFFORT, Run, Seed
+from approxpart.solve.objectives.edge_cut import EdgeCut
 from approxpart.solve.request import read_request
-from approxpart.solve.sized import solve_sized
+from approxpart.solve.solver import solve
+from approxpart.solve.sweeping import plain_source
 
 METHODS = ("auto", "exact")
 
@@ -98,7 +99,8 @@ def multiway_cut(
                     f"node {node!r} is terminal {parts[node]}, and fixed in {part}"
                 )
         rule = replace(rule, connected=options.flag("connected", connected))
-        constraints = Constraints(instance, with_ties(instance, rule, parts, together))
+        problem = EdgeCut(instance, with_ties(instance, rule, parts, together))
+        constraints = problem.constraints
         start = isolating_partition(constraints, run)
         start = expand_parts(constraints.instance.edges, constraints.pins, start, run)
-        return solve_sized(constraints, request, [start])
+        return solve(problem, request, plain_source(problem, request)._replace(answers=[start]))

@@ -12,7 +12,6 @@ from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.results import Partition
 from approxpart.rules import SizeRule
-from approxpart.rules.constraints import Constraints
 from approxpart.rules.limits import (
     balanced_cap,
     joint_rule,
@@ -26,8 +25,9 @@ from approxpart.run import DEFAULT_EFFORT, Run, Seed
 from approxpart.solve.given import read_parts, require_obeyed
 from approxpart.solve.initial import read_initial
 from approxpart.solve.methods import METHODS
+from approxpart.solve.objectives.edge_cut import EdgeCut
 from approxpart.solve.request import read_request
-from approxpart.solve.sized import conclude
+from approxpart.solve.solver import Source, solve
 
 CERTIFY_METHODS = ("auto", "exact")
 
@@ -133,7 +133,8 @@ def partition(
         return METHODS[method].solve(
             instance,
             rule,
-            request._replace(old=old),
+            request,
+            old,
             tree=tree,
             alpha=alpha,
             ratio_cut=None if ratio_cut == "lp" else ratio_cut,
@@ -221,8 +222,8 @@ def certify(
             rule = _rule(instance, count, imbalance, min_weight, max_weight)
         rule = replace(rule, connected=options.flag("connected", connected))
         require_obeyed(instance, rule := with_ties(instance, rule, fixed, together), labels)
-        constraints = Constraints(instance, rule)
-        return conclude(constraints, request, [constraints.reduction.lower(labels)], "given")
+        problem = EdgeCut(instance, rule)
+        return solve(problem, request, Source("given", [problem.derivation.derive(labels)]))
 
 
 def _rule(instance: Instance, k: int, imbalance: Any, min_weight: Any, max_weight: Any) -> SizeRule:

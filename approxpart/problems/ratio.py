@@ -15,8 +15,10 @@ from approxpart.graph.numbers import total
 from approxpart.primitives.arrays import Array
 from approxpart.results import Partition
 from approxpart.run import Run, Seed
-from approxpart.solve.guarantees import SOLVED, Promise, factor_of, promised
-from approxpart.solve.ratio import RatioSearch
+from approxpart.solve.guarantees import SOLVED, Promise, factor_of, vouching
+from approxpart.solve.objectives.ratio import Ratio
+from approxpart.solve.ratio import RatioRounding
+from approxpart.solve.request import read_request
 
 OBJECTIVES = ("expansion", "sparsity", "conductance")
 METHODS = {  # the name of each in a result, its theorem and its factor
@@ -96,16 +98,15 @@ def min_ratio_cut(
         if objective == "conductance":
             options.refuse('with objective="conductance"', node_weight=node_weight is not None)
             instance = instance.weighted_by_degree()
-        search = RatioSearch(
-            instance,
-            objective,
-            options.choice("method", method, METHODS),
-            Settings(solver, tolerance, memory_limit),
-            run,
+        name, theorem, factor = METHODS[options.choice("method", method, METHODS)]
+        request = read_request(
+            run, Settings(solver, tolerance, memory_limit), refine, options.flag("bound", bound)
         )
-        side = search.best_side(options.flag("refine", refine), options.flag("bound", bound))
-        name, theorem, factor = METHODS[method]
-        result, is_solved = search.result(side, bound, name), search.is_solved(side)
+        problem = Ratio(instance, objective)
+        rounding = RatioRounding(problem, method, request)
+        labels, proof = rounding.solve()
+        result = rounding.result(labels, proof, name)
+        is_solved = rounding.is_solved(result)
         claim = (
             f"rounding the relaxation is within {factor} of the least ratio, with constant "
             "probability"
@@ -118,8 +119,8 @@ def min_ratio_cut(
         promise = Promise(
             theorem, claim, shortfall, result.rule, hurried=run.timed and not is_solved
         )
-        assert search.unrefined is not None
-        return promised(result, promise, search.value(search.unrefined), search.bound())
+        assert rounding.found is not None
+        return vouching(promise, problem.value(rounding.found), proof.lower_bound)(result)
 
 
 @documented("FK", "LR")
@@ -172,31 +173,35 @@ def amortized_cut(
     with Run("amortized cut", time_limit, seed, threads, progress) as run:
         instance = admit(G, weight, node_weight)
         settings = Settings(solver, tolerance, memory_limit)
-        is_own = callable(read_ratio_cut(ratio_cut))
-        options.refuse("with a side", ratio_cut=is_own and side is not None)
-        search = RatioSearch(instance, "expansion", "lp" if is_own else ratio_cut, settings, run)
-        if side is None and not is_own:
-            chosen = search.subset(given := search.best_side(True, options.flag("bound", bound)))
+        request = read_request(run, settings, True, options.flag("bound", bound))
+        is_function = callable(read_ratio_cut(ratio_cut))
+        options.refuse("with a side", ratio_cut=is_function and side is not None)
+        problem, rounds = Ratio(instance, "expansion"), side is None and not is_function
+        rounding = RatioRounding(problem, "lp" if is_function else ratio_cut, request, rounds)
+        if rounds:
+            given, proof = rounding.solve()
+            chosen = problem.best_subset(given)
         else:
-            given = (
-                _callers_lighter_side(instance, ratio_cut) if is_own else _read_side(instance, side)
-            )
-            chosen = search.subset(given)
-            if options.flag("bound", bound):
-                search.tighten(chosen)
-            else:
+            if not request.bound:
                 settings.refuse("with a side and bound=False")
-        result = search.result(chosen, bound, "find_amortized")
-        if 2 * total(instance.weights.counts[given]) > total(instance.weights.counts):
+            inside = (
+                _callers_lighter_side(instance, ratio_cut)
+                if is_function
+                else _read_side(instance, side)
+            )
+            given = (~inside).astype(np.int32)
+            chosen, proof = rounding.solve(problem.best_subset(given))
+        result, counts = rounding.result(chosen, proof, "find_amortized"), instance.weights.counts
+        if 2 * total(counts[given == 0]) > total(counts):
             return result
-        tau = factor_of(result.value, search.bound())
+        tau = factor_of(result.value, proof.lower_bound)
         claim = (
             f"the best subset of the lighter side has a ratio within tau = {tau or 0:.4g} of "
             "the least, so it is an O(tau)-amortized cut"
         )
         shortfall = None if tau else "nothing is proven of the least ratio"
         promise = Promise("Feige and Krauthgamer, Theorem 3.6", claim, shortfall, result.rule)
-        return promised(result, promise, result.value, search.bound())
+        return vouching(promise, result.value, proof.lower_bound)(result)
 
 
 def _callers_lighter_side(instance: Instance, ratio_cut: Any) -> Array:

@@ -11,10 +11,10 @@ from approxpart.graph.instance import Instance
 from approxpart.results import Partition, VertexSeparator
 from approxpart.rules import PieceRule, Subset
 from approxpart.run import Run, Seed
-from approxpart.solve.pieces import separate
+from approxpart.solve.objectives.pieces import admit_for_removal
 from approxpart.solve.regions import make_goal
-from approxpart.solve.removal import admit_for_removal
 from approxpart.solve.request import read_request
+from approxpart.solve.separators import separate
 
 
 @documented("ENRS")

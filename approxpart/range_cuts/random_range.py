@@ -6,16 +6,13 @@ from approxpart import effort, options
 from approxpart.graph.spanning import rank_edges
 from approxpart.primitives.arrays import Array
 from approxpart.range_cuts.balanced import narrowest_balanced_side
-from approxpart.results import Partition
-from approxpart.rules.constraints import Constraints
+from approxpart.solve.objectives.edge_cut import EdgeCut
 from approxpart.solve.request import Request
-from approxpart.solve.sized import conclude
+from approxpart.solve.solver import Source
 
 
-def solve_by_random_ranges(
-    constraints: Constraints, request: Request, starts: list[Array]
-) -> Partition:
-    instance, rule, run = constraints.instance, constraints.rule, request.run
+def by_random_ranges(problem: EdgeCut, request: Request) -> Source:
+    instance, rule, run = problem.instance, problem.constraints.rule, request.run
     options.refuse('with method="random_range"', separate=rule.separate is not None)
     if not request.bound:
         request.settings.refuse("with bound=False")
@@ -46,4 +43,4 @@ def solve_by_random_ranges(
     while not found or (not run.expired(share) and done < trials * (50 if run.timed else 1)):
         found = [min(found + run.map(trial, run.spawn(run.lanes)), key=instance.cost)]
         done += run.lanes
-    return conclude(constraints, request, found + starts, "random_range")
+    return Source("random_range", found)

@@ -14,13 +14,6 @@ WINDOW = 4096  # nodes are visited in random order within windows, which keeps m
 CLUSTER_ROUNDS = 6
 
 
-class Level(NamedTuple):
-    """A graph, and the node of the next coarser graph that each of its nodes becomes."""
-
-    graph: Adjacency
-    coarse: Array
-
-
 class Style(NamedTuple):
     """How to contract: by pairs with some noise, or if `growth` is not 0 by clusters."""
 
@@ -42,34 +35,22 @@ def draw_style(
 
 
 def coarsen(
-    graph: Adjacency, blocks: Array, style: Style, enough: int, random: Array
-) -> tuple[list[Level], Adjacency]:
-    """The levels from `graph` down to about `enough` nodes, and the coarsest graph.
+    style: Style, enough: int, random: Array, graph: Adjacency, blocks: Array
+) -> tuple[Adjacency, Array] | None:
+    """A smaller graph and the node that each has become, or None at about `enough` nodes.
 
     Nodes in different `blocks` are never merged.
     """
-    levels = []
-    while len(graph.weight) > enough:
-        size = len(graph.weight)
-        coarse = np.empty(size, np.int32)
-        count = size
-        if style.growth:
-            typical = int(graph.weight.sum()) // size + 1
-            count = _cluster(
-                graph,
-                blocks,
-                min(style.max_weight, style.growth * typical),
-                style.damped,
-                random,
-                coarse,
-            )
-        if count > 0.9 * size or count < enough // 3:
-            count = match(graph, blocks, style.max_weight, style.noise, random, coarse)
-        if count > 0.95 * size:
-            break
-        levels.append(Level(graph, coarse))
-        graph, blocks = contract(graph, coarse, count), lift(blocks, coarse, count)
-    return levels, graph
+    size = count = len(graph.weight)
+    if size <= enough:
+        return None
+    coarse = np.empty(size, np.int32)
+    if style.growth:
+        heaviest = min(style.max_weight, style.growth * (int(graph.weight.sum()) // size + 1))
+        count = _cluster(graph, blocks, heaviest, style.damped, random, coarse)
+    if count > 0.9 * size or count < enough // 3:
+        count = match(graph, blocks, style.max_weight, style.noise, random, coarse)
+    return None if count > 0.95 * size else (contract(graph, coarse, count), coarse)
 
 
 def lift(values: Array, coarse: Array, count: int) -> Array:
@@ -79,26 +60,11 @@ def lift(values: Array, coarse: Array, count: int) -> Array:
     return lifted
 
 
-def lift_all(values: Array, levels: list[Level], coarsest: Adjacency) -> list[Array]:
-    """`values` on every level, finest first."""
-    lifted = [values]
-    for level, graph in zip(levels, [*(level.graph for level in levels[1:]), coarsest]):
-        lifted.append(lift(lifted[-1], level.coarse, len(graph.weight)))
-    return lifted
-
-
 def is_social(graph: Adjacency, pins: Array) -> bool:
     """Whether the degrees vary as in a social network. A pinned node may stand for many."""
     degree = np.diff(graph.first).astype(float)
     degree = degree[pins == FREE] if len(pins) else degree
     return bool(len(degree) * np.square(degree).sum() > 1.5 * degree.sum() ** 2)
-
-
-def unmerged(blocks: Array, pins: Array) -> Array:
-    """`blocks`, in which each pinned node has one of its own."""
-    pinned, blocks = np.flatnonzero(pins != FREE), blocks.copy()
-    blocks[pinned] = -1 - np.arange(len(pinned))
-    return blocks
 
 
 def contract(graph: Adjacency, coarse: Array, count: int) -> Adjacency:

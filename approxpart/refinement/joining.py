@@ -13,7 +13,8 @@ from approxpart.primitives.jit import kernel, wide
 from approxpart.primitives.union_find import find, unite
 from approxpart.refinement.capacities import tamed
 from approxpart.refinement.coarsening import contract, lift
-from approxpart.refinement.partitioner import Partitioner
+from approxpart.refinement.many_parts import ManyParts
+from approxpart.refinement.multilevel import Multilevel
 from approxpart.refinement.population import Heuristic
 from approxpart.rules.constraint import FREE, Limits
 from approxpart.rules.constraints import Constraints
@@ -35,7 +36,7 @@ class Joining:
         tied = np.flatnonzero((np.bincount(place)[place] > 1) | (self._reduction.fixed != FREE))
         self._members = tied[np.argsort(place[tied], kind="stable")].astype(np.int32)
         self._starts = offsets(np.unique(place[tied], return_counts=True)[1])
-        self._inner_work = Partitioner(self._graph, self._limits, run).work
+        self._inner_work = ManyParts(self._graph, self._limits, run).work
 
     def _with_ghosts(self, limits: Limits) -> tuple[Adjacency, Limits]:
         """The caller's graph, and under migration a ghost for every part."""
@@ -59,7 +60,7 @@ class Joining:
         return self._loose.work + self._inner_work
 
     def violation(self, labels: Array) -> float:
-        strays = self._reduction.original.pieces(self._reduction.lift(labels)).max() + 1
+        strays = self._reduction.original.pieces(self._reduction.restore(labels)).max() + 1
         strays = max(0, int(strays) - self._constraints.count)
         missed = self._loose.violation(labels) + strays * (int(self._graph.weight.sum()) + 1)
         return missed or 0.5 * (not self._constraints.admits(labels))
@@ -69,7 +70,7 @@ class Joining:
 
     def improve(self, labels: Array, other: Array | None, rng: np.random.Generator) -> Array:
         reduction, limits, size = self._reduction, self._limits, len(self._reduction.place)
-        guide = np.append(reduction.lift(labels), limits.pins[size:]).astype(np.int32)
+        guide = np.append(reduction.restore(labels), limits.pins[size:]).astype(np.int32)
         leader = np.full(len(guide), FREE, np.int32)
         leader[self._members] = np.repeat(self._members[self._starts[:-1]], np.diff(self._starts))
         lengths, detour = rng.uniform(0.5, 1.5, len(guide)), np.exp(rng.uniform(*np.log(DETOUR)))
@@ -80,8 +81,8 @@ class Joining:
         coarse = compact(np.where(leader == FREE, np.arange(len(guide)), leader))
         count = int(coarse.max()) + 1
         graph = contract(self._graph, coarse, count)
-        inner = Partitioner(graph, limits.contracted(coarse, count), self._run)
-        return reduction.lower(inner.improve(lift(guide, coarse, count), None, rng)[coarse[:size]])
+        inner = Multilevel(ManyParts(graph, limits.contracted(coarse, count), self._run))
+        return reduction.derive(inner.improve(lift(guide, coarse, count), None, rng)[coarse[:size]])
 
 
 @kernel

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from approxpart.refinement.relaxing import Relaxer
+from approxpart.refinement.relaxing import Annealer
 from approxpart.run import Run
 
 
@@ -15,17 +15,17 @@ class Sweeps:
     """
 
     def __init__(self, count: float) -> None:
-        self.count, self._relaxers, self._work_per_sweep = count, list[Relaxer](), 0.0
+        self.count, self._annealers, self._work_per_sweep = count, list[Annealer](), 0.0
         self.is_varied = True  # False while a call should stick to what usually does best
 
-    def relaxer(self, heat: float, rng: np.random.Generator, run: Run) -> Relaxer:
-        self._relaxers.append(made := Relaxer(self.count, heat, rng, run))
+    def annealer(self, heat: float, least: int, rng: np.random.Generator, run: Run) -> Annealer:
+        self._annealers.append(made := Annealer(self.count, heat, least, rng, run))
         return made
 
     @property
     def work(self) -> int:
         """Of a call that anneals."""
-        if self._relaxers:
-            works = [own.work / max(1, own.sweeps) for own in self._relaxers]
-            self._work_per_sweep, self._relaxers = math.fsum(works) / len(works), []
+        if self._annealers:
+            works = [annealer.work / max(1, annealer.sweeps) for annealer in self._annealers]
+            self._work_per_sweep, self._annealers = math.fsum(works) / len(works), []
         return int(self.count * self._work_per_sweep)

@@ -4,10 +4,10 @@ import numpy as np
 
 from approxpart.graph.adjacency import Adjacency, arc_tails
 from approxpart.primitives.arrays import Array, groups
-from approxpart.refinement.bisector import Bisector
 from approxpart.refinement.connectivity import part_pieces
 from approxpart.refinement.moves import Parts
 from approxpart.refinement.subgraphs import Subgraphs
+from approxpart.refinement.two_parts import TwoParts
 from approxpart.rules.constraint import FREE, Limits
 from approxpart.run import Run
 
@@ -37,7 +37,7 @@ def refine_pairs(
         nodes = np.concatenate([members[one], members[other]])
         pair, side = subgraphs(nodes), (labels[nodes] == other).astype(np.int32)
         pins = np.where(limits.pins[nodes] == FREE, FREE, side) if len(limits.pins) else None
-        Bisector(pair, low, high, run, pins=pins, exact=exact).polish(side, rng)
+        TwoParts(pair, low, high, run, pins=pins, exact=exact).polish(side, rng)
         new = int(pair.weight[side == 0].sum())
         worse = max(low - new, new - high) > max(0, low - now, now - high)
         if not worse and _keeps_the_rest(pair, limits, nodes, side, [one, other]):
@@ -49,7 +49,7 @@ def refine_pairs(
 def _keeps_the_rest(
     pair: Adjacency, limits: Limits, nodes: Array, side: Array, both: list[int]
 ) -> bool:
-    """Whether the new sides obey what a `Bisector` does not know."""
+    """Whether the new sides obey what `TwoParts` does not know."""
     ghosts = limits.ghosts[nodes] if len(limits.ghosts) else limits.ghosts
     real = side[~ghosts] if len(ghosts) else side
     if real.all() or not real.any():

@@ -18,7 +18,7 @@ STALE = 40  # offspring per member without a better best, after which all but th
 
 
 class Heuristic(Protocol):
-    """A way to make and to improve partitions under one size rule."""
+    """A way to make and to improve partitions under one rule."""
 
     sweeps: Sweeps  # the knob for how long one call takes
 
@@ -39,18 +39,28 @@ class Heuristic(Protocol):
         """0 exactly if `labels` obeys the rule."""
 
 
+class Objective(Protocol):
+    """What a population needs to know of a problem."""
+
+    instance: Instance
+
+    def rough_value(self, labels: Array, cost: float) -> float:
+        """The value, given the `cost` of what `labels` remove."""
+
+
 class Member(NamedTuple):
     violation: float
-    cost: float
+    value: float
     labels: Array
     cut: Array  # the places of what it pays for in `instance.prices`
 
 
 class Population:
-    """`best` never gets worse. Its order is by violation of the rule first, then by cost."""
+    """`best` never gets worse. Its order is by violation of the rule first, then by value."""
 
-    def __init__(self, heuristic: Heuristic, instance: Instance, run: Run) -> None:
-        self.heuristic, self.instance, self.run = heuristic, instance, run
+    def __init__(self, heuristic: Heuristic, objective: Objective, run: Run) -> None:
+        self.heuristic, self.run = heuristic, run
+        self.instance, self._value = objective.instance, objective.rough_value
         self.members: list[Member] = []
         self.work = 0
         self.idle = 0  # offspring since `best` last improved
@@ -105,8 +115,8 @@ class Population:
 
     def _assess(self, labels: Array) -> Member:
         cut = np.flatnonzero(self.instance.paid_for(labels)).astype(np.int32)
-        cost = float(self.instance.prices[cut].sum())
-        return Member(self.heuristic.violation(labels), cost, labels, cut)
+        value = self._value(labels, float(self.instance.prices[cut].sum()))
+        return Member(self.heuristic.violation(labels), value, labels, cut)
 
     def _admit(self, new: Member) -> None:
         """The newcomer replaces its nearest rival, so that the population stays varied."""

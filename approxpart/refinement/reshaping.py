@@ -1,4 +1,4 @@
-"""Local search for the separators that multilevel refinement does not cover.
+"""Local search for the separators that no scheme coarsens.
 
 Those are separators of directed graphs, separators that remove nodes, and those with several
 weight measures. Each is a row of bins, none too heavy: an edge is cut if it joins two bins, and an
@@ -14,9 +14,11 @@ from approxpart.graph.instance import Instance
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import inline, kernel, subroutine, wide
 from approxpart.primitives.random import below, new_state, uniform
+from approxpart.refinement.multilevel import Level, Plan, Scheme
 from approxpart.refinement.pace import Sweeps
 from approxpart.rounding.chopping import REMOVED
 from approxpart.rounding.region_growing import Field
+from approxpart.rules.constraint import Limits
 
 STEPS_PER_NODE = 400
 MOST_WORK = 40_000_000  # arcs looked at in one annealing run
@@ -115,13 +117,11 @@ def _fill_bins(weights: Array, caps: Array, bins: Array) -> None:
         bins[piece] = current
 
 
-class Reshaper:
-    """A `Heuristic` that anneals what the `makers` give. `field` holds the true costs and caps.
+class Bins(Scheme):
+    """A scheme of one level that anneals what the `makers` give. `field` has the costs and caps.
 
     Its labels are pieces or, given a number of `bins`, those bins.
     """
-
-    impossible = False
 
     def __init__(
         self,
@@ -135,17 +135,24 @@ class Reshaper:
         self.sweeps = Sweeps(0)  # it takes no notice
         step_work = 8 + 2 * len(field.network.head) // instance.size
         self._steps = min(STEPS_PER_NODE * instance.size, MOST_WORK // step_work)
-        self.work = 200_000 + self._steps * step_work + 100 * len(field.network.head)
+        self._work = 200_000 + self._steps * step_work + 100 * len(field.network.head)
+
+    @property
+    def work(self) -> int:
+        return self._work
 
     def violation(self, labels: Array) -> float:
         loads, counts = self._loads(labels)[:-1], np.bincount(labels + 1)[1:]
         alone = counts == (self.instance.node_costs is None)  # such a node was checked exactly
         return float(np.maximum(loads - self.field.caps, 0)[~alone].sum())
 
-    def fresh(self, rng: np.random.Generator) -> Array:
-        return self.improve(self.makers[int(rng.integers(len(self.makers)))](rng), None, rng)
+    def plan(self, labels: Array | None, rng: np.random.Generator) -> Plan:
+        finest = Level(self.instance.adjacency, Limits(0 * self.field.caps, self.field.caps, 0))
+        maker = self.makers[int(rng.integers(len(self.makers)))]
+        refiners = [lambda _, labels: self._anneal(labels, rng)]
+        return Plan(finest, lambda *_: None, lambda _: maker(rng), refiners)
 
-    def improve(self, labels: Array, other: Array | None, rng: np.random.Generator) -> Array:
+    def _anneal(self, labels: Array, rng: np.random.Generator) -> Array:
         cut = self.instance.prices[self.instance.paid_for(labels)]
         scale = float(np.median(cut[cut > 0])) if cut.any() else 0.0
         for heat, share in ((scale * rng.uniform(0.1, 0.6), 0.85), (scale * 0.05, 0.15)):

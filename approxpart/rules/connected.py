@@ -13,7 +13,7 @@ from approxpart.rules.constraint import FREE, Constraint, Limits
 class Connected(Constraint):
     def admits(self, labels: Array) -> bool:
         """It is the caller's graph in which parts must be connected."""
-        labels = self.reduction.lift(labels)
+        labels = self.reduction.restore(labels)
         if FREE not in labels:
             return self.reduction.original.pieces(labels).max() < len(np.unique(labels))
         return self._stranded(labels) is None
@@ -56,7 +56,7 @@ class Connected(Constraint):
         reduction = self.reduction
         witness = np.zeros(reduction.real, np.int64)
         witness[reduction.place] = np.arange(len(pieces))
-        ends = self._stranded(reduction.lift(reduction.pins))
+        ends = self._stranded(reduction.restore(reduction.pins))
         for node in np.flatnonzero(pieces != pieces[witness[reduction.place]])[:1]:
             ends = np.array([node, witness[reduction.place[node]]])
         if ends is not None:

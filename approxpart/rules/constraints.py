@@ -33,6 +33,7 @@ class Constraints:
         self.reduction = reduction = Reduction(original, rule)
         self.instance, self.rule, self.count = reduction.instance, rule, len(rule.max_weights)
         self.pins, self.is_anchored = reduction.pins, bool((reduction.pins != FREE).any())
+        self.is_reduced = self.instance is not original
         self.all_sizes = [Sizes(reduction, rule, which) for which in range(len(rule.limits))]
         self.sizes = self.all_sizes[0]
         others: list[type[Constraint]] = [Pinned] * self.is_anchored
@@ -41,7 +42,7 @@ class Constraints:
         self.kinds: list[Hashable] = list(zip(*(own.part_kinds() for own in self._all)))
         for constraint in self._all:
             constraint.require_possible()
-        if self.instance is not original and not self.admits(self.pins):
+        if self.is_reduced and not self.admits(self.pins):
             raise self.failure(proven=True)
 
     @property

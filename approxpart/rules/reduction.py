@@ -10,11 +10,12 @@ from approxpart.graph.tables import Tables
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.union_find import components
 from approxpart.rules import SizeRule
+from approxpart.rules.derivation import Derivation
 
 FREE = -1  # the label of a node that is not pinned, or that a case leaves open
 
 
-class Reduction:
+class Reduction(Derivation):
     """`instance` is the graph that the solvers see, where a cut costs what the answer does.
 
     Nodes that must share a part have become one node, `place[v]`. The fixed nodes of part p are its
@@ -24,7 +25,7 @@ class Reduction:
     """
 
     def __init__(self, original: Instance, rule: SizeRule) -> None:
-        self.original = self.instance = original
+        super().__init__(original)
         self.place = np.arange(original.size, dtype=np.int32)
         self.fixed = np.full(original.size, FREE, np.int32)  # per node of the original
         for node, part in rule.fixed:
@@ -80,11 +81,11 @@ class Reduction:
             tables, costs[kept], lambda own: own.merged(place, size)
         )
 
-    def lift(self, labels: Array) -> Array:
+    def restore(self, labels: Array) -> Array:
         """The same labels on the caller's nodes."""
         return labels if self.instance is self.original else labels[self.place]
 
-    def lower(self, labels: Array) -> Array:
+    def derive(self, labels: Array) -> Array:
         """From the caller's nodes. Pins prevail, and in a group that is split, one of its nodes."""
         lowered = np.zeros(self.instance.size, np.int32)
         lowered[self.place] = labels
@@ -96,3 +97,20 @@ class Reduction:
         if len(members) == 1:
             return f"node {members[0]!r}"
         return f"the group of nodes {display.some(map(repr, members), len(members))}"
+
+
+class Untied(Derivation):
+    """From the reduced graph back to the caller's, with no fixed nodes, groups or migration.
+
+    Every answer is one there too, and costs no more there, so a bound holds as it is.
+    """
+
+    def __init__(self, reduction: Reduction) -> None:
+        self.original, self.instance = reduction.instance, reduction.original
+        self._reduction = reduction
+
+    def derive(self, labels: Array) -> Array:
+        return self._reduction.restore(labels)
+
+    def restore(self, labels: Array) -> Array:
+        return self._reduction.derive(labels)

@@ -6,25 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from approxpart.bounds.prover import Proof
+from approxpart.bounds.checking import CheckedProof, Checker
 from approxpart.bounds.trees.relaxation import Relaxation
-from approxpart.certificates.packing import no_proof
 from approxpart.graph.instance import Instance
-from approxpart.graph.numbers import Number, total
+from approxpart.graph.numbers import Number, float_below, total
 from approxpart.primitives.arrays import Array, groups
 from approxpart.results import (
     EdgeLengths,
     Links,
     NodeLengths,
     Partition,
-    Repartition,
     SpreadingMetric,
-    VertexSeparator,
     is_closed,
 )
-from approxpart.rules import PieceRule, Rule, SizeRule
-from approxpart.rules.reduction import Reduction
+from approxpart.rules import PieceRule
 from approxpart.run import Run
+from approxpart.solve.problem import Problem
 
 
 def cut_fields(instance: Instance, labels: Array, *, linked: bool = True) -> dict[str, Any]:
@@ -82,66 +79,46 @@ def assemble_metric(
     instance: Instance, rule: PieceRule, lengths: Array, relaxation: Relaxation, run: Run
 ) -> SpreadingMetric:
     """`lengths` are feasible, and for the entries of `instance.prices`."""
-    on_nodes = instance.node_costs is not None
+    proof = Checker(instance, rule).confirm(relaxation.proof())
+    volume, on_edges = math.fsum((lengths * instance.prices).tolist()), instance.node_costs is None
     return SpreadingMetric(
-        lengths=NodeLengths(instance.nodes, lengths)
-        if on_nodes
-        else named_lengths(instance, lengths),
-        volume=math.fsum((lengths * instance.prices).tolist()),
-        lower_bound=relaxation.lower,
+        lengths=named_lengths(instance, lengths)
+        if on_edges
+        else NodeLengths(instance.nodes, lengths),
+        volume=volume,
+        lower_bound=min(float_below(proof.proven), volume),  # no lengths fit too heavy a node
         nodes=instance.nodes,
         rule=rule,
-        certificate=relaxation.certificate(),
-        history=relaxation.history,
+        certificate=proof.certificate,
+        history=proof.history,
         method=relaxation.solver,
-        status=why_stopped(run, relaxation.status, False),
+        status=_why_stopped(proof, run),
         seconds=run.seconds,
     )
-
-
-def why_stopped(run: Run, status: str | None, closed: bool) -> str:
-    """`status` is the prover's own, or "done" where there was none."""
-    if closed:
-        return "optimal"
-    return status or ("time_limit" if run.timed else "work_limit")
 
 
 def assemble(
-    instance: Instance,
-    labels: Array,
-    rule: Rule,
-    proof: Proof | None,
-    run: Run,
-    method: str,
-    reduction: Reduction | None = None,
+    problem: Problem, labels: Array, proof: CheckedProof, run: Run, method: str
 ) -> Partition:
-    """The result for `labels`, with the bound that `proof` gives for `rule`.
-
-    Given a `reduction` of `instance`, that is the graph which the proof is about.
-    """
-    priced = instance if reduction is None else reduction.instance
-    value = priced.cost(labels if priced is instance or not reduction else reduction.lower(labels))
-    bound, fields = priced.round_up(proof.lower if proof else 0), part_fields(instance, labels)
-    if proof and (checkable := priced.round_up(proof.checkable)) < bound:
-        fields["checkable_bound"] = checkable
-    kind: type[Partition] = Partition
-    if isinstance(rule, SizeRule) and rule.migration is not None:
-        old, kind = np.array(rule.migration.old_parts), Repartition
-        fields["moved"] = frozenset(
-            instance.name_nodes(np.flatnonzero((old >= 0) & (old != labels)))
-        )
-        fields["cut_value"] = instance.cost(labels)
-    if instance.node_costs is not None:
-        fields["removed"] = frozenset(instance.name_nodes(np.flatnonzero(labels < 0)))
-        kind = VertexSeparator
-    return kind(
-        **fields,
+    """The result for `labels`, which are on the problem's derived graph."""
+    restored = problem.restore(labels)
+    value = problem.value(problem.derivation.derive(restored))
+    return problem.result(
+        restored,
+        **part_fields(problem.derivation.original, restored),
         value=value,
-        lower_bound=bound,
-        rule=rule,
-        certificate=proof.certificate if proof else no_proof(priced.size, instance.directed),
-        history=proof.history if proof else (),
+        lower_bound=proof.lower_bound,
+        checkable_bound=proof.checkable_bound
+        if proof.checkable_bound < proof.lower_bound
+        else None,
+        rule=problem.rule,
+        certificate=proof.certificate,
+        history=proof.history,
         method=method,
-        status=why_stopped(run, proof.status if proof else "done", is_closed(value, bound)),
+        status="optimal" if is_closed(value, proof.lower_bound) else _why_stopped(proof, run),
         seconds=run.seconds,
     )
+
+
+def _why_stopped(proof: CheckedProof, run: Run) -> str:
+    return proof.status or ("time_limit" if run.timed else "work_limit")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -11,8 +12,7 @@ from approxpart.bounds.trees.layout import Measure
 from approxpart.errors import NotFoundError
 from approxpart.graph.instance import Instance
 from approxpart.graph.weights import NodeWeights
-from approxpart.primitives.arrays import Array, compact
-from approxpart.refinement.reshaping import Reshaper
+from approxpart.primitives.arrays import Array
 from approxpart.refinement.subset import choose_subset
 from approxpart.results import Partition
 from approxpart.rounding.region_growing import GROWTHS, ROUNDINGS
@@ -21,15 +21,13 @@ from approxpart.rules.constraints import Constraints
 from approxpart.rules.limits import balanced_cap, limit_rule
 from approxpart.rules.sizes import require_light_nodes
 from approxpart.solve import grouping
-from approxpart.solve.assembly import assemble
-from approxpart.solve.guarantees import Promise, first_shortfall, promised
-from approxpart.solve.pieces import true_field
-from approxpart.solve.provers import piece_provers
-from approxpart.solve.regions import DEFAULT_NU, Goal, Regions, grow_regions
+from approxpart.solve.guarantees import Promise, first_shortfall, vouching
+from approxpart.solve.objectives.edge_cut import EdgeCut
+from approxpart.solve.objectives.pieces import Pieces, RemovedNodes
+from approxpart.solve.regions import DEFAULT_NU, Goal, grow_regions
 from approxpart.solve.request import Request
-from approxpart.solve.scheduler import Scheduler
-from approxpart.solve.search import Search
-from approxpart.solve.sized import conclude, solve_sized
+from approxpart.solve.solver import Source, solve
+from approxpart.solve.sweeping import plain_source
 
 
 def ever_lighter(first: Goal, surely: Fraction) -> list[Goal]:
@@ -47,8 +45,8 @@ def _grouped(
     rule: PieceRule,
     request: Request,
     group: Callable[[Array], Array | None],
-) -> tuple[Regions, Array] | None:
-    """The pieces for the first of `goals` that can be grouped, and their grouping."""
+) -> Source | None:
+    """The grouping of the pieces for the first of `goals` whose pieces can be grouped."""
     options.choice("growth", request.growth, GROWTHS)
     options.choice("rounding", request.rounding, ROUNDINGS)
     weights = instance.weights
@@ -56,7 +54,7 @@ def _grouped(
         if instance.node_costs is not None or weights.of(weights.heaviest()) <= goal.cap:
             regions = grow_regions(instance, [goal], rule, request)
             if (labels := group(instance.pieces(regions.labels))) is not None:
-                return regions, labels
+                return regions.source(instance, labels)
     if request.metric is not None:
         raise NotFoundError(
             "the pieces that this metric gives fit into no such parts: loosen the rule"
@@ -64,24 +62,13 @@ def _grouped(
     return None
 
 
-def by_region_growing(
-    constraints: Constraints, request: Request, goals: Sequence[Goal]
-) -> Partition:
+def by_region_growing(problem: EdgeCut, request: Request, goals: Sequence[Goal]) -> Source:
     """By the edges of an undirected graph."""
-    instance = constraints.instance
+    instance, constraints = problem.instance, problem.constraints
     goals = goals if instance.weights.total or constraints.rule.at_most else ()
-    found = _grouped(
-        instance,
-        goals,
-        PieceRule(()),
-        request,
-        lambda own: grouping.by_cut(constraints, own, request.run),
-    )
-    if found is None:
-        return solve_sized(constraints, request, [])
-    regions, labels = found
-    return regions.vouch_for(
-        conclude(constraints, request, [labels], "region_growing"), instance.cost(labels)
+    group = partial(grouping.by_cut, constraints, run=request.run)
+    return _grouped(instance, goals, PieceRule(()), request, group) or plain_source(
+        problem, request
     )
 
 
@@ -90,16 +77,11 @@ def into_few_parts(
 ) -> Partition:
     """By nodes, or by the arcs of a directed graph. The bound is that of pieces as light as
     parts."""
-    run, weights, cap, count = (
-        request.run,
-        instance.weights,
-        rule.max_weights[0],
-        rule.most_parts or 1,
-    )
+    weights, cap, count = instance.weights, rule.max_weights[0], rule.most_parts or 1
     options.refuse(
         "on a directed graph or with nodes removed", bound=request.relaxation not in (None, "lp")
     )
-    if instance.node_costs is None:
+    if rule.node_costs is None:
         require_light_nodes(instance, cap, weights)
 
     def group(pieces: Array) -> Array | None:
@@ -108,29 +90,17 @@ def into_few_parts(
         labels = grouping.by_weight(instance, pieces, count)
         return labels if max(weights.sums(labels, count)) <= cap else None
 
-    if (found := _grouped(instance, goals, rule, request, group)) is None:
+    if (source := _grouped(instance, goals, rule, request, group)) is None:
         raise NotFoundError(
             f"found no way to group the pieces into {rule.describe()}: loosen the rule"
         )
-    regions, own = found
-    provers, search = piece_provers(instance, [Measure(weights, cap)], request), None
-    if request.refine:
-        caps = np.array([weights.window(Fraction(0), cap, strict=True)[1]])
-        reshaper = Reshaper(
-            instance, true_field(instance, regions)._replace(caps=caps), [lambda _: own], count
-        )
-        search = Search(reshaper, instance, run, provers)
-        search.start_from(own)
-    scheduler = Scheduler(instance, run, search, provers)
-    scheduler.consider(own)
-    scheduler.run()
-    assert scheduler.best is not None
-    labels = compact(np.append(scheduler.best, -1) + 1)[:-1] - 1
-    result = assemble(instance, labels, rule, scheduler.finish(), run, "region_growing")
-    return regions.vouch_for(result, instance.cost(own))
+    objective, first = Pieces if rule.node_costs is None else RemovedNodes, source.answers[0]
+    return solve(
+        objective(instance, rule, [Measure(weights, cap)], lambda _: first), request, source
+    )
 
 
-def by_amortized_cuts(constraints: Constraints, request: Request, divider: Divider) -> Partition:
+def by_amortized_cuts(constraints: Constraints, request: Request, divider: Divider) -> Source:
     instance, weights, tau = constraints.instance, constraints.instance.weights, 1.0
     rest, steps = whole_graph(instance), np.zeros(instance.size, np.int32)
     while not steps.any() or constraints.sizes.loads(np.sign(steps))[0] > constraints.sizes.high[0]:
@@ -153,8 +123,7 @@ def by_amortized_cuts(constraints: Constraints, request: Request, divider: Divid
         instance.cost(steps),
         hurried,
     )
-    result = conclude(constraints, request, [labels], "amortized")
-    return promised(result, promise, instance.cost(labels), result.lower_bound)
+    return Source("amortized", [labels], vouching(promise, instance.cost(labels)))
 
 
 def _can_halve(weights: NodeWeights, cap: Fraction) -> bool:

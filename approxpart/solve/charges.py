@@ -26,9 +26,10 @@ from approxpart.primitives.arrays import Array, frozen
 from approxpart.results import Partition
 from approxpart.rules.constraint import FREE
 from approxpart.rules.constraints import Constraints
-from approxpart.solve.guarantees import Promise, first_shortfall, promised
+from approxpart.solve.guarantees import Promise, first_shortfall, vouching
+from approxpart.solve.objectives.edge_cut import EdgeCut
 from approxpart.solve.request import Request
-from approxpart.solve.sized import best_partition, conclude
+from approxpart.solve.solver import Source, search_and_prove
 
 MOST_ADDITIONS = 10**11  # in the largest step of the dynamic program, as estimated beforehand
 
@@ -67,16 +68,15 @@ class ChargedPartition(Partition):
         return {"charge": self.charge, **super()._details()}
 
 
-def solve_by_charges(
-    constraints: Constraints,
+def by_charges(
+    problem: EdgeCut,
     request: Request,
-    starts: list[Array],
     tree: DecompositionTree | None,
     alpha: float | None,
     ratio_cut: Any,
-) -> ChargedPartition:
+) -> Source:
+    constraints, settings = problem.constraints, request.settings
     instance, rule, run = constraints.instance, constraints.rule, request.run
-    settings = request.settings
     options.refuse('with method="feige_krauthgamer"', connected=rule.connected)
     exact_alpha = read_alpha(DEFAULT_ALPHA if alpha is None else alpha)
     units, sizes = _sizes(constraints)
@@ -94,7 +94,9 @@ def solve_by_charges(
     try:
         answers = [combiner.solve(pins, settings.memory_limit, run) for pins in _pins(constraints)]
     except OutOfTime:  # any partition and any labeling have a charge
-        labels = best_partition(constraints, request, [], starts)[0]
+        labels = search_and_prove(problem, request._replace(refine=True, bound=False), Source(""))[
+            0
+        ]
         answers, is_least = [(math.inf, labels, np.where(tree.left < 0, -1, 0))], False
     except TooLarge:
         raise ValueError(
@@ -103,8 +105,8 @@ def solve_by_charges(
         ) from None
     if not (found := [answer for answer in answers if answer is not None]):
         raise InfeasibleError("the node weights cannot be split into parts of the sizes asked for")
-    _, own, labeling = min(found, key=lambda answer: answer[0])
-    charge = _charge(instance, tree, own, labeling)
+    _, charged, labeling = min(found, key=lambda answer: answer[0])
+    charge = _charge(instance, tree, charged, labeling)
     shortfalls = {
         "the time limit stopped the dynamic program": not is_least,
         "a time limit cut the divide steps short": not tree.amortized,
@@ -120,16 +122,19 @@ def solve_by_charges(
         charge,
         not is_least or (run.timed and not tree.amortized),
     )
-    plain = conclude(constraints, request, [own, *starts], "feige_krauthgamer")
-    plain = promised(plain, promise, instance.cost(own), plain.lower_bound)
-    return ChargedPartition(
-        **{field.name: getattr(plain, field.name) for field in fields(plain)},
-        tree=tree,
-        marked=frozen(governor == np.arange(len(tree))),
-        labeling=frozen(labeling),
-        charged_labels=frozen(own),
-        charge=charge,
-    )
+
+    def with_workings(plain: Partition) -> ChargedPartition:
+        plain = vouching(promise, instance.cost(charged))(plain)
+        return ChargedPartition(
+            **{field.name: getattr(plain, field.name) for field in fields(plain)},
+            tree=tree,
+            marked=frozen(governor == np.arange(len(tree))),
+            labeling=frozen(labeling),
+            charged_labels=frozen(charged),
+            charge=charge,
+        )
+
+    return Source("feige_krauthgamer", [charged], with_workings)
 
 
 def _belongs(tree: Any, instance: Instance) -> bool:

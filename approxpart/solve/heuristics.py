@@ -7,23 +7,21 @@ import numpy as np
 
 from approxpart.graph.adjacency import Adjacency
 from approxpart.primitives.arrays import Array
-from approxpart.refinement.bisector import Bisector
 from approxpart.refinement.capacities import tamed
 from approxpart.refinement.joining import Joining
-from approxpart.refinement.partitioner import Partitioner
+from approxpart.refinement.many_parts import ManyParts
+from approxpart.refinement.multilevel import Multilevel
 from approxpart.refinement.population import Heuristic
 from approxpart.refinement.renumbering import CACHED, Renumbered
+from approxpart.refinement.two_parts import TwoParts
 from approxpart.rules.constraint import FREE, Limits
 from approxpart.rules.constraints import Constraints
 from approxpart.run import Run
 
 
 def choose_heuristic(constraints: Constraints, run: Run) -> Heuristic:
-    limits, is_reduced = (
-        constraints.limits(),
-        constraints.instance is not constraints.reduction.original,
-    )
-    joins = limits.connected and is_reduced
+    limits = constraints.limits()
+    joins = limits.connected and constraints.is_reduced
     limits = limits._replace(connected=limits.connected and not joins)
     graph, make = tamed(weighted_graph(constraints, limits)), partial(multilevel, run=run)
     inner = Renumbered(graph, limits, make) if len(graph.weight) > CACHED else make(graph, limits)
@@ -37,14 +35,14 @@ def weighted_graph(constraints: Constraints, limits: Limits) -> Adjacency:
     return graph._replace(weight=limits.loads.sum(axis=1)) if len(limits.loads) else graph
 
 
-def multilevel(graph: Adjacency, limits: Limits, run: Run) -> Bisector | Partitioner:
+def multilevel(graph: Adjacency, limits: Limits, run: Run) -> Multilevel:
     beyond = limits.connected or not limits.least_nodes or len(limits.loads) or len(limits.ghosts)
     if len(limits.high) != 2 or beyond:
-        return Partitioner(graph, limits, run)
+        return Multilevel(ManyParts(graph, limits, run))
     total, low, high = int(graph.weight.sum()), limits.low.tolist(), limits.high.tolist()
     window = max(low[0], total - high[1]), min(high[0], total - low[1])
     apart = None if FREE in limits.apart else limits.apart
-    return Bisector(graph, *window, run, apart=apart, pins=limits.pins)
+    return Multilevel(TwoParts(graph, *window, run, apart=apart, pins=limits.pins))
 
 
 class Mending:
@@ -76,8 +74,8 @@ class Mending:
         """By a subset sum in the exact weights, or else within limits that leave room to spare."""
         strict, sizes = self._strict, self._constraints.sizes
         repairs: list[Callable[[], Array]] = [lambda: strict.improve(labels.copy(), None, rng)]
-        if isinstance(strict, Bisector):
-            repairs.insert(0, lambda: strict.fit_exactly(labels, sizes.weight, *sizes.window()))
+        if isinstance(scheme := strict.scheme, TwoParts):
+            repairs.insert(0, lambda: scheme.fit_exactly(labels, sizes.weight, *sizes.window()))
         if self._inner.violation(labels) or self._constraints.admits(labels):
             return labels
         mended = (repair() for repair in repairs)

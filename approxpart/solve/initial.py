@@ -46,7 +46,7 @@ def as_start(constraints: Constraints, old: Array) -> Array:
         spread(reduction.original.adjacency, labels, old != FREE)
     if constraints.rule.fixed and not reduction.cost:
         labels = _matched(labels, reduction.fixed, constraints.count, None)
-    return reduction.lower(labels)
+    return reduction.derive(labels)
 
 
 def renumbered(constraints: Constraints, labels: Array, old: Array) -> Array:
@@ -57,7 +57,7 @@ def renumbered(constraints: Constraints, labels: Array, old: Array) -> Array:
     count, reduction, allowed = constraints.count, constraints.reduction, None
     unlike = any(len(set(own.part_kinds())) > 1 for own in constraints.all_sizes)
     if unlike or constraints.rule.fixed:
-        allowed, lowered = np.ones((count, count), bool), reduction.lower(labels)
+        allowed, lowered = np.ones((count, count), bool), reduction.derive(labels)
         for sizes in constraints.all_sizes:
             loads = np.array(sizes.loads(lowered)[:count], sizes.weight.dtype)[:, None]
             allowed &= (loads >= sizes.low) & (loads <= sizes.high)

@@ -5,46 +5,46 @@ from typing import Any, NamedTuple
 
 from approxpart import options
 from approxpart.graph.instance import Instance
+from approxpart.primitives.arrays import Array
 from approxpart.results import Partition
 from approxpart.rules import SizeRule
-from approxpart.rules.constraints import Constraints
-from approxpart.solve.charges import solve_by_charges
+from approxpart.solve.charges import by_charges
 from approxpart.solve.initial import as_start
+from approxpart.solve.objectives.edge_cut import EdgeCut
 from approxpart.solve.request import Request
-from approxpart.solve.sized import solve_sized
+from approxpart.solve.solver import Source, solve
+from approxpart.solve.sweeping import plain_source
 
 
 class Method(NamedTuple):
     name: str
-    solver: Callable[..., Partition]
-    own_options: tuple[str, ...] = ()  # those that it alone takes
+    source: Callable[..., Source]
+    extra_options: tuple[str, ...] = ()  # those that it alone takes
 
     def solve(
-        self, instance: Instance, rule: SizeRule, request: Request, **special: Any
+        self, instance: Instance, rule: SizeRule, request: Request, old: Array | None, **extra: Any
     ) -> Partition:
-        foreign = {
-            name: special[name] is not None for name in special if name not in self.own_options
-        }
-        options.refuse(f'with method="{self.name}"', **foreign)
-        if self.solver is not solve_sized or not request.refine:
+        """`old` is each node's part in `initial`, which is one more start for the search."""
+        reason = f'with method="{self.name}"'
+        options.refuse(
+            reason, **{o: extra[o] is not None for o in extra if o not in self.extra_options}
+        )
+        if self.source is not plain_source or not request.refine:
             options.refuse(
-                "with refine=False" if self.solver is solve_sized else f'with method="{self.name}"',
+                "with refine=False" if self.source is plain_source else reason,
                 fixed=bool(rule.fixed),
                 together=bool(rule.together),
                 migration_cost=rule.migration is not None,
                 **{"several node weights": bool(rule.other_weights)},
             )
-        constraints = Constraints(instance, rule)
-        starts = [] if request.old is None else [as_start(constraints, request.old)]
-        return self.solver(
-            constraints, request, starts, *(special[name] for name in self.own_options)
-        )
+        problem = EdgeCut(instance, rule, old)
+        source = self.source(problem, request, *(extra[name] for name in self.extra_options))
+        starts = [] if old is None else [as_start(problem.constraints, old)]
+        return solve(problem, request, source._replace(answers=[*source.answers, *starts]))
 
 
 METHODS = {
-    "auto": Method("auto", solve_sized),
-    "exact": Method("exact", solve_sized),
-    "feige_krauthgamer": Method(
-        "feige_krauthgamer", solve_by_charges, ("tree", "alpha", "ratio_cut")
-    ),
+    "auto": Method("auto", plain_source),
+    "exact": Method("exact", plain_source),
+    "feige_krauthgamer": Method("feige_krauthgamer", by_charges, ("tree", "alpha", "ratio_cut")),
 }

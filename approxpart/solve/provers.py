@@ -1,147 +1,152 @@
-"""The one place that chooses provers."""
+"""The one place that chooses provers for a size rule."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 from approxpart import effort, options
+from approxpart.bounds.context import Context
+from approxpart.bounds.derived import DerivedProver
 from approxpart.bounds.flows.prover import FlowProver
 from approxpart.bounds.multilevel import prover as multilevel
 from approxpart.bounds.prover import Prover
 from approxpart.bounds.semidefinite import prover as semidefinite
 from approxpart.bounds.small_side.prover import SmallSideProver, find_small_side
-from approxpart.bounds.trees.layout import Measure
 from approxpart.bounds.trees.measures import root_measures
-from approxpart.bounds.trees.prover import TreeProver
+from approxpart.bounds.trees.prover import TreeProver, first_work
 from approxpart.branching.brancher import Brancher
 from approxpart.branching.flows import FlowSearch
 from approxpart.branching.packing import PackingSearch
 from approxpart.branching.semidefinite import SemidefiniteSearch
 from approxpart.branching.two_way import TwoWaySearch
-from approxpart.graph.instance import Instance
+from approxpart.certificates.derived import DerivedProof, Untying
 from approxpart.rules.constraints import Constraints
-from approxpart.solve.request import Request
+from approxpart.rules.reduction import Untied
 
 
-def choose_provers(
-    constraints: Constraints, request: Request, trees: TreeProver | None = None
-) -> list[Prover]:
-    """Those for a size rule. `trees` is a `tree_prover` that has already done some work."""
-    if not request.bound:
-        return []
-    names = [name for name in PROVERS if request.relaxation in (None, name)]
-    if not names:
+def choose_provers(constraints: Constraints, context: Context) -> list[Prover]:
+    if context.named not in (None, *PROVERS):
         known = ", ".join(map(repr, PROVERS))
-        raise ValueError(f"bound must be True, False or one of {known}, not {request.relaxation!r}")
-    if request.relaxation == "lp":  # the paths between fixed nodes are solved exactly
+        raise ValueError(f"bound must be True, False or one of {known}, not {context.named!r}")
+    if _ties_are_in_the_way(constraints, context):
+        return _untied_provers(constraints, context)
+    names = [context.named] if context.named else list(PROVERS)
+    if context.named == "lp":  # the paths between fixed nodes are solved exactly
         names.append("flow")
-    trees = (trees or tree_prover(constraints, request)) if "lp" in names else None
-    made = (PROVERS[name](constraints, request, trees) for name in names)
-    provers = [prover for prover in made if prover is not None]
-    if request.exact and not any(isinstance(prover, Brancher) for prover in provers):
+    provers = list(filter(None, (PROVERS[name](constraints, context) for name in names)))
+    if context.exact and not any(isinstance(prover, Brancher) for prover in provers):
         # A relaxation that cannot bound a case leaves those to the trees.
-        provers += filter(None, [_trees(constraints, request, tree_prover(constraints, request))])
+        provers.append(_trees(constraints, context))
     return provers
 
 
-def piece_provers(
-    instance: Instance, measures: Sequence[Measure], request: Request
-) -> list[Prover]:
-    """Those for any number of pieces that are light under each measure."""
-    return [TreeProver(instance, measures, request.settings, request.run)] if request.bound else []
+def _ties_are_in_the_way(constraints: Constraints, context: Context) -> bool:
+    """Merged fixed nodes are hubs, around which trees start slowly. On a large graph and a small
+    budget, they prove more if they forget those nodes and leave them to the flows."""
+    instance, rule = constraints.instance, constraints.rule
+    is_large = (
+        instance.size >= effort.MULTILEVEL_FROM and first_work(instance) > context.budget / 10
+    )
+    is_plain = not (context.named or context.exact or context.begun)
+    return is_large and is_plain and bool(rule.fixed) and not (rule.together or rule.migration)
 
 
-def branches(constraints: Constraints, request: Request) -> bool:
-    wanted = request.exact or (request.bound and request.relaxation is None)
-    return wanted and not constraints.rule.at_most
+def _untied_provers(constraints: Constraints, context: Context) -> list[Prover]:
+    untied, derivation = constraints.untied(), Untied(constraints.reduction)
+    provers = [
+        DerivedProver([derivation], [prover], lambda proof: DerivedProof(Untying(), (proof,)))
+        for make in (_trees, _multilevel, _small_side)
+        if (prover := make(untied, context))
+    ]
+    return [*provers, *filter(None, [_flows(constraints, context)])]
 
 
-def tree_prover(constraints: Constraints, request: Request) -> TreeProver:
-    instance, settings, half = constraints.instance, request.settings, None
-    if request.exact:  # the cases need room too
+def branches(constraints: Constraints, context: Context) -> bool:
+    return (context.exact or context.named is None) and not constraints.rule.at_most
+
+
+def tree_prover(constraints: Constraints, context: Context) -> TreeProver:
+    settings, half = context.settings, None
+    if context.exact:  # the cases need room too
         settings = replace(settings, memory_limit=max(2**16, settings.memory_limit // 2))
     if constraints.count == 2 and not constraints.rule.at_most:
         half = constraints.sizes.half()
-    trees = TreeProver(instance, root_measures(constraints), settings, request.run, half)
-    is_limited = constraints.sizes.cap() <= effort.BINDING * instance.weights.total
-    if constraints.rule.fixed and constraints.rule.migration is None and is_limited:
-        trees.trailing_share = effort.ANCHORED_TREES
-    return trees
+    return TreeProver(constraints.instance, root_measures(constraints), settings, context.run, half)
 
 
-def _trees(constraints: Constraints, request: Request, trees: TreeProver | None) -> Prover | None:
-    if not branches(constraints, request):
-        return trees
+def _branching(constraints: Constraints, root: Prover, kind: type, context: Context) -> Prover:
+    return Brancher(constraints, root, kind, context) if branches(constraints, context) else root
+
+
+def _is_alone(name: str, context: Context) -> bool:
+    """Whether the caller asked for this bound. Then `solver` would have no LP to choose for."""
+    is_idle = context.settings.solver != "auto" and not context.is_rounded
+    options.refuse(f'with bound="{name}"', solver=context.named == name and is_idle)
+    return context.named == name
+
+
+def _trees(constraints: Constraints, context: Context) -> Prover:
+    begun = context.begun
+    context.packer = trees = (
+        begun if isinstance(begun, TreeProver) else tree_prover(constraints, context)
+    )
     kind = TwoWaySearch if constraints.count == 2 else PackingSearch
-    return Brancher(constraints, trees, kind, request.settings, request.run, request.exact)
+    return _branching(constraints, trees, kind, context)
 
 
-def _semidefinite(
-    constraints: Constraints, request: Request, trees: TreeProver | None
-) -> Prover | None:
-    size, settings, alone = constraints.instance.size, request.settings, trees is None
-    why_not = semidefinite.obstacle(size, settings)
+def _semidefinite(constraints: Constraints, context: Context) -> Prover | None:
+    size, alone = constraints.instance.size, _is_alone("sdp", context)
+    why_not = semidefinite.obstacle(size, context.settings)
     if alone and why_not:
         raise ValueError(f'bound="sdp" cannot be used here: {why_not}')
-    options.refuse(
-        'with bound="sdp"', solver=alone and request.refine and settings.solver != "auto"
-    )
-    if why_not or constraints.rule.at_most or (constraints.count == 1 and not alone):
+    if why_not or constraints.rule.at_most or constraints.count == 1:
         return None
-    root = semidefinite.SemidefiniteProver(constraints, settings, request.run, trees)
-    if not branches(constraints, request) or (size > effort.SDP_BRANCHES_UP_TO and not alone):
+    root = semidefinite.SemidefiniteProver(constraints, context)
+    if size > effort.SDP_BRANCHES_UP_TO and not alone:
         return root
-    return Brancher(constraints, root, SemidefiniteSearch, settings, request.run, request.exact)
+    return _branching(constraints, root, SemidefiniteSearch, context)
 
 
-def _flows(constraints: Constraints, request: Request, trees: TreeProver | None) -> Prover | None:
-    settings, alone = request.settings, trees is None
-    options.refuse(
-        'with bound="flow"', solver=alone and request.refine and settings.solver != "auto"
-    )
+def _flows(constraints: Constraints, context: Context) -> Prover | None:
+    alone = _is_alone("flow", context)
     if not (alone or constraints.is_anchored or constraints.rule.separate):
         return None
-    descends = alone or (constraints.is_anchored and request.relaxation is None)
-    root = FlowProver(constraints, settings, request.run, trees, descends)
+    root = FlowProver(
+        constraints, context, alone or (constraints.is_anchored and not context.named)
+    )
     if alone and not root.descends:
         needed = root.solver.nbytes // 4
         raise ValueError(f'bound="flow" needs a memory_limit of {needed} bytes here')
-    if not (root.descends and branches(constraints, request)):
-        return root
-    return Brancher(constraints, root, FlowSearch, settings, request.run, request.exact)
+    return _branching(constraints, root, FlowSearch, context) if root.descends else root
 
 
-def _small_side(
-    constraints: Constraints, request: Request, trees: TreeProver | None
-) -> Prover | None:
-    side, alone = find_small_side(constraints), trees is None
-    if alone:
-        request.settings.refuse('with bound="small_side"', memory=False)
+def _small_side(constraints: Constraints, context: Context) -> Prover | None:
+    side = find_small_side(constraints)
+    if context.named:
+        context.settings.refuse('with bound="small_side"', memory=False)
         if side is None:
             raise ValueError(
                 'bound="small_side" needs a rule that leaves one side under a third of the weight'
             )
-    return side and SmallSideProver(constraints, side, request.settings, request.run, trees)
+    return side and SmallSideProver(constraints, side, context)
 
 
-def _multilevel(
-    constraints: Constraints, request: Request, trees: TreeProver | None
-) -> Prover | None:
-    settings, why_not = request.settings, multilevel.obstacle(constraints, request.settings)
-    if trees is None:
-        options.refuse(
-            'with bound="multilevel"', solver=request.refine and settings.solver != "auto"
-        )
-        if why_not:
-            raise ValueError(f'bound="multilevel" cannot be used here: {why_not}')
-    elif why_not or constraints.instance.size < effort.MULTILEVEL_FROM:
+def _multilevel(constraints: Constraints, context: Context) -> Prover | None:
+    alone, why_not = (
+        _is_alone("multilevel", context),
+        multilevel.obstacle(constraints, context.settings),
+    )
+    if alone and why_not:
+        raise ValueError(f'bound="multilevel" cannot be used here: {why_not}')
+    if not (alone or (not why_not and multilevel.is_worthwhile(constraints, context))):
         return None
-    prover = multilevel.MultilevelProver(constraints, settings, request.run, trees)
-    return prover if trees is None or prover.is_affordable else None
+    if not constraints.is_reduced:
+        return multilevel.MultilevelProver(constraints, context, blends=True)
+    prover = multilevel.MultilevelProver(constraints.untied(), context, blends=False)
+    return DerivedProver([Untied(constraints.reduction)], [prover], lambda proof: proof)
 
 
 # By the name that `bound` gives each. A maker returns None where its prover does not suit.
-# Its third argument is the run's tree LP, if it has one.
-PROVERS: dict[str, Callable[[Constraints, Request, TreeProver | None], Prover | None]] = {
+PROVERS: dict[str, Callable[[Constraints, Context], Prover | None]] = {
     "lp": _trees,
     "sdp": _semidefinite,
     "multilevel": _multilevel,

@@ -14,7 +14,7 @@ from approxpart.bounds.trees.network import build_network
 from approxpart.bounds.trees.relaxation import Relaxation
 from approxpart.graph.adjacency import Edges
 from approxpart.graph.instance import Instance
-from approxpart.graph.numbers import Number, show
+from approxpart.graph.numbers import show
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array
 from approxpart.results import SpreadingMetric
@@ -23,8 +23,9 @@ from approxpart.rounding.region_growing import GROWTHS, ROUNDINGS, Field, choose
 from approxpart.rules import PieceRule
 from approxpart.solve.assembly import assemble_metric
 from approxpart.solve.given_metric import metric_nu, read_lengths
-from approxpart.solve.guarantees import SOLVED, Answer, Promise, first_shortfall, promised
+from approxpart.solve.guarantees import SOLVED, Promise, first_shortfall, vouching
 from approxpart.solve.request import Request
+from approxpart.solve.solver import Source
 
 DEFAULT_NU = Fraction(3, 4)  # times rho
 
@@ -76,12 +77,13 @@ class Regions(NamedTuple):
     promise: Promise
     chopper: Chopper
 
-    def vouch_for(self, result: Answer, own: Number) -> Answer:
-        """`result` began as an answer of the value `own`, which cuts only what the pieces do."""
-        metric = self.metric
-        return promised(
-            result, self.promise, own, metric.lower_bound, metric=metric, history=metric.history
+    def source(self, instance: Instance, labels: Array) -> Source:
+        """`labels` are the method's answer, which cuts only what the pieces do."""
+        metric, value = self.metric, instance.cost(labels)
+        vouch = vouching(
+            self.promise, value, metric.lower_bound, metric=metric, history=metric.history
         )
+        return Source("region_growing", [labels], vouch)
 
 
 def grow_regions(
@@ -108,7 +110,7 @@ def grow_regions(
     field, edges = build_field(instance, goals, lengths, np.minimum(prices, 2 * ceiling or np.inf))
     chopper = Chopper(field, edges, radius, growth._replace(eager=eager), on_nodes, run)
     work = (len(edges.tails) + edges.size + 200) * (20 if instance.directed else 1)
-    tries = int(np.clip(effort.ROUNDING_WORK // work, 1, effort.MOST_ORDERS))
+    tries = int(np.clip(effort.ROUNDING_WORK // work, 1, effort.MOST_ROUNDINGS))
     labels = min(
         run.map(chopper, run.spawn(1 if eager or run.expired() else tries)), key=instance.cost
     )

@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 from approxpart import options
 from approxpart.bounds.trees.relaxation import Settings
-from approxpart.primitives.arrays import Array
 from approxpart.run import Run
 
 
@@ -18,7 +17,6 @@ class Request(NamedTuple):
     growth: str
     rounding: str = "best"
     metric: Any = None  # to be rounded, in place of the LP's
-    old: Array | None = None  # each node's part in `initial`, or FREE
 
 
 def read_request(

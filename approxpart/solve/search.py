@@ -1,4 +1,4 @@
-"""The search for a good partition, as a task for the scheduler."""
+"""The search for a good answer, as a task for the scheduler."""
 
 import math
 from collections.abc import Sequence
@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from approxpart import effort
-from approxpart.bounds.prover import Prover
-from approxpart.graph.instance import Instance
+from approxpart.bounds.context import Context
+from approxpart.bounds.prover import Prover, further_gain, rise
 from approxpart.primitives.arrays import Array
-from approxpart.refinement.population import Heuristic, Population
-from approxpart.run import Run
+from approxpart.refinement.population import Heuristic, Objective, Population
+from lp import Progress
 
 
 class Search:
@@ -22,89 +22,103 @@ class Search:
     def __init__(
         self,
         heuristic: Heuristic,
-        instance: Instance,
-        run: Run,
+        objective: Objective,
+        context: Context,
         provers: Sequence[Prover],
-        *,
         auxiliary: bool = False,
     ) -> None:
-        self._seconds = 0.0
-        if run.timed:
+        self._context, self._run, self._provers = context, context.run, provers
+        if self._run.timed:
             heuristic.sweeps.count = effort.TIMED_SWEEPS[0]
         elif provers:
             heuristic.sweeps.count *= effort.SWEEPS_BESIDE_PROVERS
-        self.heuristic, self.population = heuristic, Population(heuristic, instance, run)
-        self._size, self._run, self._provers = instance.size, run, provers
-        self._auxiliary = auxiliary
+        self.heuristic, self._population = heuristic, Population(heuristic, objective, self._run)
+        self._size, self._auxiliary = objective.instance.size, auxiliary
+        is_vast = self._size > self._run.effort.vast and not self._run.timed
+        self._lanes = 1 if is_vast else self._run.lanes
+        self._history: list[Progress] = []  # of minus the best value, which rises
+        self.first_seconds = heuristic.work / effort.WORK_PER_SECOND
+        self.step_seconds = 0.0  # that the next step should take
 
-    def start_from(self, labels: Array) -> None:
-        self.population.offer(labels)
-        self.population.adopt([lambda _: labels] * self._run.lanes)
+    def begin(self, answers: Sequence[Array]) -> None:
+        """Take in first answers, which need not obey the rule, and breed a first generation."""
+        for labels in answers:
+            self._population.offer(labels)
+            if not self._auxiliary:
+                self._population.adopt([lambda _, start=labels: start] * self._run.lanes)  # type: ignore[misc]
+        if not self._auxiliary:
+            self.step()
 
     def step(self) -> None:
-        run, population, work = self._run, self.population, self.heuristic.work
+        run, population, work = self._run, self._population, self.heuristic.work
         started, starts = run.seconds, (prover.suggestion(work) for prover in self._provers)
         if population.members and (start := next(filter(None, starts), None)):
             population.adopt([start] * run.lanes)
         else:
-            is_late = (
-                run.expired(effort.LATE) if run.timed else self.work >= effort.LATE * self.budget()
-            )
-            population.step(self._lanes(), is_late)
-        self._seconds = run.seconds - started
+            population.step(self._lanes, is_late=self.used >= 1 / 2)
+        self.step_seconds = run.seconds - started
+        if self.found is not None:
+            seen = self.work if self._history else 0
+            self._history.append(Progress(run.seconds, seen, -population.best.value, math.inf))
         if run.timed:
             self._fit_the_time()
 
-    def _lanes(self) -> int:
-        is_vast = self._size > self._run.effort.vast and not self._run.timed
-        return 1 if is_vast else self._run.lanes
-
     def _fit_the_time(self) -> None:
         """Give the next generation a good share of the time that is left for the search."""
-        sweeps, share = self.heuristic.sweeps, effort.SEARCH_SHARE / 2 if self._provers else 1
+        sweeps, share = self.heuristic.sweeps, effort.SEARCH_FLOORS[0] if self._provers else 1
         work, wanted = self.heuristic.work, effort.GENERATION * share * self._run.remaining
         if sweeps.work:
-            affordable = work * wanted / max(self._seconds, 1e-6) - (work - sweeps.work)
-            sweeps.count = float(
-                np.clip(sweeps.count * affordable / sweeps.work, *effort.TIMED_SWEEPS)
-            )
-        self._seconds *= self.heuristic.work / work
-
-    @property
-    def pace(self) -> float:
-        """The seconds that the next step should take."""
-        return self._seconds
+            affordable = work * wanted / max(self.step_seconds, 1e-6) - (work - sweeps.work)
+            count = sweeps.count * affordable / sweeps.work
+            sweeps.count = float(np.clip(count, *effort.TIMED_SWEEPS))
+        self.step_seconds *= self.heuristic.work / work
 
     @property
     def found(self) -> Array | None:
         """The best labels, if they obey the rule."""
-        members = self.population.members
+        members = self._population.members
         return members[0].labels if members and not members[0].violation else None
 
     @property
-    def estimate(self) -> float:
-        """What rises as it closes the gap."""
-        return -math.inf if self.found is None else -self.population.best.cost
+    def work(self) -> int:
+        return self._population.work
+
+    def forecast(self, work: float) -> float:
+        """The value that it hopes for after that much more work."""
+        if not self._history:
+            return math.inf
+        gain = rise(self._history, self.work / 2)
+        return -self._history[-1].lower_bound - further_gain(gain, self.work, work, 1 / 2)
 
     @property
-    def work(self) -> int:
-        return self.population.work
+    def floor(self) -> float:
+        """It is higher while the search has no answer or has lately improved it."""
+        is_improving = not self._history or rise(self._history, self.work / 2) > 0
+        return effort.SEARCH_FLOORS[is_improving]
+
+    @property
+    def used(self) -> float:
+        """The share of the time limit or of its budget that is gone."""
+        return self._context.used if self._run.timed else self.work / max(1.0, self._budget())
 
     @property
     def status(self) -> str | None:
-        exhausted = self._run.timed and self.population.idle > effort.PATIENCE * self._size
-        return "done" if exhausted or self.heuristic.impossible else None
+        if self._run.timed and not self._auxiliary:
+            is_over = self._population.idle > effort.PATIENCE * self._size
+        else:
+            is_over = self.work >= self._budget()
+        return "done" if is_over or self.heuristic.impossible else None
 
-    def budget(self) -> float:
+    def _budget(self) -> float:
+        """Its preset's work, or its floor beside the provers if that is more."""
         preset, offspring = self._run.effort, self.heuristic.work
-        beside = effort.SEARCH_BESIDE_PROVERS * sum(prover.work for prover in self._provers)
+        beside = effort.SEARCH_FLOORS[0] * self._context.work
         if self._auxiliary:
             return beside - offspring * self._run.lanes
-        if self._run.timed:
-            return math.inf
         most = preset.most_offspring if self._provers else preset.most_offspring_alone
-        least = preset.least_offspring * self._lanes() // self._run.lanes
         most = min(most, 2 * self._size + preset.least_offspring)
+        least = preset.least_offspring * self._lanes // self._run.lanes
         luck = effort.UNLUCKY if self.found is None else 1
-        own = np.clip(luck * preset.search, least * offspring, luck * most * offspring)
-        return max(float(own), beside)
+        return max(
+            min(max(luck * preset.search, least * offspring), luck * most * offspring), beside
+        )

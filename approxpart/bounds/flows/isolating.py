@@ -27,8 +27,7 @@ class Isolated(NamedTuple):
 
 
 def isolating_cuts(edges: Edges, pins: Array, run: Run) -> Iterator[Isolated]:
-    """For each of two pinned nodes or more. On a large graph, a time limit may stop it after
-    two."""
+    """For each of two fixed nodes or more, found two at a time."""
     anchors, (size, tails, heads, capacities) = np.flatnonzero(pins != FREE), edges
     if len(anchors) < 2:
         return
@@ -51,14 +50,16 @@ def isolating_cuts(edges: Edges, pins: Array, run: Run) -> Iterator[Isolated]:
 
     for start in range(0, len(anchors), 2):
         yield from run.map(isolate, anchors[start : start + 2].tolist())
-        if (start + 2) * len(tails) > UNHURRIED and run.expired(0.4):
-            break
 
 
 def isolating_partition(constraints: Constraints, run: Run) -> Array:
-    """Each part is its least cut's side, but the dearest takes all that is left."""
+    """Each part is its least cut's side, but the dearest takes all that is left. On a large
+    graph, a time limit may stop it early."""
     labels, dearest = constraints.pins.copy(), (0.0, 0)
-    for cut in isolating_cuts(constraints.instance.edges, constraints.pins, run):
+    edges = constraints.instance.edges
+    for done, cut in enumerate(isolating_cuts(edges, constraints.pins, run), 1):
         labels[cut.side & (labels == FREE)] = cut.part
         dearest = max(dearest, (cut.value, cut.part))
+        if done % 2 == 0 and done * len(edges.tails) > UNHURRIED and run.expired(0.4):
+            break
     return np.where(labels == FREE, dearest[1], labels).astype(np.int32)

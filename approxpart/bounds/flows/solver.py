@@ -48,8 +48,8 @@ class Solver:
         self._stepping = self._model
         ends = np.append(instance.tails, instance.heads)
         self._terms = np.bincount(ends, minlength=size) + 2.0 * len(all_sizes) + 16
-        self._each = (self.count + 4) * (len(tails) + (2 + len(all_sizes)) * size) // 5
-        self.work = 0
+        self.iteration_work = (self.count + 4) * (len(tails) + (2 + len(all_sizes)) * size) // 5
+        self.work, self.step_work = 0, max(SLICE, (LEAST_ITERATIONS + 2) * self.iteration_work)
 
     @property
     def nbytes(self) -> int:
@@ -77,13 +77,13 @@ class Solver:
 
     def step(self, labels: Array, point: Point, most: int = 400) -> Flows:
         """Move `point` a little, for the case `labels`."""
-        iterations = min(most, max(LEAST_ITERATIONS, SLICE // self._each))
+        iterations = min(most, max(LEAST_ITERATIONS, SLICE // self.iteration_work))
         amounts, prices = (
             np.empty(point.raw_amounts.shape, np.float64),
             np.empty(point.raw_prices.shape),
         )
         descend(self._stepping, labels, point, iterations, amounts, prices)
-        self.work += 10_000 + (iterations + 2) * self._each
+        self.work += 10_000 + (iterations + 2) * self.iteration_work
         return self.value(labels, np.arange(self.count), amounts, prices)
 
     def value(

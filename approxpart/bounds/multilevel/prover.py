@@ -2,26 +2,23 @@
 
 import math
 from dataclasses import replace
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from approxpart import effort
+from approxpart.bounds.context import Context
 from approxpart.bounds.multilevel.bundles import lay_bundles
 from approxpart.bounds.multilevel.clusters import SPAN, Clustering, cluster
 from approxpart.bounds.multilevel.overload import best_scale
 from approxpart.bounds.multilevel.solver import Solver
-from approxpart.bounds.prover import Proof, Prover
-from approxpart.bounds.trees.prover import TreeProver
+from approxpart.bounds.prover import Proof, Prover, further_gain, recent_gain
 from approxpart.bounds.trees.relaxation import Settings
 from approxpart.certificates.multilevel import MultilevelProof
 from approxpart.certificates.packing import TreePacking, no_proof
 from approxpart.graph.components import pieces_of
 from approxpart.primitives.arrays import Array
-from approxpart.results import is_closed
 from approxpart.rules.constraints import Constraints
-from approxpart.run import Run
 from lp import Progress
 
 SIZE = 0.6  # a cluster's nodes, over the square root of a part's
@@ -50,15 +47,21 @@ def obstacle(constraints: Constraints, settings: Settings) -> str | None:
     )
 
 
-class MultilevelProver(Prover):
-    """`lower` is brought up to date only where that ends the run. Given `trees`, it adds their
-    packing, and gives up on a graph whose clusters are mostly border."""
+def is_worthwhile(constraints: Constraints, context: Context) -> bool:
+    """On a small graph trees do as well, and a small budget ends before the first rounds do."""
+    edges = len(constraints.reduction.original.tails)
+    least = effort.MULTILEVEL_ROUNDS[0] * effort.MULTILEVEL_ROUND * edges
+    return constraints.instance.size >= effort.MULTILEVEL_FROM and context.work_left >= least
 
-    def __init__(
-        self, constraints: Constraints, settings: Settings, run: Run, trees: TreeProver | None
-    ) -> None:
-        self._instance, self._priced = constraints.reduction.original, constraints.instance
-        self._run, self._trees, self._memory = run, trees, settings.memory_limit
+
+class MultilevelProver(Prover):
+    """For a rule that leaves the graph as it is. Beside other provers it adds their packing, if
+    it `blends`, and gives up on a graph whose clusters are mostly border."""
+
+    def __init__(self, constraints: Constraints, context: Context, *, blends: bool) -> None:
+        self._instance, self._context, self._blends = constraints.instance, context, blends
+        settings, run = context.settings, context.run
+        self._run, self._memory = run, settings.memory_limit
         self._tolerance = (
             effort.MULTILEVEL_TOLERANCE if settings.tolerance is None else settings.tolerance
         )
@@ -67,8 +70,7 @@ class MultilevelProver(Prover):
         self._cap, self._rng = float(caps[self._which]), run.spawn(1)[0]
         self._solver: Solver | None = None
         self._best: _State | None = None
-        self.share = effort.MULTILEVEL_SHARES[0]
-        self._proof = Proof(0.0, 0.0, no_proof(self._priced.size), (), None)
+        self._proof = Proof(0.0, 0.0, no_proof(self._instance.size), (), None)
         self._value, self._estimate, self._history = math.inf, 0.0, list[Progress]()
         self._status: str | None = None
         self._is_cramped = False  # whether the clusters had to shrink to fit the memory
@@ -79,7 +81,7 @@ class MultilevelProver(Prover):
         self._round_work = effort.MULTILEVEL_ROUND * len(self._instance.tails)
 
     def set_incumbent(self, labels: Array) -> None:
-        self._value = float(self._priced.cost(labels))
+        self._value = float(self._instance.cost(labels))
 
     def step(self) -> None:
         if self._solver is not None:
@@ -101,7 +103,7 @@ class MultilevelProver(Prover):
         self._clustering = cluster(edges, self._size)
         graph = self._clustering.graph
         border = np.count_nonzero(graph.cluster[graph.tails] != graph.cluster[graph.heads])
-        if self._trees is not None and border > effort.MULTILEVEL_BORDER * len(graph.tails):
+        if self._context.named is None and border > effort.MULTILEVEL_BORDER * len(graph.tails):
             self._status = "tolerance"
 
     def _begin(self, clustering: Clustering) -> None:
@@ -131,46 +133,35 @@ class MultilevelProver(Prover):
                 _State(solver.packer.packing(), *(own.copy() for own in arrays)),
                 estimate,
             )
-            if is_closed(self._value, self._priced.round_up(estimate)):
-                self._prove()
         history.append(Progress(self._run.seconds, self.work, self._estimate, math.inf))
-        self.share = effort.MULTILEVEL_SHARES[not self.is_warming_up]
         gain = self._estimate - history[len(history) // 2].lower_bound
         return (
-            len(history) > effort.MULTILEVEL_ROUNDS[2] and gain <= self._tolerance * self._estimate
+            len(history) > effort.MULTILEVEL_ROUNDS[1] and gain <= self._tolerance * self._estimate
         )
 
     def _prove(self) -> None:
-        """The bound is less than the checker finds, by more than both can lose in rounding."""
         state, solver, self._best = self._best, self._solver, None
         if state is None or solver is None or self._clustering is None:
             return
         (graph, order, source, _), bundles = self._clustering, solver.bundles
-        capacities, trees = self._instance.prices[source], self._trees
+        capacities, packer = self._instance.prices[source], self._context.packer
         worth = 1 - solver.misses(state.use, state.amounts) / 2
-        terms = 4 * len(order) + len(self._instance.tails) + len(state.use) + len(state.coarse) + 64
-        loose = 2.0**-48 * terms
-        worth -= loose * (8 * float(state.use.sum()) + 4 * float(state.load.sum()))
         if worth <= 0:
             return
         options = [(*best_scale(state.load / worth, capacities)[::-1], 0.0)]
-        fine = None if trees is None else trees.some_trees()
+        fine, fine_bound, fine_loads = packer.packing() if packer else (None, 0.0, capacities)
         room = self._memory - state.amounts.nbytes - state.coarse.nbytes - 24 * len(order)
         if fine is not None and fine.nbytes > room:  # then they are only there to be shown
             fine = replace(fine, chunks=fine.chunks[-1:])
-        elif (
-            trees is not None
-            and self._instance is self._priced
-            and trees.lower > 0.5 * options[0][0]
-        ):
-            other = trees.loads()[source] / trees.lower
+        elif self._blends and fine_bound > 0.5 * options[0][0]:
+            other = fine_loads[source] / fine_bound
             for blend in BLENDS[1:]:
                 mixed = (1 - blend) * state.load / worth + blend * other
                 options.append((*best_scale(mixed, capacities, options[-1][0])[::-1], blend))
                 if options[-1][0] < options[-2][0]:
                     break
         bound, scale, blend = max(options)
-        factor, bound = (1 - blend) * scale / worth, bound - (1e-6 + 1000 * loose) * scale
+        factor = (1 - blend) * scale / worth
         chunks = tuple(
             own._replace(multipliers=own.multipliers * factor) for own in state.coarse.chunks
         )
@@ -187,47 +178,43 @@ class MultilevelProver(Prover):
             region_starts=bundles.region_first,
             regions=bundles.regions,
             amounts=state.amounts,
-            packing=no_proof(self._priced.size) if fine is None else fine,
-            share=blend * scale / trees.lower if trees and blend else 0.0,
+            packing=no_proof(self._instance.size) if fine is None else fine,
+            share=blend * scale / fine_bound if blend else 0.0,
         )
         if bound > self._proof.lower:
             self._proof = Proof(bound, bound, certificate, (), None)
+        self._estimate = min(self._estimate, float(self._proof.lower))
 
     @property
-    def lower(self) -> float | Fraction:
-        return self._proof.lower
+    def bound(self) -> float:
+        return max(self._estimate, float(self._proof.lower))
 
-    @property
-    def estimate(self) -> float:
-        return self._estimate
+    def forecast(self, work: float) -> float:
+        gain = recent_gain(self._history, self.work)
+        return self._estimate + further_gain(gain, self.work, work, effort.DECAY)
 
     @property
     def is_warming_up(self) -> bool:
         return len(self._history) < effort.MULTILEVEL_ROUNDS[0]
 
     @property
+    def floor(self) -> float:
+        """It converges early, so its first rounds soon give a bound that trees take long for."""
+        return 0.0 if self._context.is_early else 1.0 if self.is_warming_up else super().floor
+
+    @property
     def work(self) -> int:
-        return self._setup_work + (self._solver.work if self._solver else 0)
+        """Clusters fit the processor's caches, so an arc costs less here than in a large tree."""
+        return (self._setup_work + (self._solver.work if self._solver else 0)) * 2 // 5
+
+    @property
+    def closing_work(self) -> float:
+        return 3 * self._round_work * (self._best is not None or self._proof.lower > 0)
 
     @property
     def status(self) -> str | None:
-        is_stuck = self._value == math.inf or self._run.remaining < 4e-7 * len(self._instance.tails)
-        return self._status or ("time_limit" if is_stuck else None)
-
-    def budget(self) -> float:
-        """On a vast graph the effort grows, to make some rounds."""
-        rounds = (
-            effort.MULTILEVEL_ROUNDS[1] * self._run.effort.bound / effort.PRESETS["normal"].bound
-        )
-        return max(self._run.effort.bound, rounds * self._round_work)
-
-    @property
-    def is_affordable(self) -> bool:
-        return self._run.timed or self.budget() >= effort.MULTILEVEL_ROUNDS[0] * self._round_work
+        return self._status or ("time_limit" if self._value == math.inf else None)
 
     def finish(self) -> Proof:
         self._prove()
-        history = (
-            at._replace(lower_bound=min(at.lower_bound, float(self.lower))) for at in self._history
-        )
-        return self._proof._replace(history=tuple(history), status=self._status)
+        return self._proof._replace(history=tuple(self._history), status=self._status)

@@ -5,12 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from approxpart.bounds.checking import Checker, report_refusal
 from approxpart.bounds.semidefinite.descent import VECTORS, Lagrangian, State, add_forces
 from approxpart.bounds.semidefinite.inequalities import APART, WALK, Inequalities, Rows
 from approxpart.bounds.semidefinite.lanczos import Symmetric, least_eigenvalue
 from approxpart.bounds.semidefinite.model import Model
 from approxpart.certificates.packing import TreePacking, no_proof
-from approxpart.certificates.semidefinite import SemidefiniteProof
+from approxpart.certificates.semidefinite import SemidefiniteProof, caution
+from approxpart.checker.semidefinite import NotPositiveDefinite
+from approxpart.errors import VerificationError
+from approxpart.graph.numbers import float_below
 from approxpart.primitives.arrays import Array
 from approxpart.rules.constraint import FREE
 
@@ -109,22 +113,6 @@ class Dual:
     def _reduced_scales(self) -> Array:
         return np.append(self._scales[self._free], np.abs(self._members).T @ self._scales)
 
-    def _matrix(self, shift: float) -> Array:
-        from scipy.linalg.blas import dger
-
-        rows, size, free = self._rows, self.model.size, self._free
-        matrix = np.zeros((size, size), order="F")
-        matrix[rows.tails, rows.heads] = matrix[rows.heads, rows.tails] = -self._coefficients
-        np.fill_diagonal(matrix, self._at_nodes(self._coefficients) - self._diagonal)
-        for balance, weights in zip(self._balances, self.model.weights):
-            matrix = dger(balance, weights, weights, a=matrix, overwrite_a=True)
-        if len(self._anchors):
-            side = matrix @ self._members
-            corner = self._members.T @ side - self._anchors
-            matrix = np.block([[matrix[np.ix_(free, free)], side[free]], [side[free].T, corner]]).T
-        matrix[np.diag_indices(len(matrix))] += shift * self._reduced_scales()
-        return matrix
-
     def _on_anchors(self, matrix: Symmetric) -> Symmetric:
         """With a row for each free node and then for each anchor, and still sparse."""
         tails, heads, entries, diagonal, balances, weights = matrix
@@ -169,60 +157,44 @@ class Dual:
             0.0, least_eigenvalue(matrix.scaled(1 / roots), near * roots[:, None], steps)
         )
 
-    def prove(self, *, with_vectors: bool) -> Proven | None:
-        """Lower the diagonal until a Cholesky factorisation succeeds."""
-        from scipy.linalg.lapack import dpotrf
-
-        shift = self._shift
+    def prove(self, checker: Checker, shown: TreePacking | None = None) -> Proven | None:
+        """Lower the diagonal until the checker's factorisation succeeds. `shown` is the packing
+        that the certificate holds if it builds on none."""
+        shift, is_root = self._shift, self._labels is self.model.constraints.pins
         if self.model.size > 2 * LANCZOS_STEPS[0]:
             shift = 1.02 * max(shift, self._needed_shift(LANCZOS_STEPS[1])) + 1e-6
         for retry in range(RETRIES):
-            matrix = self._matrix(shift)
-            pivots = matrix.diagonal().copy()
-            factor, fault = dpotrf(matrix, lower=True, overwrite_a=True, clean=False)
-            if not fault and np.isfinite(factor.diagonal()).all():
-                return self._certified(shift, pivots, with_vectors)
-            del matrix, factor
-            shift = (shift + 1e-5) * (1.5 + retry)
+            certificate = self._certificate(shift, is_root, shown)
+            try:
+                bound = checker.value(certificate, None if is_root else self._labels)
+                return Proven(float_below(bound), certificate)
+            except NotPositiveDefinite:
+                shift = (shift + 1e-5) * (1.5 + retry)
+            except VerificationError as refusal:
+                report_refusal(certificate, refusal)
+                break
         return None
 
-    def _certified(self, shift: float, pivots: Array, with_vectors: bool) -> Proven:
-        """The diagonal is lowered once more, by more than a checker's matrix and factorisation
-        can differ from these. The bound is less than it finds after all its own allowances."""
-        model, rows, unit, free = self.model, self._rows, self.model.unit, self._free
+    def _certificate(
+        self, shift: float, with_vectors: bool, shown: TreePacking | None
+    ) -> SemidefiniteProof:
+        model, unit, free = self.model, self.model.unit, self._free
         inequalities, size = self._inequalities, model.size
-        multipliers = np.repeat(
-            np.append(inequalities.multipliers, self._share), np.diff(rows.first)
-        )
-        gross = np.bincount(rows.pairs, multipliers * np.abs(rows.coefficients), len(rows.tails))
-        gross = gross + np.pad(model.costs, (0, len(gross) - len(model.costs)))
-        terms = size + len(model.instance.tails) + len(rows.pairs) + 64
-        loose = 2.0**-49 * terms + 4e-7 * (self._share > 0)
-        doubt = loose * self._at_nodes(gross) + 2.0**-48 * (
-            np.abs(self._balances)[:, None] * model.weights
-        ).sum(axis=0) * len(self._balances)
-        lowered = np.append(doubt[free], model.parts * (np.abs(self._members).T @ doubt))
-        lowered += 2.0**-50 * (size + 8) ** 2 * np.abs(pivots) + shift * self._reduced_scales()
+        # A cautious check takes a share off the matrix's diagonal, which this makes up for.
+        pivots = self._degrees + np.abs(self._balances) @ model.weights**2 + np.abs(self._diagonal)
+        margin = 2 * caution(size) * pivots
+        lowered = np.append(margin[free], np.abs(self._members).T @ margin)
+        lowered += shift * self._reduced_scales()
         diagonal, count = self._diagonal.copy(), int(free.sum())
         diagonal[free] -= lowered[:count]
         anchors = self._anchors - np.diag(lowered[count:])
-        magnitude = (
-            4 * gross.sum() + np.abs(diagonal).sum() + np.abs(anchors).sum() + abs(self._constant)
-        )
-        magnitude += float((inequalities.multipliers * np.abs(rows.sides[:-1])).sum())
-        error = (
-            2.0**-48
-            * (model.parts**2 if len(anchors) else 1)
-            * (terms * magnitude + (size + 64 + len(self._balances)) * np.abs(self._balances).sum())
-        )
-        error += 2.0**-49 * (size + 8) * np.sqrt(np.abs(pivots) + lowered).sum() ** 2
-        bound = (self._worth(0.0) - model.stretch * lowered.sum() - error) * unit - 1e-130
+        packing = self._packing if self._packing is not None and self._share else shown
         is_apart = inequalities.kinds == APART
         kept = np.flatnonzero((inequalities.multipliers > 0) & ~is_apart)
         used = inequalities.chosen(kept[np.argsort(inequalities.kinds[kept], kind="stable")])
         small = np.int16 if size < 2**15 else np.int32
-        certificate = SemidefiniteProof(
-            packing=no_proof(0) if self._packing is None else self._packing,
+        return SemidefiniteProof(
+            packing=no_proof(0) if packing is None else packing,
             share=self._share,
             apart=float(inequalities.multipliers[is_apart].sum()) * unit,
             ceiling=model.ceiling,
@@ -236,4 +208,3 @@ class Dual:
             anchors=anchors.ravel() * unit,
             vectors=self.vectors if with_vectors else np.zeros((0, 0), np.float32),
         )
-        return Proven(max(0.0, float(bound)), certificate)

@@ -2,22 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 from approxpart import effort
-from approxpart.bounds.prover import Proof, Prover, Start
+from approxpart.bounds.context import Context
+from approxpart.bounds.prover import Proof, Prover, Start, further_gain, recent_gain
 from approxpart.bounds.semidefinite.dual import Dual, Proven
 from approxpart.bounds.semidefinite.model import Model
 from approxpart.bounds.semidefinite.rounding import hyperplanes
 from approxpart.bounds.semidefinite.solver import Solver, Stack, random_point
-from approxpart.bounds.trees.prover import TreeProver
 from approxpart.bounds.trees.relaxation import Settings
 from approxpart.certificates.packing import no_proof
 from approxpart.certificates.semidefinite import LARGEST
 from approxpart.primitives.arrays import Array
 from approxpart.results import is_closed
 from approxpart.rules.constraints import Constraints
-from approxpart.run import Run
 from lp import Progress
 
 
@@ -31,22 +29,20 @@ def obstacle(size: int, settings: Settings) -> str | None:
 
 
 class SemidefiniteProver(Prover):
-    """`estimate` rests on an eigenvalue. `lower` needs a factorisation, so it is brought up to date
-    only where that ends the run. Given `trees`, their packing is one more inequality."""
+    """`bound` rests on an eigenvalue until `finish` has had a matrix factorised. A packing that
+    the context shares is one more inequality."""
 
-    def __init__(
-        self, constraints: Constraints, settings: Settings, run: Run, trees: TreeProver | None
-    ) -> None:
+    def __init__(self, constraints: Constraints, context: Context) -> None:
+        settings, run = context.settings, context.run
         self.constraints, self.instance, self.run = constraints, constraints.instance, run
-        self._trees, self._stacked_at, self._rng = trees, 0, run.spawn(1)[0]
+        self._context, self._stacked_at, self._rng = context, 0, run.spawn(1)[0]
         self._tolerance = effort.SDP_TOLERANCE if settings.tolerance is None else settings.tolerance
         self._incumbent: Array | None = None
         self.solver: Solver | None = None
         self._best: Dual | None = None  # unless it has been proven
-        self._proven, self._estimate = Proven(0.0, no_proof(self.instance.size)), -math.inf
+        self._proven, self._estimate = Proven(0.0, no_proof(self.instance.size)), 0.0
         self._history: list[Progress] = []
         self._status: str | None = None
-        self._is_near = False
         self._is_enough = False  # whether better multipliers alone would close the gap
         self._earlier_work, self._suggested = 0, 0
         size = self.instance.size
@@ -85,7 +81,6 @@ class SemidefiniteProver(Prover):
                 self._look((yield from solver.dual(effort.SDP_POLISH[self._is_enough] * count)))
                 next_look = solver.work * effort.SDP_LOOKS
             if is_last:
-                self._prove()
                 self._status = "time_limit"
             yield
             if not self._is_enough:
@@ -97,11 +92,6 @@ class SemidefiniteProver(Prover):
         unit, history = dual.model.unit, self._history
         if (estimate := max(0.0, dual.estimate * unit)) > self._estimate:
             self._best, self._estimate = dual, estimate
-            if self._closes(estimate * (1 - 1e-7)):
-                self._prove()
-        self._is_near = (
-            self._trees is not None and self._estimate >= effort.SDP_NEAR * self._trees.lower
-        )
         self._is_enough = self._closes(dual.value * unit * (1 - effort.SDP_TOLERANCE))
         earlier = [at.lower_bound for at in history if 2 * at.work <= self.work]
         history.append(Progress(self.run.seconds, self.work, self._estimate, math.inf))
@@ -114,38 +104,40 @@ class SemidefiniteProver(Prover):
         return is_closed(self._value, self.instance.round_up(max(0.0, bound)))
 
     def _stack(self, solver: Solver) -> None:
-        """Trees that prove much more than the vectors would leave no walk a multiplier to grow."""
-        trees = self._trees
-        if trees is None or trees.work < 1.5 * self._stacked_at:
+        """Trees hold the walks back, so they join only once those have slowed down. Trees that
+        prove much more than the vectors would leave no walk a multiplier to grow."""
+        context, unit = self._context, solver.model.unit
+        if context.packer is None or context.work < 1.5 * self._stacked_at:
             return
-        if solver.value * solver.model.unit >= effort.SDP_STACKS * trees.lower:
-            self._stacked_at, proof = trees.work, trees.finish()
-            unit = solver.model.unit
-            solver.stack = Stack(proof.certificate, trees.loads() / unit, float(proof.lower) / unit)
-
-    def _prove(self) -> None:
-        dual, self._best = self._best, None
-        if dual is not None:
-            proven = dual.prove(with_vectors=True)
-            self._earlier_work += self._proof_work
-            if proven is not None and proven.bound >= self._proven.bound:
-                self._proven = proven
-            self._estimate = self._proven.bound
+        has_slowed = recent_gain(self._history, self.work) <= effort.CONVERGED_ENOUGH * self.bound
+        if has_slowed and solver.value * unit >= effort.SDP_STACKS * context.packer.bound:
+            self._stacked_at, trees = context.work, context.packer.packing()
+            solver.stack = Stack(trees.certificate, trees.loads / unit, trees.bound / unit)
 
     @property
-    def lower(self) -> float:
-        return self._proven.bound
-
-    @property
-    def estimate(self) -> float:
+    def bound(self) -> float:
         return self._estimate
+
+    def forecast(self, work: float) -> float:
+        gain = recent_gain(self._history, self.work)
+        return self._estimate + further_gain(gain, self.work, work, effort.DECAY)
 
     @property
     def is_warming_up(self) -> bool:
-        """Walks raise it slowly, so one that starts near the trees gets time to pass them."""
-        trees, fixed = self._trees, effort.SDP_TRIAL * self.run.effort.bound
-        has_time = trees is not None and self.work < max(fixed, effort.SDP_TRIAL * trees.work)
-        return not self._history or (self._is_near and has_time)
+        """Walks raise it slowly, so one that starts near the best bound gets time to pass that."""
+        context = self._context
+        is_near = effort.SDP_NEAR * context.best_bound <= self._estimate < context.best_bound
+        return not self._history or (
+            is_near and self.work < effort.WARM_UP * max(context.budget, context.work)
+        )
+
+    @property
+    def floor(self) -> float:
+        return 0.0 if self._context.is_early else super().floor
+
+    @property
+    def closing_work(self) -> float:
+        return self._proof_work
 
     @property
     def work(self) -> int:
@@ -153,12 +145,13 @@ class SemidefiniteProver(Prover):
 
     @property
     def status(self) -> str | None:
-        is_stuck = self._incumbent is None or self.run.remaining < self._proof_seconds
-        return "time_limit" if is_stuck else self._status
+        if self._incumbent is None or self.run.remaining < self._proof_seconds:
+            return "time_limit"
+        is_polishing = not self.run.timed and self.work >= self.useful_work(math.inf)
+        return self._status or ("work_limit" if is_polishing else None)
 
-    def budget(self) -> float:
-        small = effort.SMALL_SDP * (self.instance.size**2 + len(self.instance.tails))
-        return min(self.run.effort.bound, small)
+    def useful_work(self, most: float) -> float:
+        return min(most, effort.SMALL_SDP * (self.instance.size**2 + len(self.instance.tails)))
 
     def suggestion(self, work: int) -> Start | None:
         """Now and then while the relaxation is far from the cut, and otherwise half of the time."""
@@ -171,9 +164,13 @@ class SemidefiniteProver(Prover):
         return hyperplanes(self.constraints, self.solver.point.vectors)
 
     def finish(self) -> Proof:
-        self._prove()
+        dual, self._best, packer = self._best, None, self._context.packer
+        if dual is not None:
+            proven = dual.prove(self._context.checker, packer.packing()[0] if packer else None)
+            self._earlier_work += self._proof_work
+            if proven is not None and proven.bound >= self._proven.bound:
+                self._proven = proven
+            self._estimate = self._proven.bound
         bound, certificate = self._proven
-        if self._trees is not None and not len(certificate) and bound > 0:
-            certificate = replace(certificate, packing=self._trees.finish().certificate, share=0.0)
         history = (at._replace(lower_bound=min(at.lower_bound, bound)) for at in self._history)
         return Proof(bound, bound, certificate, tuple(history), self._status)

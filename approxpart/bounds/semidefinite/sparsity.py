@@ -58,22 +58,16 @@ class AroraRaoVazirani:
     def work(self) -> int:
         return self._work + self._separator.work
 
-    def useful_work(self, most: int) -> int:
+    def useful_work(self, most: float) -> float:
         return min(most, effort.SMALL_SDP * (self.instance.size**2 + len(self._costs)))
 
-    def solve(self, work: float, until: float = 1.0) -> None:
-        """Until solved, or for `work` or, under a time limit, until that share of it."""
-        while self.status is None and not (
-            self.run.expired(until) if self.run.timed else self.work >= work
-        ):
-            self.step()
-            if self.work >= self._next_look:
-                self.update()
-            self.run.report(self.work / work, bound=self.lower)
-        if self.history and self.history[-1].work < self.work and not self.run.expired():
+    def step(self) -> None:
+        """A descent, and a proof whenever the work has grown by half."""
+        self.descend()
+        if self.work >= self._next_look:
             self.update()
 
-    def step(self) -> None:
+    def descend(self) -> None:
         before = self._work
         objective, self.vectors, _ = self._descend(0)
         self._distances = objective.distances[: len(self._costs)]
@@ -110,6 +104,8 @@ class AroraRaoVazirani:
 
     def update(self) -> None:
         """Prove what the present multipliers allow."""
+        if self.history and self.history[-1].work == self.work:
+            return
         objective, _, value = self._descend(1)
         walks, estimate = self._walks._replace(multipliers=objective.updated), 4 * max(0.0, value)
         self._prove(walks.chosen(np.flatnonzero(walks.multipliers > 0)), estimate)

@@ -33,11 +33,9 @@ class Leveller:
         self._flow = new_flow(tails, heads, capacities, np.zeros(size))
         self._arcs = inverse(bucket(np.append(tails, heads), size)[1])[: len(tails)]
         self._weight = layout.demand.weights[0][self._place]
-        self._terms, self.work = 2 * size + len(instance.tails) + 64, 0
+        self.work = 0
 
-    def __call__(
-        self, load: Array, prices: Array, least: float, most: float, trees: int, known: float
-    ) -> Levelled | None:
+    def __call__(self, load: Array, prices: Array, least: float, known: float) -> Levelled | None:
         """`load` and `prices` are in the layout's order. The bound is concave in the level, and
         each flow's least cut gives a tangent. None where it cannot pass the `known` bound."""
         share = (1 - SPARE) / float((load / self._layout.costs).max())
@@ -63,8 +61,6 @@ class Leveller:
             amounts, (size, tails, heads, _) = short.astype(np.float64) * unit, self._edges
             sent = np.bincount(tails, amounts, size) - np.bincount(heads, amounts, size)
             bound = level * least + float(np.minimum(0, prices + sent - level * weight).sum())
-            gross = share * load.sum() + np.abs(amounts).sum() + np.abs(prices).sum() + level
-            bound -= 2.0**-46 * (self._terms + trees) * float(gross) * (1 + most / least)
             if best is None or bound > best.bound:
                 best = Levelled(bound, share, level, unit, short)
             slope = least - float(weight[side].sum())

@@ -7,19 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from approxpart import effort
+from approxpart.bounds.context import Context
 from approxpart.bounds.prover import Proof, Prover
 from approxpart.bounds.small_side.levelling import Leveller
 from approxpart.bounds.small_side.ranges import RangePacker
 from approxpart.bounds.trees.layout import Measure, lay_out
-from approxpart.bounds.trees.prover import TreeProver
-from approxpart.bounds.trees.relaxation import Settings
+from approxpart.bounds.trees.prover import packing_forecast
 from approxpart.certificates.packing import no_proof
 from approxpart.certificates.small_side import SmallSideProof
 from approxpart.graph.components import pieces_of
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array
 from approxpart.rules.constraints import Constraints
-from approxpart.run import Run
 from lp import Progress
 
 FIRST_RANGE = (
@@ -59,16 +58,10 @@ def find_small_side(constraints: Constraints) -> Side | None:
 class SmallSideProver(Prover):
     """Each step goes to the range of weights whose bound is least."""
 
-    def __init__(
-        self,
-        constraints: Constraints,
-        side: Side,
-        settings: Settings,
-        run: Run,
-        trees: TreeProver | None,
-    ) -> None:
+    def __init__(self, constraints: Constraints, side: Side, context: Context) -> None:
         self._instance, self._sizes = constraints.instance, constraints.all_sizes[side.which]
-        self._side, self._memory, self._run, self._trees = side, settings.memory_limit, run, trees
+        self._side, self._context, self._run = side, context, context.run
+        self._memory, self._value = context.settings.memory_limit, math.inf
         self._packers, self._history = list[RangePacker](), list[Progress]()
 
     def _begin(self) -> None:
@@ -90,21 +83,29 @@ class SmallSideProver(Prover):
     def step(self) -> None:
         if not self._packers:
             self._begin()
-        before = self.lower
+        before = self.bound
         min(self._packers, key=lambda own: (own.bound, own.work)).step()
-        if self.lower > before:
-            self._history.append(Progress(self._run.seconds, self.work, self.lower, math.inf))
+        if self.bound > before:
+            self._history.append(Progress(self._run.seconds, self.work, self.bound, math.inf))
 
     @property
-    def lower(self) -> float:
+    def bound(self) -> float:
         return min((own.bound for own in self._packers), default=0.0)
+
+    def set_incumbent(self, labels: Array) -> None:
+        self._value = float(self._instance.cost(labels))
+
+    def forecast(self, work: float) -> float:
+        return packing_forecast(self._history, self.work, work, self._value)
 
     @property
     def is_warming_up(self) -> bool:
-        return (
-            len(self._history) < effort.SMALL_SIDE_LOOKS
-            and self.work < 2 * effort.WARM_UP * self.budget()
-        )
+        has_time = self.work < 2 * effort.WARM_UP * self._context.budget
+        return has_time and len(self._history) < effort.SMALL_SIDE_LOOKS
+
+    @property
+    def floor(self) -> float:
+        return 0.0 if self._context.is_early else super().floor
 
     @property
     def work(self) -> int:
@@ -112,22 +113,19 @@ class SmallSideProver(Prover):
 
     @property
     def status(self) -> str | None:
-        return None
-
-    def budget(self) -> float:
         size = self._instance.size
-        return min(
-            self._run.effort.bound, effort.SMALL_LP[1] * size * (size + len(self._instance.tails))
-        )
+        useful = effort.SMALL_LP[1] * size * (size + len(self._instance.tails))
+        return "work_limit" if self.work >= useful and not self._run.timed else None
 
     def finish(self) -> Proof:
         if self._packers and not self._run.expired():
             min(self._packers, key=lambda own: own.bound).look()
-        if not self.lower:
+        if not self.bound:
             return Proof(0.0, 0.0, no_proof(self._instance.size), (), None)
-        packing = self._trees.some_trees() if self._trees else no_proof(self._instance.size)
+        packer = self._context.packer
+        packing = packer.packing().certificate if packer else no_proof(self._instance.size)
         ranges = tuple(own.proof for own in self._packers if own.proof)
         certificate = SmallSideProof(
             self._side.which, self._side.inside.astype(np.int16), ranges, packing
         )
-        return Proof(self.lower, self.lower, certificate, tuple(self._history), None)
+        return Proof(self.bound, self.bound, certificate, tuple(self._history), None)

@@ -141,7 +141,7 @@ class RangePacker:
         if not prove:
             return
         work = self._leveller.work
-        levelled = self._leveller(load, prices, self._least, self._most, self._trees, self.bound)
+        levelled = self._leveller(load, prices, self._least, self.bound)
         self.work += self._leveller.work - work
         self._next_proof = self.work + PATIENCE * (self._leveller.work - work)
         if levelled is not None and levelled.bound > self.bound:

@@ -1,25 +1,41 @@
 """The spreading-metric LP as a prover."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from approxpart import effort
-from approxpart.bounds.prover import Proof, Prover, Start
+from approxpart.bounds.context import SharedPacking
+from approxpart.bounds.prover import Proof, Prover, Start, further_gain, recent_gain
 from approxpart.bounds.trees.layout import Measure
 from approxpart.bounds.trees.relaxation import Relaxation, Settings
 from approxpart.bounds.trees.sampled import pack_trees
-from approxpart.certificates.packing import TreePacking
 from approxpart.graph.instance import Instance
 from approxpart.graph.sweep import metric_graph, random_order, split_order
 from approxpart.primitives import ahead
+from approxpart.primitives.arrays import Array
 from approxpart.run import Run
+from lp import Progress
+
+
+def first_work(instance: Instance) -> int:
+    """That of the first few hundred trees, until which the load is too uneven to branch on."""
+    return effort.FIRST_TREES * (4 * instance.size + 2 * len(instance.prices))
+
+
+def packing_forecast(history: Sequence[Progress], work: float, more: float, cut: float) -> float:
+    """A packing's bound at first doubles with its work, and levels off well below the `cut`."""
+    if not history or not (bound := history[-1].lower_bound):
+        return 0.0
+    gain = recent_gain(history, work)
+    decay = min(2.0, effort.DECAY + effort.STEEPNESS * gain / bound)
+    gain = further_gain(gain, work, more, decay)
+    return bound + gain / (1 + gain / (cut or 1))
 
 
 class TreeProver(Relaxation, Prover):
     """With `half`, the `units` that the first of two parts should weigh, it suggests sweeps."""
-
-    starts_linearly = True
 
     def __init__(
         self,
@@ -32,7 +48,7 @@ class TreeProver(Relaxation, Prover):
         if run.threads > 1 and settings.solver != "highs":
             ahead.begin(pack_trees)  # while this process compiles the search
         super().__init__(instance, measures, settings, run, effort.BOUND_TOLERANCES)
-        self._half, self._next_sweep = half, 0
+        self._half, self._next_sweep, self._value = half, 0, math.inf
 
     def _note(self) -> None:
         super()._note()
@@ -41,31 +57,38 @@ class TreeProver(Relaxation, Prover):
             self._status = "tolerance"  # the rounded bound cannot rise
 
     @property
-    def _first_work(self) -> int:
-        """Its bound says little until some hundred trees have spread the load."""
-        return effort.FIRST_TREES * (4 * self.instance.size + 2 * len(self.instance.prices))
+    def bound(self) -> float:
+        return self.lower
+
+    def set_incumbent(self, labels: Array) -> None:
+        self._value = float(self.instance.cost(labels))
+
+    def forecast(self, work: float) -> float:
+        return min(self.upper, packing_forecast(self._history, self.work, work, self._value))
 
     @property
     def is_warming_up(self) -> bool:
-        affordable = min(self._first_work, effort.WARM_UP * self.run.effort.bound)
-        return self.work < max(effort.LATE_START, affordable)
+        return self.work < first_work(self.instance)
 
     @property
-    def may_branch(self) -> bool:
-        return self.work >= self._first_work
+    def floor(self) -> float:
+        """It can forecast from its first trees on."""
+        return effort.PROVER_FLOOR if self._history else effort.WARM_UP_FLOOR
 
-    def budget(self) -> float:
-        return self.useful_work(self.run.effort.bound)
+    @property
+    def status(self) -> str | None:
+        is_polishing = not self.run.timed and self.work >= self.useful_work(math.inf)
+        return super().status or ("work_limit" if is_polishing else None)
 
     def finish(self) -> Proof:
         self.update()
-        return Proof(self.lower, self.lower, self.certificate(), self.history, self.status)
+        return self.proof()
 
-    def some_trees(self) -> TreePacking:
-        """For a certificate of another kind to show: the packing, which is begun if need be."""
+    def packing(self) -> SharedPacking:
+        """The trees so far, which are begun if need be."""
         while self.status is None and not self.lower and self.work < effort.LATE_START:
             self.step()
-        return self.finish().certificate
+        return SharedPacking(self.finish().certificate, self.lower, self.loads())
 
     def suggestion(self, work: int) -> Start | None:
         if (half := self._half) is None or self.work <= self._next_sweep:

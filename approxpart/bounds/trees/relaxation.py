@@ -8,6 +8,7 @@ import numpy as np
 
 import lp
 from approxpart import effort, options
+from approxpart.bounds.prover import Proof
 from approxpart.bounds.trees.lanes import TreeOracle
 from approxpart.bounds.trees.layout import Layout, Measure, lay_out
 from approxpart.bounds.trees.network import parent_table
@@ -197,7 +198,7 @@ class Relaxation:
     def oracle_work(self) -> int:
         return self._oracle.work if self._engines else 0
 
-    def useful_work(self, most: int) -> int:
+    def useful_work(self, most: float) -> float:
         """`most`, or less where packing alone runs on a small graph and would only polish."""
         exact = any(engine.name == "highs" and not engine.status for engine in self._engines)
         if not self._engines or exact or self.settings.tolerance:
@@ -259,6 +260,9 @@ class Relaxation:
             lengths[self._columns] = values
         lengths[self.instance.prices == 0] = 1
         return lengths
+
+    def proof(self) -> Proof:
+        return Proof(self.lower, self.lower, self.certificate(), self.history, self.status)
 
     def certificate(self) -> TreePacking:
         if self.lower == 0:

@@ -16,7 +16,7 @@ from approxpart.io.text.atomic import replacing
 from approxpart.primitives.arrays import Array
 from approxpart.results import Result
 
-FORMAT, VERSION = "approxpart result", 4  # docs/saved-results.md says what each one added
+FORMAT, VERSION = "approxpart result", 5  # docs/saved-results.md says what each one added
 INDEX = "result.json"
 MOST_INFLATION = 200  # of a member that some other tool has compressed
 DTYPES = ("<i2", "<i4", "<i8", "<u8", "<f4", "<f8", "|b1")

@@ -14,6 +14,7 @@ import numpy as np
 from approxpart.amortized.tree import DecompositionTree
 from approxpart.certificates.branching import BranchingProof, CaseFlow
 from approxpart.certificates.coding import ParentTable
+from approxpart.certificates.derived import DerivedProof, Untying
 from approxpart.certificates.flows import FlowProof
 from approxpart.certificates.multilevel import MultilevelProof
 from approxpart.certificates.packing import Chunk, TreePacking
@@ -46,7 +47,7 @@ RECORDS: dict[str, Any] = {
         *(Cut, RangeCut, Partition, VertexSeparator, ChargedPartition, SpreadingMetric),
         *(BranchingProof, CaseFlow, SemidefiniteProof, DecompositionTree, Guarantee, Progress),
         *(Repartition, FlowProof, MultilevelProof, SmallSideProof, SparsityProof),
-        *(WeightRange, WeightLimits, Migration, Links),
+        *(WeightRange, WeightLimits, Migration, Links, DerivedProof, Untying),
         *(SizeRule, PieceRule, RatioRule, Subset),
         *(parametric.ParametricCut, parametric.Breakpoint, parametric.MinCutCurve),
         *(parametric.Constraint, parametric.ParametricMaximum, parametric.Reinforcement),

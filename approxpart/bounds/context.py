@@ -1,0 +1,67 @@
+"""What the provers of one call share, so that none needs to know another."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from approxpart import effort
+from approxpart.bounds.checking import Checker
+from approxpart.bounds.prover import Prover
+from approxpart.bounds.trees.relaxation import Settings
+from approxpart.certificates.packing import TreePacking
+from approxpart.primitives.arrays import Array
+from approxpart.run import Run
+
+
+class SharedPacking(NamedTuple):
+    """Trees that prove `bound`, and what they put on each entry of the instance's `prices`."""
+
+    certificate: TreePacking
+    bound: float
+    loads: Array
+
+
+class PackingSource(Protocol):
+    """Whatever packs trees that other certificates can build on."""
+
+    @property
+    def bound(self) -> float: ...
+
+    def packing(self) -> SharedPacking: ...
+
+
+@dataclass
+class Context:
+    """The scheduler keeps `work` and `best_bound` up to date."""
+
+    settings: Settings
+    run: Run
+    checker: Checker
+    budget: float  # the provers' work; with a time limit or in an exact run, only a guide
+    exact: bool = False
+    named: str | None = None  # the one kind of bound that the caller asked for
+    is_rounded: bool = False  # whether the answer comes from an LP's metric, with no search
+    begun: Prover | None = None  # a relaxation that a paper's method has begun to solve
+    packer: PackingSource | None = None
+    work: int = 0  # of all provers together
+    best_bound: float = 0.0
+
+    def afresh(self, budget: float) -> "Context":
+        """For other provers, with a budget of their own."""
+        return Context(self.settings, self.run, self.checker, budget, self.exact)
+
+    @property
+    def work_left(self) -> float:
+        return math.inf if self.exact or self.run.timed else self.budget - self.work
+
+    @property
+    def used(self) -> float:
+        """The share of the time limit or of the budget that is gone."""
+        if self.run.timed:
+            return self.run.seconds / max(self.run.limit, 1e-9)
+        return 0.0 if self.exact else self.work / self.budget
+
+    @property
+    def is_early(self) -> bool:
+        """Trees alone close the gap of an easy graph, so the other provers wait at first."""
+        return self.packer is not None and self.work < min(effort.LATE_START, self.budget / 8)
