@@ -43,6 +43,7 @@ PROVER_FLOOR = 1 / 32
 WARM_UP_FLOOR = 1 / 3  # for a prover that cannot forecast yet
 WARM_UP = 1 / 5  # of the budget: the most that a prover gets at that floor
 LATE_START = 15_000_000  # the trees' work before other provers join, which spares easy graphs
+LEAST_USED = 1 / 4  # of the budget: from there a call may end because no forecast raises its bound
 STEP_WORK = 10_000  # what a step costs in Python, on top of what its task counts
 CLOSING = 0.05  # of a prover's work: what it takes to finish its proof and to check it
 HEAD_START = 0.2  # of a time limit, for the provers, where a first partition may take all of it

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from approxpart.checker.contraction import contract, locate
 from approxpart.checker.fields import require
 from approxpart.graph.instance import Instance
 from approxpart.graph.weights import NodeWeights
-from approxpart.primitives.arrays import Array
+from approxpart.primitives.arrays import Array, offsets
+from approxpart.primitives.jit import kernel
 from approxpart.rules import SizeRule, WeightLimits
 
 
@@ -119,15 +121,37 @@ class RuleChecker:
             yield f"{self.rule.separate} are not in different parts"
 
     def _connected(self, labels: Array) -> Iterator[str]:
-        if not self.rule.connected:
-            return
-        original, labels = self.contraction.original, labels[self.contraction.place]
-        tails, heads = labels[original.tails], labels[original.heads]
-        if labels.min() >= 0:
-            if pieces(original, tails == heads).max() >= len(np.unique(labels)):
-                yield "a part is not connected"
-            return
-        for part in np.flatnonzero(np.bincount(labels + 1)[1:] > 1).tolist():
-            usable = ((tails == part) | (tails < 0)) & ((heads == part) | (heads < 0))
-            if np.ptp(pieces(original, usable)[labels == part]):
-                yield f"part {part} cannot be joined even through all the free nodes"
+        if self.rule.connected:
+            labels = labels[self.contraction.place].astype(np.int64)
+            if (part := _broken_part(*self._neighbours, labels, self.count)) >= 0:
+                free = " even through all the free nodes" * bool(labels.min() < 0)
+                yield f"part {part} is not connected{free}"
+
+    @cached_property
+    def _neighbours(self) -> tuple[Array, Array]:
+        """In the caller's graph: where each node's list starts, and the lists."""
+        original = self.contraction.original
+        ends = np.append(original.tails, original.heads), np.append(original.heads, original.tails)
+        first = offsets(np.bincount(ends[0], minlength=original.size), np.int64)
+        return first, ends[1][np.argsort(ends[0])].astype(np.int64)
+
+
+@kernel
+def _broken_part(first: Array, neighbours: Array, labels: Array, count: int) -> int:
+    """A part whose nodes cannot all reach each other through it and the free nodes, or -1."""
+    reached, stack = np.zeros(len(labels), np.int64), np.empty(len(labels), np.int64)
+    is_searched = np.zeros(count, np.bool_)
+    for start, part in enumerate(labels):
+        if part < 0 or reached[start]:
+            continue
+        if is_searched[part]:
+            return part
+        is_searched[part], reached[start], stack[0], height = True, part + 1, start, 1
+        while height:
+            height -= 1
+            node = stack[height]
+            for other in neighbours[first[node] : first[node + 1]]:
+                if reached[other] != part + 1 and (labels[other] == part or labels[other] < 0):
+                    reached[other], stack[height] = part + 1, other
+                    height += 1
+    return -1

@@ -135,7 +135,7 @@ class Scheduler:
         # An exact run has no end, so it looks ahead as far as it has come.
         left = self._run.remaining if self._run.timed else self._context.work_left
         horizon = left if 0 < left < math.inf else spent
-        if left < math.inf and not self._run.timed:
+        if not self._run.timed and self._context.used >= effort.LEAST_USED:
             able = [account for account in able if self._may_gain(account, left)]
         return max(able, key=lambda account: self._promise(account, horizon), default=None)
 

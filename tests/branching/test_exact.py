@@ -104,7 +104,7 @@ def test_branching_finds_the_optimum_when_the_search_does_not(monkeypatch):
     monkeypatch.setattr(
         Population, "step", lambda self, *_: self.offer(np.arange(9, dtype=np.int32) % 3)
     )
-    monkeypatch.setattr(Search, "budget", lambda self: 0)
+    monkeypatch.setattr(Search, "_budget", lambda self: 0)
     assert ap.partition(G, 3, method="exact").value == ref.best_within(G, 3, 3)
 
 

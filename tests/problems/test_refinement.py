@@ -18,7 +18,8 @@ from approxpart.refinement.coarsening import contract
 from approxpart.refinement.flows import refine_by_flow
 from approxpart.refinement.k_way import refine_parts
 from approxpart.refinement.moves import new_parts
-from approxpart.refinement.relaxing import Relaxer
+from approxpart.refinement.relaxing import Annealer
+from approxpart.refinement.multilevel import Level
 from approxpart.refinement.two_way import FREE, Window, new_mover, refine
 from approxpart.rules.constraint import Limits
 from approxpart.run import Run
@@ -102,9 +103,7 @@ def test_annealing_lets_a_hub_into_a_full_part():
         )
         == 0
     )
-    Relaxer(200, 0.2, np.random.default_rng(0), Run(""))(
-        instance.adjacency, limits, labels, final=True
-    )
+    Annealer(200, 0.2, 0, np.random.default_rng(0), Run(""))(Level(instance.adjacency, limits), labels)
     assert len(set(labels[:20])) == 1
     assert instance.cost(labels) <= 4
     assert abs(labels.sum() - 60) <= 1

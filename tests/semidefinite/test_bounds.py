@@ -14,6 +14,8 @@ from hypothesis import strategies as st
 
 import approxpart as ap
 from approxpart import effort
+from approxpart.bounds.checking import Checker
+from approxpart.bounds.context import Context
 from approxpart.bounds.semidefinite.prover import SemidefiniteProver
 from approxpart.bounds.trees.layout import Measure
 from approxpart.bounds.trees.prover import TreeProver
@@ -142,14 +144,17 @@ def test_a_few_huge_and_tiny_edges_do_not_blind_it():
 
 def test_it_stacks_on_trees(monkeypatch):
     monkeypatch.setattr(effort, "SDP_STACKS", 0)
+    monkeypatch.setattr(effort, "CONVERGED_ENOUGH", 1)
     G = nx.grid_2d_graph(10, 80)
     halves, instance, proofs = ap.bisection(G), admit(G), []
     constraints = Constraints(instance, halves.rule)
     with Run("") as run:
         trees = TreeProver(instance, [Measure(instance.weights, Fraction(400))], Settings(), run)
         trees.solve(10**7)
-        for own in (None, trees):
-            prover = SemidefiniteProver(constraints, Settings(), run, own)
+        for packer in (None, trees):
+            checker = Checker(instance, halves.rule)
+            context = Context(Settings(), run, checker, 10**9, packer=packer, work=1)
+            prover = SemidefiniteProver(constraints, context)
             prover.set_incumbent(halves.labels)
             while prover.work < 3 * 10**7 and prover.status is None:
                 prover.step()

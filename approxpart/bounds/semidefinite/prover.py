@@ -45,6 +45,7 @@ class SemidefiniteProver(Prover):
         self._status: str | None = None
         self._is_enough = False  # whether better multipliers alone would close the gap
         self._earlier_work, self._suggested = 0, 0
+        self._seconds = 0.0  # in its own steps
         size = self.instance.size
         self._proof_work = size**3 // 500 + 3 * size**2 + 6000 * size
         self._proof_seconds = self._proof_work / effort.WORK_PER_SECOND
@@ -56,7 +57,9 @@ class SemidefiniteProver(Prover):
 
     def step(self) -> None:
         self.started()
+        began = self.run.seconds
         next(self._steps)
+        self._seconds += self.run.seconds - began
 
     def started(self) -> Solver:
         if self.solver is None:
@@ -73,10 +76,9 @@ class SemidefiniteProver(Prover):
         iterations, next_look = 0, 0.0
         while True:
             count = max(effort.SDP_ITERATIONS, min(iterations // 32, 40 * effort.SDP_ITERATIONS))
-            started, iterations = self.run.seconds, iterations + count
+            before, iterations = self._seconds, iterations + count
             yield from solver.descend(count)
-            seconds = self.run.seconds - started
-            is_last = self.run.remaining < 6 * seconds + 2 * self._proof_seconds
+            is_last = self.run.remaining < 6 * (self._seconds - before) + self._proof_seconds
             if is_last or solver.work >= next_look:
                 self._look((yield from solver.dual(effort.SDP_POLISH[self._is_enough] * count)))
                 next_look = solver.work * effort.SDP_LOOKS

@@ -58,9 +58,9 @@ class RangePacker:
         self._span, self._least, self._most = span, span[0] / whole, span[1] / whole
         self._weight = weight = layout.demand.weights[0]
         cap = min(self._most, 0.5 * weight.sum())
-        self._demand = Demand(
-            layout.demand.weights, np.full((1, len(weight)), cap), np.array([cap])
-        )
+        # A tree that barely outweighs its root gets a vast multiplier, and rounding eats its worth.
+        caps = np.maximum(cap, weight[None]) * (1 + 1e-6)
+        self._demand = Demand(layout.demand.weights, caps, caps.min(axis=1))
         network, self._rng = layout.network, run.spawn(1)[0]
         self._lanes = [
             Lane(n, new_search(network), new_tree_row(network)) for n in range(run.lanes)
