@@ -143,17 +143,21 @@ def _read_columns(G: Any, costs: list[Any]) -> tuple[Tables, list[Array]]:
         if matrix.directed or len(matrix.nodes) != size:
             raise InvalidGraphError(f"cost matrix {i} must be symmetric and {size} by {size}")
 
-    def keys(own: Tables) -> Array:
-        return pair_keys(own.tails, own.heads, size)
+    def keys(listed: Tables) -> Array:
+        return pair_keys(listed.tails, listed.heads, size)
 
-    added = np.setdiff1d(np.concatenate([keys(own) for own in matrices.values()]), keys(tables))
+    added = np.setdiff1d(
+        np.concatenate([keys(matrix) for matrix in matrices.values()]), keys(tables)
+    )
     pairs, first = np.unique(np.append(keys(tables), added), return_index=True)
-    columns = {i: np.append(own, np.zeros(len(added), own.dtype)) for i, own in columns.items()}
+    columns = {
+        i: np.append(column, np.zeros(len(added), column.dtype)) for i, column in columns.items()
+    }
     for i, matrix in matrices.items():
         columns[i] = np.zeros(len(tables.tails) + len(added), matrix.edge_data["weight"].dtype)
         columns[i][first[np.searchsorted(pairs, keys(matrix))]] = matrix.edge_data["weight"]
     ends = zip((tables.tails, tables.heads), np.divmod(added, max(1, size)))
-    tails, heads = (np.append(own, new).astype(np.int32) for own, new in ends)
+    tails, heads = (np.append(old, new).astype(np.int32) for old, new in ends)
     return Tables(tables.nodes, tails, heads, False, {}, {}), [columns[i] for i in sorted(columns)]
 
 

@@ -58,7 +58,7 @@ OPTIONS = {  # each one's type, and then its meaning
     "and finding a first answer are not cut short.",
     "seed": "int or numpy.random.Generator|Without a time limit, the same seed gives "
     "the same result.",
-    "threads": "int, optional|By default all cores.",
+    "threads": "int, optional|By default all usable cores.",
     "progress": "bool, optional|Whether to show a bar. By default one appears after two "
     "seconds, on "
     "a terminal or in a notebook.",
@@ -114,9 +114,9 @@ def documented(*references: str, rule: bool = False) -> Callable[[Public], Publi
         )
         sections = dict(zip(pieces[::2], map(str.strip, pieces[1::2])))
         parameters = inspect.signature(function).parameters
-        own = _entries(sections.get("Parameters", ""))
+        written = _entries(sections.get("Parameters", ""))
         sections["Parameters"] = "\n".join(
-            own.get(name) or _option(p) for name, p in parameters.items()
+            written.get(name) or _option(p) for name, p in parameters.items()
         )
         errors = (
             ["InvalidGraphError"] * ("G" in parameters) + [*ERRORS][1:3] * rule + ["ValueError"]

@@ -13,7 +13,7 @@ WORK_PER_SECOND = 2e8  # roughly
 class Effort(NamedTuple):
     """The work of a call that has no time limit."""
 
-    bound: int  # for the provers together; the best of them may go on until it alone has had it
+    bound: int  # for the best prover; see `budget`
     search: int  # for the search, within the three limits below
     least_offspring: int
     most_offspring: int
@@ -30,15 +30,16 @@ PRESETS = {
 
 
 def budget(preset: Effort, nodes: int, edges: int) -> float:
-    """The work of all provers together in a call that has no time limit."""
+    """The work of all provers together in a call that has no time limit.
+
+    It is a fifth more than the preset's, for those that trail. It is less on a tiny graph, and
+    grows on a vast one so that the multilevel bound can make some rounds.
+    """
     return min(1.2 * preset.bound * max(1, edges / 2_700_000), max(5e7, 4e4 * nodes**3))
 
 
 # The scheduler. A floor is the share of all work that a task gets whatever it forecasts.
-SEARCH_FLOORS = (
-    1 / 11,
-    1 / 5,
-)  # for a search that has not lately improved the cut, and one that has
+SEARCH_FLOORS = (1 / 11, 1 / 5)  # for a search that has not lately improved the cut, and has
 PROVER_FLOOR = 1 / 32
 WARM_UP_FLOOR = 1 / 3  # for a prover that cannot forecast yet
 WARM_UP = 1 / 5  # of the budget: the most that a prover gets at that floor
@@ -51,6 +52,7 @@ HEAD_START = 0.2  # of a time limit, for the provers, where a first partition ma
 # Forecasts.
 DECAY = 0.7  # a doubling of work adds this share of what the last one did,
 STEEPNESS = 2.5  # and for trees this much more for each share of their bound that the last added
+NEAR = 0.65  # of the best bound or the cut: a relaxation so near is worth more of a try
 HOPE = 2.0  # the bound of a case may yet rise by this multiple of its last gain
 
 # The search.
@@ -63,7 +65,7 @@ SWEEPS_BESIDE_PROVERS = 1 / 3  # of a preset's
 
 # The tree LPs. Tolerances are for cutting planes and for packing.
 BOUND_TOLERANCES = (1e-9, 1e-4)
-FIRST_TREES = 200  # before it is judged
+FIRST_TREES = 200  # before branching may start
 PRIMAL_TIME = 0.55  # of a time limit, for polishing lengths and proving them feasible
 POLISHING = 1 / 3  # of the work of packing, for the same without one
 SMALL_LP = (20_000_000, 300)  # work, and searches of all roots, after which packing only polishes
@@ -74,21 +76,16 @@ SDP_TOLERANCE = 1e-4  # the gain over a doubling of work at which it counts as s
 SDP_ITERATIONS = 30  # between two changes of the multipliers, at first
 SDP_POLISH = (2, 8)  # times as many before an estimate, and before one that may close the gap
 SDP_LOOKS = 1.3  # the growth of its work between two estimates
-SDP_NEAR = 0.6  # of the trees' bound: from there it has longer to warm up
 SDP_STACKS = 0.98  # of the trees' bound, from which it builds on them
 SDP_BRANCHES_UP_TO = 600  # nodes, unless it alone must finish an exact run
 SDP_CASE_ROUNDS = (4, 24)  # descents for one case, at least and at most
 SDP_CASE_TRIES = 4  # to turn them into a proof
-SDP_CASE_GAIN = 1e-3  # the least rise that is worth a proof where the case stays open
 
 # The flows' relaxation.
 FLOW_STEPS = 16  # before it is judged
 FLOW_TOLERANCE = 1e-6  # the change over a doubling of work at which it counts as solved
-FLOW_NEAR = 0.7  # of the cut: from there its solution is a start for the search
 FLOW_CASE_STEPS = (4, 40)  # for one case, at least and at most
 FLOW_CASE_ITERATIONS = 40  # in each of those
-
-SMALL_SIDE_LOOKS = 8  # rises of the bound for a small side, before it is judged
 
 # The multilevel bound.
 MULTILEVEL_FROM = 8000  # nodes, from which the plain call tries it
@@ -99,14 +96,12 @@ MULTILEVEL_TOLERANCE = 1e-3  # the gain over a doubling of work at which it coun
 
 # When branching takes over from a relaxation. A gain is the share added by a doubling of work.
 CONVERGED = 1e-3  # the gain below which branching takes over
-CONVERGED_ENOUGH = 2e-2  # the same where branching looks the better use of the time
-WORTH_A_TRIAL = 0.08  # the same for a trial, where cases are cheap
-TRIAL_WORK = 1 / 8  # of the relaxation's so far; twice that once it has converged enough
-TRIAL_REACH = 3.0  # times the last gain and trial: without a time limit, a wider gap gets one more
-TRIAL_WINS = 4.0  # times the last gain: a trial that adds so much goes on even before that
+CONVERGED_ENOUGH = 2e-2  # the gain below which cheap cases get a trial
+WORTH_A_LAST_TRY = 0.08  # the gain below which cheap cases get the end of the call
+TRIAL_WORK = 1 / 4  # of the relaxation's work so far
 FIRST_LIFT = 0.05  # of the bound: what cheap cases are hoped to add before any trial
 NARROW_GAP = 10  # in the least steps of the value: dear cases are hoped to raise only such a bound
-LAST_TRIAL = 0.88  # the share of a time limit at which it begins
+LAST_TRY = 0.88  # the share of the time limit or of the budget at which that end begins
 
 # The LP of one case.
 CASE_FIRST_LOOK = 100  # trees, after which and after each doubling its prospects are judged

@@ -204,7 +204,9 @@ class Cut(Result):
                 "use certify(G, result.parts, bound=False).quotient()"
             )
         graph = nx.DiGraph() if self.links.directed else nx.Graph()
-        graph.add_nodes_from((part, {"size": len(own)}) for part, own in enumerate(self.parts))
+        graph.add_nodes_from(
+            (part, {"size": len(members)}) for part, members in enumerate(self.parts)
+        )
         nx.set_node_attributes(graph, dict(enumerate(getattr(self, "part_weights", ()))), "weight")
         graph.add_weighted_edges_from(self.links.totals)
         return graph
@@ -317,7 +319,10 @@ class Partition(Cut):
 
     def _details(self) -> dict[str, Any]:
         theorem = {} if self.guarantee is None else {"guarantee": self.guarantee.statement}
-        each = (display.vector(own) if isinstance(own, tuple) else own for own in self.part_weights)
+        each = (
+            display.vector(weight) if isinstance(weight, tuple) else weight
+            for weight in self.part_weights
+        )
         weights = display.some(each, len(self.part_weights))
         return {"part weights": weights, **theorem, **super()._details()}
 

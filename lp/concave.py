@@ -189,6 +189,6 @@ def _inside_box(pool: list[Piece], oracle: Callable[[Point], Piece] | None, size
         leaving = min(ratios)[2]
         pivot = [entry / shares[leaving] for entry in inverse[leaving]]
         inverse = [
-            [a - share * b for a, b in zip(own, pivot)] for own, share in zip(inverse, shares)
+            [a - share * b for a, b in zip(row, pivot)] for row, share in zip(inverse, shares)
         ]
         inverse[leaving], basis[leaving] = pivot, entering

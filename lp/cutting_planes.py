@@ -147,7 +147,7 @@ class CuttingPlanes(Engine):
         columns = [row.columns for row in rows]
         if self._groups:
             columns = [np.append(row.columns, len(self.costs) + row.group) for row in rows]
-            values = [np.append(own, -1.0) for own in values]
+            values = [np.append(value, -1.0) for value in values]
         model.add_rows(columns, values, 0.0 if self._groups else 1.0)
         self._rows += rows
         self._idle = np.append(self._idle, np.zeros(len(rows), np.int64))

@@ -63,7 +63,7 @@ def end_charges(sides: int) -> Array:
 
 
 class Combiner:
-    """`pins[v]` is the side that node v must take, or -1. `units` are whole node weights."""
+    """`fixed_part[v]` is the side that node v must take, or -1. `units` are whole node weights."""
 
     def __init__(
         self, tree: DecompositionTree, governor: Array, edges: Edges, units: Array, sizes: Sizes
@@ -77,13 +77,13 @@ class Combiner:
         keys, place = np.unique(keys, return_inverse=True)
         sums = np.bincount(place, capacities[capacities > 0])
         self.cross = [  # per node: its cross-degree under each marked ancestor that has any
-            ((keys[own] % len(tree)).tolist(), sums[own])
-            for own in groups(keys // len(tree), edges.size)
+            ((keys[run] % len(tree)).tolist(), sums[run])
+            for run in groups(keys // len(tree), edges.size)
         ]
 
-    def solve(self, pins: Array, memory: int, run: Run) -> tuple[float, Array, Array] | None:
+    def solve(self, fixed_part: Array, memory: int, run: Run) -> tuple[float, Array, Array] | None:
         """The least charge, a side per node and a label per tree node; None if no sizes fit."""
-        plan = self._plan(pins, memory, run)
+        plan = self._plan(fixed_part, memory, run)
         if not all(map(len, plan.codes)):
             return None
         if (seconds := sum(plan.additions) / ADDITIONS_PER_SECOND) > max(0, run.remaining) + GRACE:
@@ -96,7 +96,7 @@ class Combiner:
         for index in range(len(self.tree) - 1, -1, -1):
             _keep_time(run)
             if self.children[index][0] < 0:
-                charges, splits[index] = self._leaf(index, plan, pins)
+                charges, splits[index] = self._leaf(index, plan, fixed_part)
             else:
                 charges, splits[index] = self._join(index, plan, tables, run)
             if plan.contexts[index][-1:] == [index]:  # marked: its label is free to choose
@@ -116,11 +116,13 @@ class Combiner:
     def _by_size(self, plan: Plan, index: int) -> list[int]:
         return sorted(self.children[index], key=lambda child: len(plan.codes[child]))
 
-    def _options(self, index: int, pins: Array) -> tuple[int, list[int]]:
+    def _options(self, index: int, fixed_part: Array) -> tuple[int, list[int]]:
         node = int(self.tree.order[self.tree.start[index]])
-        return node, list(range(len(self.sizes.high))) if pins[node] < 0 else [int(pins[node])]
+        return node, list(range(len(self.sizes.high))) if fixed_part[node] < 0 else [
+            int(fixed_part[node])
+        ]
 
-    def _plan(self, pins: Array, memory: int, run: Run) -> Plan:
+    def _plan(self, fixed_part: Array, memory: int, run: Run) -> Plan:
         """Raise `TooLarge` before any table is filled."""
         count, sizes, weights = (
             len(self.tree),
@@ -132,7 +134,7 @@ class Combiner:
             _keep_time(run)
             left, right = self.children[index]
             if left < 0:
-                node, sides = self._options(index, pins)
+                node, sides = self._options(index, fixed_part)
                 fitting = [side for side in sides if weights[index] <= sizes.high[side]]
                 codes = np.unique([sizes.code(side, weights[index]) for side in fitting])
                 codes = sizes.admissible(codes.astype(np.int64), weights[index])
@@ -153,20 +155,20 @@ class Combiner:
                 raise TooLarge
         return plan
 
-    def _leaf(self, index: int, plan: Plan, pins: Array) -> tuple[Array, Array]:
+    def _leaf(self, index: int, plan: Plan, fixed_part: Array) -> tuple[Array, Array]:
         """The node's charges, and the side behind each; a weightless node has a choice."""
-        (node, sides), codes = self._options(index, pins), plan.codes[index]
+        (node, sides), codes = self._options(index, fixed_part), plan.codes[index]
         halves, weight = end_charges(len(self.sizes.high)), int(self.units[node])
         charges = np.full((len(codes), self.labels ** len(plan.contexts[index])), np.inf)
         chosen = np.zeros(charges.shape, np.min_scalar_type(len(halves)))
         for side in sides:
-            own = np.zeros(1)
+            choices = np.zeros(1)
             for capacity in self.cross[node][1]:
-                own = np.add.outer(own, capacity / 2 * halves[side]).ravel()
+                choices = np.add.outer(choices, capacity / 2 * halves[side]).ravel()
             code = self.sizes.code(side, weight) if weight <= self.sizes.high[side] else -1
             for row in np.flatnonzero(codes == code):
-                chosen[row, own < charges[row]] = side
-                np.minimum(charges[row], own, out=charges[row])
+                chosen[row, choices < charges[row]] = side
+                np.minimum(charges[row], choices, out=charges[row])
         return charges, chosen
 
     def _join(
@@ -175,8 +177,8 @@ class Combiner:
         """Q(i, k, g) as the least sum of an entry of each child, and the smaller child's row."""
         context, codes, spread = plan.contexts[index], plan.codes[index], []
         for child in self._by_size(plan, index):
-            own, (child_codes, charges) = self._outer(plan, child), tables.pop(child)
-            shape = [self.labels if marked in own else 1 for marked in context]
+            outer, (child_codes, charges) = self._outer(plan, child), tables.pop(child)
+            shape = [self.labels if marked in outer else 1 for marked in context]
             columns = np.broadcast_to(
                 np.arange(charges.shape[1]).reshape(shape), [self.labels] * len(shape)
             )

@@ -123,8 +123,10 @@ class Divider:
             elif edges.size <= ENUMERATED:
                 _enumerate(edges, weight, best := np.zeros(edges.size, np.bool_))
                 lower = ratio_of(edges, weight, best, False)
-            own = [callers_side(self._ratio_cut, self._instance, part, values)] if is_own else None
-            side = self._amortized(edges, weight, own or self._round(part, weight, vectors))
+            given = (
+                [callers_side(self._ratio_cut, self._instance, part, values)] if is_own else None
+            )
+            side = self._amortized(edges, weight, given or self._round(part, weight, vectors))
             lower = max(lower, 2 * edges.capacities[edges.capacities > 0].min() / weight.sum())
             tau = max(1.0, ratio_of(edges, weight, side, False) / lower * (1 + 1e-12))
         if total(weights.counts[part.nodes[side]]) > total(weights.counts[part.nodes[~side]]):

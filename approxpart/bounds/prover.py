@@ -89,6 +89,11 @@ class Prover(ABC):
         return None
 
 
+def start_from(labels: Array) -> Start:
+    """A start that needs no random choice."""
+    return lambda _: labels.copy()
+
+
 def rise(history: Sequence[Progress], since: float) -> float:
     """By how much a bound has risen since that much work was done."""
     place = bisect.bisect(history, since, key=lambda point: point.work)

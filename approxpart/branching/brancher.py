@@ -5,11 +5,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from approxpart import effort
 from approxpart.bounds.context import Context
-from approxpart.bounds.prover import Proof, Prover, Start, further_gain, rise
+from approxpart.bounds.prover import Proof, Prover, Start, further_gain, rise, start_from
 from approxpart.branching.cases import Cases
 from approxpart.branching.search import CaseSearch
 from approxpart.certificates.branching import BranchingProof
@@ -57,7 +55,7 @@ class Brancher(Prover):
             self._branch(self._search)
         elif self._incumbent is None:
             root.step()
-        elif root.status or (self._is_late() and self._is_worth_a_trial()):
+        elif root.status or (self._is_late() and self._is_worth_a_last_try()):
             self._begin(math.inf)
         elif root.work >= due and not root.is_warming_up:
             self._look()
@@ -65,10 +63,10 @@ class Brancher(Prover):
             root.step()
 
     def _is_late(self) -> bool:
-        return self._context.used >= effort.LAST_TRIAL
+        return self._context.used >= effort.LAST_TRY
 
-    def _is_worth_a_trial(self) -> bool:
-        return self.kind.cheap_cases and self._gain <= effort.WORTH_A_TRIAL * self.root.bound
+    def _is_worth_a_last_try(self) -> bool:
+        return self.kind.cheap_cases and self._gain <= effort.WORTH_A_LAST_TRY * self.root.bound
 
     def _is_converging(self) -> bool:
         return self._gain <= effort.CONVERGED_ENOUGH * self.root.bound
@@ -82,9 +80,7 @@ class Brancher(Prover):
         must_branch = self._context.exact and falls_short and not self.kind.cheap_cases
         if self._gain <= effort.CONVERGED * self._value or must_branch:
             self._begin(math.inf)
-        elif self._is_worth_a_trial() and self._is_converging():
-            self._begin(2 * effort.TRIAL_WORK * root.work)
-        elif self._is_worth_a_trial() and gap <= effort.TRIAL_REACH * (self._gain + self._lift):
+        elif self.kind.cheap_cases and self._is_converging():
             self._begin(effort.TRIAL_WORK * root.work)
 
     def _begin(self, allowance: float) -> None:
@@ -101,9 +97,8 @@ class Brancher(Prover):
         is_full = search.kept is not None
         if self._allowance == math.inf or (search.work < self._allowance and not is_full):
             return
-        needed = self._gain * (1.0 if self._is_converging() else effort.TRIAL_WINS)
         self._lift = float(search.lower - self._root_bound())
-        if search.over or ((self._lift >= needed or self._is_late()) and not is_full):
+        if search.over or ((self._lift >= self._gain or self._is_late()) and not is_full):
             self._allowance = math.inf
             return
         if self._searched() > max(self._root_bound(), self._tried[1] if self._tried else 0):
@@ -167,7 +162,7 @@ class Brancher(Prover):
         if search is None or search.sketch is None or self._context.run.rng.random() < 0.5:
             return self.root.suggestion(work)
         sketch, search.sketch = search.sketch, None
-        return lambda _: np.array(sketch)
+        return start_from(sketch)
 
     def finish(self) -> Proof:
         """The best tree of cases, unless the root's certificate proves as much."""

@@ -13,9 +13,11 @@ def distances_to_parts(cases: Cases, labels: Array, lengths: Array, parts: list[
     """A row per part. For an empty one: how far a node is from being distant from all others."""
     metric = metric_graph(cases.instance.edges, lengths, cases.instance.weights.units)
     members = [np.flatnonzero(labels == part) for part in parts]
-    far = np.array([distances(metric.first, metric.head, metric.capacity, own) for own in members])
+    far = np.array(
+        [distances(metric.first, metric.head, metric.capacity, nodes) for nodes in members]
+    )
     far = np.minimum(far, 1)
-    far[[not len(own) for own in members]] = 1 - far.min(axis=0)
+    far[[not len(nodes) for nodes in members]] = 1 - far.min(axis=0)
     return far
 
 

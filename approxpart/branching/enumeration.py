@@ -19,7 +19,7 @@ class Enumeration(Prover):
 
     def _visit_all(self) -> Iterator[None]:
         constraints, instance = self._constraints, self._constraints.instance
-        cases, labels = Cases(constraints), constraints.pins.copy()
+        cases, labels = Cases(constraints), constraints.fixed_part.copy()
         tails, heads = instance.edges[1:3]
         heft = instance.weights.floats / (1 + instance.weights.floats.max())
         path = list[tuple[int, list[int]]]()  # the fixed nodes, each with its untried parts

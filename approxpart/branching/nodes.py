@@ -44,8 +44,8 @@ class Choice:
             yield choice
             choice = choice.parent
 
-    def labels(self, pins: Array) -> Array:
-        labels, made = pins.copy(), list(self.lineage())[:-1]
+    def labels(self, fixed_part: Array) -> Array:
+        labels, made = fixed_part.copy(), list(self.lineage())[:-1]
         labels[[choice.node for choice in made]] = [choice.part for choice in made]
         return labels
 

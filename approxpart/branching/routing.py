@@ -218,7 +218,7 @@ class Router:
         scale, (share, price) = self._clipped[1], point.tolist()
         unit = math.ldexp(1, math.frexp(np.abs(amounts).max(initial=1e-30) * 1.001)[1] - 15)
         short = np.rint(amounts / unit).astype(np.int16)
-        rough, exact = (self._bound(terms, value, point, own) for own in (short * unit, amounts))
+        rough, exact = (self._bound(terms, value, point, flow) for flow in (short * unit, amounts))
         if rough >= min(exact, target):
             return Routing(rough, share, price * scale, unit * scale, short)
         return Routing(exact, share, price * scale, scale, amounts)

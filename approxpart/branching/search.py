@@ -48,7 +48,7 @@ class CaseSearch(ABC):
         self._depth_first: list[Open] = []  # used while memory is short
         assert root.packing is not None
         self._ages, self._record = itertools.count(0, -1), Record(root.packing)
-        first, labels = Choice(self._record.root), cases.constraints.pins
+        first, labels = Choice(self._record.root), cases.constraints.fixed_part
         first.base = Base(root, cases.bound(labels, root.value, root.unused), root.packing)
         self._admit(Open(0, 0, first, root, 1), labels)
         self._steps = self._explore()
@@ -83,7 +83,10 @@ class CaseSearch(ABC):
             yield
 
     def _visit(self, opened: Open) -> Iterator[None]:
-        self._present, labels = opened.bound, opened.choice.labels(self.cases.constraints.pins)
+        self._present, labels = (
+            opened.bound,
+            opened.choice.labels(self.cases.constraints.fixed_part),
+        )
         if opened.bound < self._target and not opened.streak:
             solved = yield from self._solve(opened, labels)
             if solved is None:

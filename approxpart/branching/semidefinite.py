@@ -65,7 +65,7 @@ class SemidefiniteSearch(CaseSearch):
                     return
             solver.separate()
             solver.unfold()
-        if not duals and solver.value > self._level(bound + 1) * (1 + effort.SDP_CASE_GAIN):
+        if not duals and solver.value > self._level(bound + 1):
             duals.append((yield from solver.dual(3 * effort.SDP_ITERATIONS)))
 
     def _choose(self, opened: Open, labels: Array, parts: list[int]) -> tuple[int, int] | None:

@@ -96,7 +96,7 @@ class TwoWaySearch(PackingSearch):
 
     def _rebase(self, choice: Choice, old: Base) -> Iterator[None]:
         """Solve the LP of a case that has been split already."""
-        labels = choice.labels(self.cases.constraints.pins)
+        labels = choice.labels(self.cases.constraints.fixed_part)
         inherited = yield from self._pack(labels, old.inherited, None)
         inherited = inherited._replace(packing=self._file(choice.case, inherited.packing))
         base = Base(

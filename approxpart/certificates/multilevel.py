@@ -52,7 +52,7 @@ class MultilevelProof(HoldsTrees):
 
     @property
     def nbytes(self) -> int:
-        return sum(getattr(own, "nbytes", 0) for own in vars(self).values())
+        return sum(getattr(field, "nbytes", 0) for field in vars(self).values())
 
     def _trees(self) -> TreePacking:
         return self.packing

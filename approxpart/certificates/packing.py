@@ -100,8 +100,12 @@ class TreePacking:
         first = np.searchsorted(pairs, np.arange(size + 1) * size).astype(np.int64)
         bits = field_offsets(first)
         words = np.zeros((len(listed), bits[-1] // 64 + 2), np.uint64)
-        for stream, own in zip(words, keys):
-            _encode(stream, bits[own // size], np.searchsorted(pairs, own) - first[own // size] + 1)
+        for stream, links in zip(words, keys):
+            _encode(
+                stream,
+                bits[links // size],
+                np.searchsorted(pairs, links) - first[links // size] + 1,
+            )
         multipliers = np.array([tree[0] for tree in listed], np.float64)
         roots = np.array([tree[1][0] for tree in listed], np.int32)
         chunk = Chunk(multipliers, words, roots, np.zeros(len(listed), np.int32))

@@ -52,12 +52,12 @@ class SmallSideProof(HoldsTrees):
     packing: TreePacking
 
     def __repr__(self) -> str:
-        sizes = f"{len(self.ranges)} ranges, {sum(len(own.packing) for own in self.ranges)} trees"
+        sizes = f"{len(self.ranges)} ranges, {sum(len(span.packing) for span in self.ranges)} trees"
         return f"<SmallSideProof: {sizes}, {self.nbytes / 1e6:.3g} MB>"
 
     @property
     def nbytes(self) -> int:
-        ranges = sum(own.packing.nbytes + own.amounts.nbytes for own in self.ranges)
+        ranges = sum(span.packing.nbytes + span.amounts.nbytes for span in self.ranges)
         return ranges + self.inside.nbytes + self.packing.nbytes
 
     def _trees(self) -> TreePacking:

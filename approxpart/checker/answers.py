@@ -39,11 +39,11 @@ def check_answer(
         cut, value = gone, total(instance.node_costs[labels < 0])
     if (sizes := problem.sizes) is not None:
         require(count <= sizes.count, f"there are {count} parts, and the rule has {sizes.count}")
-        own, priced = sizes.contraction.labels_of(labels), problem.instance
-        require((fault := sizes.fault(own)) is None, str(fault))
+        contracted, priced = sizes.contraction.labels_of(labels), problem.instance
+        require((fault := sizes.fault(contracted)) is None, str(fault))
         if sizes.rule.migration is not None:
             _check_migration(instance, sizes.rule.migration, answer, value)
-        paid = priced.given[own[priced.tails] != own[priced.heads]]
+        paid = priced.given[contracted[priced.tails] != contracted[priced.heads]]
         value = total(paid)
         if value != answer.value and answer.value == sum(map(Fraction, paid.tolist())):
             value = answer.value  # format version 4 may hold the exact sum of floats
@@ -85,8 +85,8 @@ def _check_parts(instance: Instance, answer: Answer) -> list[Array]:
     gone, *members = groups(answer.labels + 1, len(answer.parts) + 1)
     require(instance.node_costs is not None or not len(gone), "a node is in no part")
     require(all(map(len, members)), "a part is empty")
-    for stated, own in zip((answer.removed, *answer.parts), (gone, *members)):
-        same = len(stated) == len(own) and stated.issuperset(instance.name_nodes(own))
+    for stated, positions in zip((answer.removed, *answer.parts), (gone, *members)):
+        same = len(stated) == len(positions) and stated.issuperset(instance.name_nodes(positions))
         require(same, "the labels disagree with the parts, or with the nodes that are removed")
     return members
 

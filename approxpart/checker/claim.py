@@ -145,7 +145,7 @@ def _answer(result: Partition, size: int) -> Answer:
         number(result.value, "value"),
         Counter((u, v) for u, v in items(result.cut_edges, "cut_edges")),
         tuple(map(_part_weights, items(result.part_weights, "part_weights"))),
-        tuple(flag(own, "`connected`") for own in items(result.connected, "`connected`")),
+        tuple(flag(entry, "`connected`") for entry in items(result.connected, "`connected`")),
         read_links(result.links),
         _workings(result, size),
         result.status == "optimal" or bool(result.optimal),
@@ -184,7 +184,8 @@ def _lengths(lengths: Any, on_nodes: bool) -> Lengths:
 
 def _part_weights(stated: Any) -> tuple[Fraction, ...]:
     return tuple(
-        number(own, "a part's weight") for own in (stated if type(stated) is tuple else [stated])
+        number(weight, "a part's weight")
+        for weight in (stated if type(stated) is tuple else [stated])
     )
 
 
@@ -197,7 +198,9 @@ def members(part: Any) -> frozenset[Hashable]:
 
 def _rule(rule: Any, size: int) -> Rule:
     if isinstance(rule, RatioRule):
-        known = [own for own in ("expansion", "sparsity", "conductance") if own == rule.objective]
+        known = [
+            name for name in ("expansion", "sparsity", "conductance") if name == rule.objective
+        ]
         require(known and isinstance(rule.objective, str), "the objective is unknown")
         return RatioRule(known[0])
     require(isinstance(rule, SizeRule | PieceRule), "the rule is of no known kind")
@@ -209,12 +212,12 @@ def _rule(rule: Any, size: int) -> Rule:
         parts = None if rule.most_parts is None else index(rule.most_parts, "most_parts", 2**62)
         return PieceRule(most, subsets, costs, parts)
     others = items(rule.other_weights, "other_weights")
-    require(all(isinstance(own, WeightLimits) for own in others), "other_weights is damaged")
+    require(all(isinstance(limits, WeightLimits) for limits in others), "other_weights is damaged")
     others = tuple(
-        WeightLimits(_limits(own.min_weights), _limits(own.max_weights)) for own in others
+        WeightLimits(_limits(limits.min_weights), _limits(limits.max_weights)) for limits in others
     )
     least = _limits(rule.min_weights)
-    lengths = {len(ends) for own in others for ends in (own.min_weights, own.max_weights)}
+    lengths = {len(ends) for limits in others for ends in (limits.min_weights, limits.max_weights)}
     require(lengths | {len(least)} == {len(most)}, "the rule's limits differ in number")
     ends = None if rule.separate is None else items(rule.separate, "separate")
     require(ends is None or len(ends) == len(set(ends)) == 2, "separate is not a pair of nodes")
@@ -235,7 +238,9 @@ def _migration(migration: Any, count: int, size: int) -> Migration:
 
 
 def _limits(limits: Any) -> tuple[Fraction, ...]:
-    read = tuple(number(own, "a limit", most=math.inf) for own in items(limits, "a rule's limits"))
+    read = tuple(
+        number(limit, "a limit", most=math.inf) for limit in items(limits, "a rule's limits")
+    )
     require(read, "the rule lacks a limit")
     return read
 

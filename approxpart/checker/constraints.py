@@ -62,7 +62,9 @@ class WeightChecker:
         """Each node's share of the total."""
         counts, whole = self.weights.counts, max(1, self.whole)
         return (
-            counts / whole if whole < 2**53 else np.array([own / whole for own in counts.tolist()])
+            counts / whole
+            if whole < 2**53
+            else np.array([count / whole for count in counts.tolist()])
         )
 
 
@@ -80,9 +82,9 @@ class RuleChecker:
             for weights, limits in zip(self.instance.all_weights, rule.limits)
         ]
         self.apart = contraction.place[locate(original, rule.separate or (), "separate")].tolist()
-        # A part that holds a pinned node is never empty, so pins need no say in its kind.
+        # A part that holds a fixed node is never empty, so that needs no say in its kind.
         kinds: dict[tuple[Fraction, ...], int] = {}
-        ends = [ends for own in rule.limits for ends in (own.min_weights, own.max_weights)]
+        ends = [ends for limits in rule.limits for ends in (limits.min_weights, limits.max_weights)]
         self._kinds = [kinds.setdefault(spans, len(kinds)) for spans in zip(*ends)]
 
     def parts_to_try(self, labels: Array) -> list[int]:
@@ -106,13 +108,13 @@ class RuleChecker:
         free, *sizes = np.bincount(real + 1, minlength=self.count + 1).tolist()
         if not self.rule.at_most and sizes.count(0) > free:
             yield f"the rule asks for {self.count} parts that are not empty"
-        for own in self.by_weight:
-            *loads, spare = part_counts(own.weights, labels, self.count)
+        for checker in self.by_weight:
+            *loads, spare = part_counts(checker.weights, labels, self.count)
             for part, (load, size) in enumerate(zip(loads, sizes)):
-                if load > own.most[part]:
+                if load > checker.most[part]:
                     yield f"part {part} weighs more than the rule allows"
                 if size or not self.rule.at_most:
-                    spare -= max(0, own.least[part] - load, own.lightest - load)
+                    spare -= max(0, checker.least[part] - load, checker.lightest - load)
                     if spare < 0:
                         yield f"part {part} weighs less than the rule allows"
 

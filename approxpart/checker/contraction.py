@@ -22,16 +22,19 @@ class Contraction(NamedTuple):
     original: Instance
     instance: Instance
     place: Array  # of each of the caller's nodes
-    pins: Array  # per node of `instance`: its part, or -1
+    fixed_part: Array  # per node of `instance`: its part, or -1
     real: int  # the nodes before those that were added
 
     def labels_of(self, labels: Array) -> Array:
         """An answer's labels, which must keep the fixed nodes and the groups."""
-        own = self.pins.astype(np.int64)
-        own[self.place] = labels
-        require((own[self.place] == labels).all(), "nodes that belong together are apart")
-        require(((own == self.pins) | (self.pins < 0)).all(), "a fixed node is in another part")
-        return own
+        contracted = self.fixed_part.astype(np.int64)
+        contracted[self.place] = labels
+        require((contracted[self.place] == labels).all(), "nodes that belong together are apart")
+        require(
+            ((contracted == self.fixed_part) | (self.fixed_part < 0)).all(),
+            "a fixed node is in another part",
+        )
+        return contracted
 
 
 def locate(instance: Instance, nodes: Iterable[Hashable], role: str) -> list[int]:
@@ -47,21 +50,29 @@ def contract(original: Instance, rule: SizeRule) -> Contraction:
     fixed = locate(original, (node for node, _ in rule.fixed), "fixed")
     parts = [part for _, part in rule.fixed]
     place = _classes(original, rule, fixed, parts)
-    real, anchor = int(place.max()) + 1, dict(zip(parts, place[fixed].tolist()))
-    require(len(set(anchor.values())) == len(anchor), "the rule joins nodes of different parts")
+    real, terminal = int(place.max()) + 1, dict(zip(parts, place[fixed].tolist()))
+    require(len(set(terminal.values())) == len(terminal), "the rule joins nodes of different parts")
     old = np.array(rule.migration.old_parts if rule.migration and cost else (), np.int64)
-    added = [part for part in np.unique(old[old >= 0]).tolist() if part not in anchor]
-    anchor |= {part: real + number for number, part in enumerate(added)}
-    pins, anchors = np.full(real + len(added), -1, np.int32), np.zeros(len(rule.max_weights), int)
-    pins[list(anchor.values())], anchors[list(anchor)] = list(anchor), list(anchor.values())
+    added = [part for part in np.unique(old[old >= 0]).tolist() if part not in terminal]
+    terminal |= {part: real + number for number, part in enumerate(added)}
+    fixed_part, terminals = (
+        np.full(real + len(added), -1, np.int32),
+        np.zeros(len(rule.max_weights), int),
+    )
+    fixed_part[list(terminal.values())], terminals[list(terminal)] = (
+        list(terminal),
+        list(terminal.values()),
+    )
     payers = np.flatnonzero(old >= 0)
     tails = place[np.append(original.tails, payers)]
-    heads = np.append(place[original.heads], anchors[old[payers]])
+    heads = np.append(place[original.heads], terminals[old[payers]])
     costs = extended(original.given, cost, len(payers)) if cost else original.given
     proper = tails != heads
-    tables = Tables(range(len(pins)), tails[proper], heads[proper], False, {}, {})
-    instance = original.reweighted(tables, costs[proper], lambda own: own.merged(place, len(pins)))
-    return Contraction(original, instance, place, pins, real)
+    tables = Tables(range(len(fixed_part)), tails[proper], heads[proper], False, {}, {})
+    instance = original.reweighted(
+        tables, costs[proper], lambda weights: weights.merged(place, len(fixed_part))
+    )
+    return Contraction(original, instance, place, fixed_part, real)
 
 
 def _classes(original: Instance, rule: SizeRule, fixed: list[int], parts: list[int]) -> Array:

@@ -85,8 +85,8 @@ def _check_range(
     weights = instance.capacities[cut].tolist()
     low, high = (min(weights), max(weights)) if weights else (0, 0)
     stated = [
-        None if own is None else number(own, "low or high", -math.inf, math.inf)
-        for own in (result.low, result.high)
+        None if end is None else number(end, "low or high", -math.inf, math.inf)
+        for end in (result.low, result.high)
     ]
     require(
         stated == ([low, high] if weights else [None, None]), "low or high is not that of the cut"
@@ -104,7 +104,7 @@ def _check_range(
         nodes = instance.weights
         half = nodes.total / 2
         cap = int((math.ceil(half) if nodes.whole else half) / nodes.unit)
-        heavier = max(int(total(nodes.counts[own])) for own in (side, ~side))
+        heavier = max(int(total(nodes.counts[members])) for members in (side, ~side))
         require(
             heavier <= cap,
             "the sides are not halves; pass the node_weight that it was computed with",

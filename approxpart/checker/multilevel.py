@@ -115,9 +115,9 @@ def _use(
         len(sources) == len(targets) == pairs + count + len(offered)
         and (sources[:pairs] < count).all()
     )
-    own = slice(pairs, pairs + count)
+    clusters = slice(pairs, pairs + count)
     require(
-        fit and (sources[own] == every).all() and (targets[own] == every).all(),
+        fit and (sources[clusters] == every).all() and (targets[clusters] == every).all(),
         "the bundles' arrays do not fit together",
     )
     require(

@@ -38,7 +38,10 @@ def check_part_flows(problem: Problem, proof: FlowProof, _: Check) -> Checked:
         require(sizes.apart and not np.any(prices), "only separated nodes with no prices are apart")
         labels = np.full(len(labels), -1)
         labels[sizes.apart] = 0, 1
-    unit, shares = float(number(proof.unit, "unit")), [own.shares() for own in sizes.by_weight]
+    unit, shares = (
+        float(number(proof.unit, "unit")),
+        [checker.shares() for checker in sizes.by_weight],
+    )
     least, heaviest = np.full(len(labels), np.inf), np.zeros(len(labels))
     for part, own_prices in enumerate(prices):
         given, gross = np.zeros((2, len(labels)))
@@ -50,9 +53,9 @@ def check_part_flows(problem: Problem, proof: FlowProof, _: Check) -> Checked:
         least = np.where((labels < 0) | (labels == part), np.minimum(least, given), least)
         heaviest = np.maximum(heaviest, gross)
     paid = sum(
-        min(Fraction(price) * limit for limit in span) / max(1, own.whole)
-        for own, column in zip(sizes.by_weight, zip(*prices))
-        for price, span in zip(column, own.spans())
+        min(Fraction(price) * limit for limit in span) / max(1, checker.whole)
+        for checker, column in zip(sizes.by_weight, zip(*prices))
+        for price, span in zip(column, checker.spans())
     )
     terms = pairs.degrees + 2 * len(shares) + 16
     error = 2 * ROUNDING * Fraction(math.fsum((terms * heaviest).tolist())) + Fraction(1e-290)

@@ -34,9 +34,9 @@ class Problem(NamedTuple):
 
     @property
     def case(self) -> Array:
-        """`labels`, or outside a case the pins that every answer obeys."""
+        """`labels`, or outside a case the fixed nodes of every answer."""
         assert self.sizes is not None
-        return self.sizes.contraction.pins if self.labels is None else self.labels
+        return self.sizes.contraction.fixed_part if self.labels is None else self.labels
 
     def exact_parts(self, kind: str) -> RuleChecker:
         """`sizes`, for a kind of certificate that needs a fixed number of parts."""
@@ -70,11 +70,13 @@ Check = Callable[[Problem, Any], Checked]  # for a certificate of any kind
 
 def pose(instance: Instance, rule: Rule) -> Problem:
     if isinstance(rule, PieceRule):
-        own = [instance.subset_weights(subset.positions, subset.weights) for subset in rule.subsets]
-        return Problem(instance, rule, own or [instance.weights], list(rule.max_weights), None)
+        measures = [
+            instance.subset_weights(subset.positions, subset.weights) for subset in rule.subsets
+        ]
+        return Problem(instance, rule, measures or [instance.weights], list(rule.max_weights), None)
     require(not instance.directed, "the result is for an undirected graph")
     if not isinstance(rule, SizeRule):
         return Problem(instance, rule, [instance.weights], [], None)
     sizes = RuleChecker(instance, rule)
-    caps = [own.cap() for own in sizes.by_weight]
+    caps = [checker.cap() for checker in sizes.by_weight]
     return Problem(sizes.instance, rule, list(sizes.instance.all_weights), caps, sizes)

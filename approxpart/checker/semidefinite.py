@@ -63,7 +63,7 @@ def check_semidefinite(problem: Problem, proof: SemidefiniteProof, check: Check)
     loose, kept = int(free.sum()), min(len(used), count - 1)
     row = np.where(free, np.cumsum(free) - 1, loose + np.searchsorted(used, labels))
     stated = proof.balance, *items(proof.other_balances, "other_balances")
-    balances = [float(number(own, "balance", -HUGE, HUGE)) for own in stated]
+    balances = [float(number(balance, "balance", -HUGE, HUGE)) for balance in stated]
     require(len(balances) <= len(sizes.by_weight), "there are more balance terms than weights")
     diagonal, anchors = _bounded(proof.diagonal, "diagonal"), _bounded(proof.anchors, "anchors")
     require(
@@ -71,7 +71,7 @@ def check_semidefinite(problem: Problem, proof: SemidefiniteProof, check: Check)
     )
     diagonal, anchors = diagonal[free], anchors.reshape(kept, kept)
     require((anchors == anchors.T).all(), "the anchors' block is not symmetric")
-    shares = [np.bincount(row, own.shares()) for own in sizes.by_weight]
+    shares = [np.bincount(row, checker.shares()) for checker in sizes.by_weight]
 
     matrix = _matrix(
         terms._replace(ones=row[terms.ones], others=row[terms.others]), balances, shares
@@ -86,12 +86,14 @@ def check_semidefinite(problem: Problem, proof: SemidefiniteProof, check: Check)
 
     gross = 4 * np.abs(terms.amounts).sum() + np.abs(diagonal).sum() + np.abs(anchors).sum()
     formed = (len(terms.amounts) + 16) * Fraction(gross)
-    formed += (instance.size + 15 + len(balances)) * sum(abs(Fraction(own)) for own in balances)
+    formed += (instance.size + 15 + len(balances)) * sum(
+        abs(Fraction(balance)) for balance in balances
+    )
     error += ROUNDING * formed * (count**2 if kept < len(used) else 1)
     across = Fraction(math.fsum(anchors[~np.eye(kept, dtype=bool)].tolist())) / (count - 1)
     inner = Fraction(math.fsum([*diagonal.tolist(), *anchors.diagonal().tolist()])) - across
-    for balance, own in zip(balances, sizes.by_weight):
-        inner -= Fraction(balance) * _spread(own, greatest=balance >= 0)
+    for balance, checker in zip(balances, sizes.by_weight):
+        inner -= Fraction(balance) * _spread(checker, greatest=balance >= 0)
     bound = terms.constant + Fraction(count - 1, 2 * count) * (inner - error)
     return spending_all(bound, instance)
 
@@ -137,13 +139,13 @@ def _inequalities(sizes: RuleChecker, proof: SemidefiniteProof) -> list[_Terms]:
     fits = lengths[walks:].max(initial=0) <= sizes.count + 1
     require(fits and (lengths[walks:] ** 2).sum() <= MOST_TERMS, "a clique has too many nodes")
     for length in np.unique(lengths[walks:]).tolist():
-        own = walks + np.flatnonzero(lengths[walks:] == length)
+        cliques = walks + np.flatnonzero(lengths[walks:] == length)
         ones, others = (
-            nodes[starts[own, None] + end].ravel() for end in np.triu_indices(length, 1)
+            nodes[starts[cliques, None] + end].ravel() for end in np.triu_indices(length, 1)
         )
-        pairs, weight = length * (length - 1) // 2, Fraction(math.fsum(y[own].tolist()))
+        pairs, weight = length * (length - 1) // 2, Fraction(math.fsum(y[cliques].tolist()))
         side = (pairs - (length > sizes.count)) * weight * (1 + ROUNDING)
-        found.append(_Terms(ones, others, np.repeat(y[own], pairs), -side))
+        found.append(_Terms(ones, others, np.repeat(y[cliques], pairs), -side))
     return found
 
 
@@ -155,9 +157,9 @@ def _matrix(terms: _Terms, balances: list[float], shares: list[Array]) -> Array:
     )
     (ones, others), amounts = np.divmod(keys, size), np.bincount(place, amounts)
     matrix = np.outer(balances[0] * shares[0], shares[0])
-    for balance, own in zip(balances[1:], shares[1:]):
-        for row, share in zip(matrix, own):  # a second whole matrix might not fit the memory
-            row += balance * share * own
+    for balance, column in zip(balances[1:], shares[1:]):
+        for row, share in zip(matrix, column):  # a second whole matrix might not fit the memory
+            row += balance * share * column
     matrix[ones, others] -= amounts
     matrix[others, ones] -= amounts
     matrix[np.diag_indices(size)] += np.bincount(ones, amounts, size) + np.bincount(
@@ -218,5 +220,5 @@ def _spread(sizes: WeightChecker, *, greatest: bool) -> Fraction:
         rising = sum(n for (a, b), n in spans.items() if a <= below < b)
         level = below + Fraction(whole - filled[below], max(1, rising))
         even = ((n, min(max(level, Fraction(a)), Fraction(b))) for (a, b), n in spans.items())
-        squares = 2 * level * whole + sum(n * own * (own - 2 * level) for n, own in even)
+        squares = 2 * level * whole + sum(n * weight * (weight - 2 * level) for n, weight in even)
     return (count * squares / whole**2 - 1) / (count - 1)

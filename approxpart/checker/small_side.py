@@ -34,18 +34,18 @@ HUGE = 1e250
 
 def check_small_side(problem: Problem, proof: SmallSideProof, _: Check) -> Checked:
     instance, sizes = problem.instance, problem.exact_parts("a proof for a small side")
-    own = sizes.by_weight[index(proof.which, "which", len(sizes.by_weight))]
+    checker = sizes.by_weight[index(proof.which, "which", len(sizes.by_weight))]
     inside = integers(proof.inside, "inside", 0, 2) > 0
     require(len(inside) == instance.size, "inside has not an entry per node")
-    held, (floors, caps) = int(total(own.weights.counts[inside])), zip(*own.spans())
-    least, most = min(held - max(caps), -(-held // 3)), min(held // 2, own.whole - max(floors))
+    held, (floors, caps) = int(total(checker.weights.counts[inside])), zip(*checker.spans())
+    least, most = min(held - max(caps), -(-held // 3)), min(held // 2, checker.whole - max(floors))
     require(0 < least <= most, "the rule leaves no side whose weight is known")
-    pairs, shares, bounds = Pairs(instance), own.shares() * inside, []
+    pairs, shares, bounds = Pairs(instance), checker.shares() * inside, []
     for span in items(proof.ranges, "ranges"):
         require(isinstance(span, WeightRange), "a range is damaged")
-        top = index(span.most, "a range's most", own.whole + 1)
+        top = index(span.most, "a range's most", checker.whole + 1)
         require(top >= least, "the ranges are not in order")
-        ends = Fraction(least, own.whole), float_above(Fraction(top, own.whole))
+        ends = Fraction(least, checker.whole), float_above(Fraction(top, checker.whole))
         bounds.append(_bound(span, pairs, shares, *ends))
         least = top + 1
     require(least > most, "the ranges do not cover every weight")
@@ -61,7 +61,7 @@ def _bound(
     packing, size = span.packing, len(shares)
     require(isinstance(packing, TreePacking), "a range lacks its trees")
     require(not flag(packing.directed, "directed"), "the graph's direction differs")
-    share, level = (float(number(own, "a range's number", 0, HUGE)) for own in span[2:4])
+    share, level = (float(number(entry, "a range's number", 0, HUGE)) for entry in span[2:4])
     table = read_table(packing, size, False)
     chunks = items(packing.chunks, "the certificate's chunks")
     require(chunks, "a range lacks its trees")

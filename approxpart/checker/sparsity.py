@@ -29,7 +29,7 @@ def check_sparsity(problem: Problem, proof: SparsityProof, _: Check) -> Checked:
     require(isinstance(rule, RatioRule), "a proof of sparsity needs a ratio cut")
     require(size <= LARGEST, f"a semidefinite proof has at most {LARGEST} nodes")
     level, ceiling = (
-        float(number(own, "level or ceiling", 0, HUGE)) for own in (proof.level, proof.ceiling)
+        float(number(entry, "level or ceiling", 0, HUGE)) for entry in (proof.level, proof.ceiling)
     )
     nodes, y = (
         integers(proof.members, "members", 0, size),
@@ -47,7 +47,7 @@ def check_sparsity(problem: Problem, proof: SparsityProof, _: Check) -> Checked:
     lowered = np.minimum(instance.capacities.astype(np.float64), ceiling)
     amounts = np.concatenate([lowered, y, -np.repeat(y, np.diff(starts) - 1)])
     ones, others, amounts = (
-        own[(ones != others) & (amounts != 0)] for own in (ones, others, amounts)
+        column[(ones != others) & (amounts != 0)] for column in (ones, others, amounts)
     )
 
     shares = instance.weights.floats / float(instance.weights.total)

@@ -181,7 +181,7 @@ def _read(given: dict[str, Any]) -> tuple[ap.Graph, dict[str, Any]]:
     except ap.InvalidGraphError:
         if "," not in name:  # a single attribute's name may have a comma, so that is tried first
             raise
-        reading["node_weight"] = [int(own) if own.isdigit() else own for own in name.split(",")]
+        reading["node_weight"] = [int(word) if word.isdigit() else word for word in name.split(",")]
         graph = ap.read_graph(given["file"], **reading)
     if given.keys() & {"keep_arcs", "merge_arcs"}:
         graph = graph.to_undirected(given.get("merge_arcs"))

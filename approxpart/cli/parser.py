@@ -195,7 +195,7 @@ def _effort_flags(parser: argparse.ArgumentParser) -> None:
     _short_form(group, "--to", "tolerance", float)
     group.add_argument("--memory-limit", type=int, metavar="BYTES", help="for the certificate")
     group.add_argument("--seed", type=int)
-    group.add_argument("--threads", type=int, help="default: all cores")
+    group.add_argument("--threads", type=int, help="default: all usable cores")
     group.add_argument("--progress", action=argparse.BooleanOptionalAction, help="a progress bar")
 
 

@@ -37,13 +37,13 @@ _QUOTED = r"'(?:[^'\\]|\\.)*'|\"(?:[^\"\\]|\\.)*\""
 
 def with_flags(message: str, given: Iterable[str]) -> str:
     """Quoted text stays as it is, and so do the paths that the user has `given`."""
-    paths = [re.escape(own) for own in sorted(given, key=len, reverse=True)]
+    paths = [re.escape(path) for path in sorted(given, key=len, reverse=True)]
     pattern = (
         rf"(?P<phrase>{'|'.join(map(re.escape, PHRASES))})|ends=\((?P<ends>[^)]*)\)"
         rf"|\b(?P<keyword>{_WORDS}|{_NAMES})=(?P<value>{_QUOTED}|[\w.]*\w)?"
         rf"|(?P<name>\b(?:{_NAMES})\b|(?:^|(?<=: ))(?:{_WORDS})(?= (?:{_VERBS}) ))"
     )
-    kept = "|".join([*(rf"(?<!\S){own}(?=:| is|$)" for own in paths), rf"(?<!\w)(?:{_QUOTED})"])
+    kept = "|".join([*(rf"(?<!\S){path}(?=:| is|$)" for path in paths), rf"(?<!\w)(?:{_QUOTED})"])
     return re.sub(f"{kept}|{pattern}", _reworded, message)
 
 

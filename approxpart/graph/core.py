@@ -228,8 +228,8 @@ class Graph(Converted):
         parallel = len(np.unique(tails * len(self) + heads)) < len(tails)
         kinds = (nx.DiGraph, nx.MultiDiGraph) if tables.directed else (nx.Graph, nx.MultiGraph)
         G = kinds[parallel]()
-        own = {} if tables.node_weights is None else {"weight": tables.node_weights}
-        G.add_nodes_from(zip(tables.nodes, _records({**tables.node_data, **own}, len(self))))
+        stored = {} if tables.node_weights is None else {"weight": tables.node_weights}
+        G.add_nodes_from(zip(tables.nodes, _records({**tables.node_data, **stored}, len(self))))
         ends = ([tables.nodes[i] for i in end.tolist()] for end in (tables.tails, tables.heads))
         G.add_edges_from(zip(*ends, _records(tables.edge_data, len(tails))))
         return G

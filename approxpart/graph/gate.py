@@ -56,7 +56,7 @@ def admit(
             f"this function takes one weight per node, and there is a row of {len(sources)}: "
             "choose one with node_weight (bisection, partition and certify balance several)"
         )
-    first, *others = (NodeWeights(node_values(tables, own)) for own in sources)
+    first, *others = (NodeWeights(node_values(tables, source)) for source in sources)
     return make(first, others=tuple(others))
 
 
@@ -73,7 +73,7 @@ def own_weights(tables: Tables, node_weight: Any) -> Array | None:
         return tables.node_weights
     if (sources := weight_sources(tables, node_weight)) is None:
         return node_values(tables, node_weight)
-    return side_by_side([node_values(tables, own) for own in sources])
+    return side_by_side([node_values(tables, source) for source in sources])
 
 
 def _edge_weights(G: Any, tables: Tables, weight: Any) -> Array:
@@ -103,8 +103,8 @@ def node_values(tables: Tables, source: Any, noun: str = "weight") -> Array:
     nodes = tables.nodes
     column: Any
     if isinstance(source, str):
-        own = {} if tables.node_weights is None else {"weight": tables.node_weights}
-        columns = {**tables.node_data, **own}
+        stored = {} if tables.node_weights is None else {"weight": tables.node_weights}
+        columns = {**tables.node_data, **stored}
         if source not in columns:
             raise _no_such_attribute("node", source, columns)
         column = _filled(columns[source], 1)

@@ -149,7 +149,9 @@ class Instance:
         place = inverse(order)
         ends = place[self.tails], place[self.heads]
         tables = Tables(tuple(self.name_nodes(order)), *ends, self.directed, {}, {})
-        return self.reweighted(tables, self.given, lambda own: NodeWeights(own.values[order]))
+        return self.reweighted(
+            tables, self.given, lambda weights: NodeWeights(weights.values[order])
+        )
 
     def reweighted(
         self, tables: Tables, capacities: Array, change: Callable[[NodeWeights], NodeWeights]
@@ -170,10 +172,16 @@ class Instance:
         exact = exact_array([degree * plain(unit) for degree in degrees.tolist()], str)
         return Instance(self.tables, self.given, NodeWeights(exact, self.capacities.dtype))
 
-    def subset_weights(self, positions: Sequence[int], own: Sequence[Any] | None) -> NodeWeights:
+    def subset_weights(
+        self, positions: Sequence[int], values_inside: Sequence[Any] | None
+    ) -> NodeWeights:
         """Weights that are 0 outside a subset, and inside it `own` or else the graph's."""
         chosen = np.array(positions, np.int64)
-        inside = self.weights.values[chosen] if own is None else exact_array(own, str)
+        inside = (
+            self.weights.values[chosen]
+            if values_inside is None
+            else exact_array(values_inside, str)
+        )
         values = np.zeros(self.size, inside.dtype)
         values[chosen] = inside
         return NodeWeights(exact_array(values, str))

@@ -79,7 +79,9 @@ def extended(values: Array, value: Number, count: int) -> Array:
     exact = [array for array in (values, extra) if array.dtype.kind != "f"]
     if len(exact) == 1 and exact[0].dtype != object and exact[0].max(initial=0) <= EXACT_FLOAT:
         return np.append(values, np.repeat(extra, count)).astype(np.float64)
-    return np.array([plain(Fraction(own)) for own in [*values.tolist(), *[value] * count]], object)
+    return np.array(
+        [plain(Fraction(entry)) for entry in [*values.tolist(), *[value] * count]], object
+    )
 
 
 def plain(value: Fraction) -> int | Fraction:

@@ -27,8 +27,8 @@ def locally_connected(graph: Minor, costs: Array, limit: int) -> Array:
     proven, leader = np.zeros(count, bool), np.arange(graph.size)
     function = uncompiled(_prove) if dtype is object else _prove
     for start in range(0, count, SLICE):
-        own = slice(start, min(start + SLICE, count))
-        function(first, head, twin, room, limit, place[own], leader, proven[own])
+        batch = slice(start, min(start + SLICE, count))
+        function(first, head, twin, room, limit, place[batch], leader, proven[batch])
     return proven
 
 

@@ -189,7 +189,7 @@ def _cutting_planes(costs: AffineCosts, pieces: list[Piece], point: Point | None
 
 
 def _edge_walls(costs: AffineCosts) -> list[Piece]:
-    distinct = {own: edge for edge, own in enumerate(zip(*costs.counts.tolist()))}
+    distinct = {column: edge for edge, column in enumerate(zip(*costs.counts.tolist()))}
     return [costs.edge_piece(edge) for edge in distinct.values()]
 
 

@@ -31,9 +31,9 @@ class Polytope(NamedTuple):
                 kept.append(new // math.gcd(*new))
         vertices = np.array(kept, object).reshape(-1, len(wall))
         walls = [
-            own
-            for own in (*self.walls, tuple(wall))
-            if (vertices @ np.array(own, object) == 0).any()
+            side
+            for side in (*self.walls, tuple(wall))
+            if (vertices @ np.array(side, object) == 0).any()
         ]
         return Polytope(tuple(walls), vertices)
 

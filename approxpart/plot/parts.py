@@ -184,9 +184,9 @@ def _colour_numbers(instance: Instance, labels: Array) -> Array:
         return np.arange(count)
     tails, heads = labels[instance.tails], labels[instance.heads]
     between = (tails != heads) & (tails >= 0) & (heads >= 0)
-    own = np.concatenate([tails[between], heads[between]])
+    near = np.concatenate([tails[between], heads[between]])
     other = np.concatenate([heads[between], tails[between]])
-    borders = groups(own, count)
+    borders = groups(near, count)
     numbers, uses = np.full(count, choices), np.zeros(choices, np.int64)
     for part in np.argsort(-np.bincount(labels[labels >= 0]), kind="stable").tolist():
         clashes = np.bincount(numbers[other[borders[part]]], minlength=choices + 1)[:choices]

@@ -14,10 +14,10 @@ def positions(instance: Instance, pos: Any) -> Array:
     """A row (x, y) per node, in node order."""
     if pos is not None:
         return _given(instance, pos)
-    own = _as_points(instance.tables.node_data.get("pos", ()), instance.size)
-    if own is None and all(map(_is_pair, instance.nodes)):
-        own = _as_points(instance.nodes, instance.size)
-    return layout(instance.size, instance.tails, instance.heads) if own is None else own
+    points = _as_points(instance.tables.node_data.get("pos", ()), instance.size)
+    if points is None and all(map(_is_pair, instance.nodes)):
+        points = _as_points(instance.nodes, instance.size)
+    return layout(instance.size, instance.tails, instance.heads) if points is None else points
 
 
 def _is_pair(node: Hashable) -> bool:

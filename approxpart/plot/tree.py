@@ -78,8 +78,8 @@ def _across(tree: DecompositionTree) -> Array:
 
 
 def _colours(charged: ChargedPartition, labels: Array) -> Array:
-    own = np.array(canvas.COLOURS)[labels % len(canvas.COLOURS)]
-    return np.where(labels < len(charged.parts), own, canvas.GREY)
+    colours = np.array(canvas.COLOURS)[labels % len(canvas.COLOURS)]
+    return np.where(labels < len(charged.parts), colours, canvas.GREY)
 
 
 def _write_cuts(ax: canvas.Axes, tree: DecompositionTree, points: Array, wide: Array) -> None:

@@ -52,8 +52,8 @@ def _push_down(forest: Array, node: int) -> None:
 @inline
 def _update(forest: Array, node: int, first_key: int) -> None:
     left, right = wide(forest[_at(node), LEFT]), wide(forest[_at(node), RIGHT])
-    own = node if node >= first_key else NO_KEY
-    forest[_at(node), LEAST] = min(own, least_key(forest, left), least_key(forest, right))
+    key = node if node >= first_key else NO_KEY
+    forest[_at(node), LEAST] = min(key, least_key(forest, left), least_key(forest, right))
 
 
 @inline

@@ -29,7 +29,9 @@ def _digest(function: FunctionType, done: dict[FunctionType, str]) -> str:
         names = list(dict.fromkeys(name for code in codes for name in code.co_names))
         pieces = [(code.co_code, code.co_names, code.co_consts) for code in codes]
         used = [function.__globals__.get(name) for name in names]
-        modules = [own for own in used if isinstance(own, ModuleType) and _is_ours(own.__name__)]
+        modules = [
+            item for item in used if isinstance(item, ModuleType) and _is_ours(item.__name__)
+        ]
         used += [vars(module).get(name) for module in modules for name in names]
         done[function] = hashlib.sha256(_spell((pieces, used), done).encode()).hexdigest()
         if _FIRST_SEEN.setdefault(function, done[function]) != done[function]:
@@ -50,7 +52,7 @@ def _codes(code: CodeType) -> Iterator[CodeType]:
 
 def _spell(value: Any, done: dict[FunctionType, str]) -> str:
     if isinstance(value, tuple | list | frozenset):
-        items = [_spell(own, done) for own in value]
+        items = [_spell(item, done) for item in value]
         return str(sorted(items) if isinstance(value, frozenset) else items)
     if isinstance(value, int | float | str | bytes | np.generic | None):
         return repr(value)

@@ -103,13 +103,16 @@ def balanced_cut(
         settings = Settings(solver, tolerance, memory_limit)
         request = read_request(run, settings, refine, bound, method, growth, rounding, metric)
         if method != "region_growing":
-            own = {
+            paper_options = {
                 "growth": growth != "auto",
                 "rounding": rounding != "best",
                 "remove": remove != "edges",
             }
             options.refuse(
-                f'with method="{method}"', nu=nu is not None, metric=metric is not None, **own
+                f'with method="{method}"',
+                nu=nu is not None,
+                metric=metric is not None,
+                **paper_options,
             )
         options.refuse(
             f'with method="{method}"', ratio_cut=method != "amortized" and ratio_cut != "lp"

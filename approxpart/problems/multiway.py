@@ -92,7 +92,9 @@ def multiway_cut(
                 raise InfeasibleError(f"terminal {node!r} cannot be separated from itself")
         if not parts:
             raise ValueError("terminals is empty")
-        rule = joint_rule(limit_rule(own, len(parts), None, None) for own in instance.all_weights)
+        rule = joint_rule(
+            limit_rule(weights, len(parts), None, None) for weights in instance.all_weights
+        )
         for node, part in with_ties(instance, rule, fixed, None).fixed:
             if parts.setdefault(node, part) != part:
                 raise InfeasibleError(
@@ -102,5 +104,5 @@ def multiway_cut(
         problem = EdgeCut(instance, with_ties(instance, rule, parts, together))
         constraints = problem.constraints
         start = isolating_partition(constraints, run)
-        start = expand_parts(constraints.instance.edges, constraints.pins, start, run)
+        start = expand_parts(constraints.instance.edges, constraints.fixed_part, start, run)
         return solve(problem, request, plain_source(problem, request)._replace(answers=[start]))

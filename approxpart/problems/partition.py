@@ -231,7 +231,9 @@ def _rule(instance: Instance, k: int, imbalance: Any, min_weight: Any, max_weigh
     most = per_weight_and_part(instance, "max_weight", max_weight, k)
     if min_weight is None and max_weight is None:
         each = zip(instance.all_weights, per_weight(instance, "imbalance", imbalance))
-        most = [balanced_cap(weights, k, own) for weights, own in each]
+        most = [balanced_cap(weights, k, slack) for weights, slack in each]
     else:
         options.refuse("with min_weight or max_weight", imbalance=imbalance is not None)
-    return joint_rule(limit_rule(w, k, *own) for w, *own in zip(instance.all_weights, least, most))
+    return joint_rule(
+        limit_rule(w, k, *limits) for w, *limits in zip(instance.all_weights, least, most)
+    )

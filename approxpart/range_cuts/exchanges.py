@@ -31,9 +31,9 @@ class Exchanges:
         parents[first_key:] = heaviest.parent + 1
         forest, dropped = new_forest(parents, first_key), np.empty(count, np.int32)
         for start in range(0, count, SLICE):
-            own = slice(start, start + SLICE)
+            batch = slice(start, start + SLICE)
             _exchange_all(
-                forest, first_key, lightest.child[own], lightest.parent[own], dropped[own]
+                forest, first_key, lightest.child[batch], lightest.parent[batch], dropped[batch]
             )
             run.report(start / count)
         self.low, self.high = lightest.ranks, heaviest.ranks[dropped]

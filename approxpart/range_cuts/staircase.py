@@ -176,10 +176,10 @@ def _innermost(walk: Walk, edges: list[int]) -> Counter[int]:
     """The weights of the innermost block's components while it has these edges."""
     piece = list(range(walk.origin[0, 2]))
     for one, other in walk.ends[0, edges].tolist():
-        piece = [piece[one] if own == piece[other] else own for own in piece]
+        piece = [piece[one] if group == piece[other] else group for group in piece]
     weights = Counter[int]()
-    for own, weight in zip(piece, walk.weight[0, : len(piece)].tolist()):
-        weights[own] += weight
+    for group, weight in zip(piece, walk.weight[0, : len(piece)].tolist()):
+        weights[group] += weight
     return Counter(weights.values())
 
 

@@ -60,10 +60,10 @@ def lift(values: Array, coarse: Array, count: int) -> Array:
     return lifted
 
 
-def is_social(graph: Adjacency, pins: Array) -> bool:
-    """Whether the degrees vary as in a social network. A pinned node may stand for many."""
+def is_social(graph: Adjacency, fixed_part: Array) -> bool:
+    """Whether the degrees vary as in a social network. A fixed node may stand for many."""
     degree = np.diff(graph.first).astype(float)
-    degree = degree[pins == FREE] if len(pins) else degree
+    degree = degree[fixed_part == FREE] if len(fixed_part) else degree
     return bool(len(degree) * np.square(degree).sum() > 1.5 * degree.sum() ** 2)
 
 
@@ -185,10 +185,10 @@ def _cluster(
     """
     size = len(leader)
     order, near = np.empty(size, np.int32), np.empty(size + 1, np.uint32)
-    pull, cluster_weight = np.zeros(size), graph.weight.copy()
+    connection, cluster_weight = np.zeros(size), graph.weight.copy()
     wanted, is_stale = np.full(size, size, np.int32), np.ones(size, np.bool_)
-    for own in range(size):
-        leader[own] = own
+    for single in range(size):
+        leader[single] = single
     _visiting_order(order, random)
     for _ in range(CLUSTER_ROUNDS):
         for node in order:
@@ -200,12 +200,12 @@ def _cluster(
                 other = np.uint32(graph.head[arc])
                 cluster = near[count] = np.uint32(leader[other])
                 is_alike = blocks[other] == blocks[node]
-                count += np.uint32(is_alike & (pull[cluster] == 0))
-                pull[cluster] += is_alike * (graph.capacity[arc] + 1e-300)
+                count += np.uint32(is_alike & (connection[cluster] == 0))
+                connection[cluster] += is_alike * (graph.capacity[arc] + 1e-300)
             cluster_weight[before] -= graph.weight[node]
             best = most = 0.0
             for cluster in near[:count]:
-                strength, pull[cluster] = pull[cluster], 0.0
+                strength, connection[cluster] = connection[cluster], 0.0
                 if damped:
                     strength /= np.sqrt(cluster_weight[cluster] + graph.weight[node] + 1.0)
                 if strength * (1 + 1e-3) > best:

@@ -12,12 +12,12 @@ from approxpart.refinement.moves import count_nodes
 from approxpart.rules.constraint import FREE, Limits
 
 
-def part_pieces(graph: Adjacency, labels: Array, ghosts: Array) -> Array:
-    """Labels for the connected pieces of the parts. Each of the `ghosts` is a piece of its own."""
+def part_pieces(graph: Adjacency, labels: Array, dummies: Array) -> Array:
+    """Labels for the connected pieces of the parts. Each of the `dummies` is a piece of its own."""
     edges = list_edges(graph)
     inside = labels[edges.tails] == labels[edges.heads]
-    if len(ghosts):
-        inside &= ~ghosts[edges.tails] & ~ghosts[edges.heads]
+    if len(dummies):
+        inside &= ~dummies[edges.tails] & ~dummies[edges.heads]
     return components(edges.size, edges.tails[inside], edges.heads[inside])
 
 
@@ -30,7 +30,9 @@ def fill_empty_parts(graph: Adjacency, labels: Array, limits: Limits) -> None:
     over = np.bincount(labels, graph.weight, len(counts)) > limits.high
     too_heavy = graph.weight > limits.high[empty].min()
     for node in np.lexsort((np.diff(graph.first), ~over[labels], too_heavy)).tolist():
-        if counts[labels[node]] > 1 and not (len(limits.pins) and limits.pins[node] != FREE):
+        if counts[labels[node]] > 1 and not (
+            len(limits.fixed_part) and limits.fixed_part[node] != FREE
+        ):
             counts[labels[node]] -= 1
             labels[node] = empty.pop()
             if not empty:
@@ -38,17 +40,17 @@ def fill_empty_parts(graph: Adjacency, labels: Array, limits: Limits) -> None:
 
 
 def absorb_strays(graph: Adjacency, labels: Array, limits: Limits) -> None:
-    """Keep each part's pinned or else heaviest piece, and let those grow over the other pieces."""
-    pieces, ghosts = part_pieces(graph, labels, limits.ghosts), np.flatnonzero(limits.ghosts)
+    """Keep each part's fixed or else heaviest piece, and let those grow over the other pieces."""
+    pieces, dummies = part_pieces(graph, labels, limits.dummies), np.flatnonzero(limits.dummies)
     claims = np.bincount(pieces, graph.weight + 1e-9)
-    claims[pieces[np.flatnonzero(limits.pins != FREE)]], claims[pieces[ghosts]] = np.inf, -1
+    claims[pieces[np.flatnonzero(limits.fixed_part != FREE)]], claims[pieces[dummies]] = np.inf, -1
     order = np.argsort(-claims, kind="stable")
     piece_labels = labels[np.unique(pieces, return_index=True)[1]]
     kept = np.zeros(len(order), bool)
     kept[order[np.unique(piece_labels[order], return_index=True)[1]]] = True
-    kept[pieces[ghosts]] = True
+    kept[pieces[dummies]] = True
     if not kept.all():
-        spread(graph, labels, kept[pieces], ghosts)
+        spread(graph, labels, kept[pieces], dummies)
 
 
 def spread(graph: Adjacency, labels: Array, settled: Array, idle: Any = ()) -> None:

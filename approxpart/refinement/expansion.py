@@ -1,4 +1,4 @@
-"""Boykov, Veksler and Zabih's expansion moves, for pinned nodes and parts of any size."""
+"""Boykov, Veksler and Zabih's expansion moves, for fixed nodes and parts of any size."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ ROUNDS = 3  # over all the parts
 MOST_WORK = 30_000_000  # edges in all the flows, where there is no time limit
 
 
-def expand_parts(edges: Edges, pins: Array, labels: Array, run: Run) -> Array:
+def expand_parts(edges: Edges, fixed_part: Array, labels: Array, run: Run) -> Array:
     """Let each part in turn take the set of nodes that lowers the cut most."""
     size, tails, heads, capacities = edges
     count, idle = int(labels.max()) + 1, 0
@@ -28,7 +28,7 @@ def expand_parts(edges: Edges, pins: Array, labels: Array, run: Run) -> Array:
         between = (tail_left + head_left - stay) / 2
         gains = np.bincount(tails, stay + between - head_left, size).astype(np.float64)
         gains += np.bincount(heads, stay + between - tail_left, size)
-        gains[pins != FREE] = -np.inf
+        gains[fixed_part != FREE] = -np.inf
         saturate(flow := new_flow(tails, heads, between, gains), run.expired)
         trial, idle = np.where(blocked(flow), part, labels).astype(np.int32), idle + 1
         if (cost := capacities[trial[tails] != trial[heads]].sum()) < best:

@@ -28,17 +28,17 @@ def _window(graph: Adjacency, low: int, high: int, is_coarse: bool) -> Window:
 
 @kernel
 def cut_coarsest(
-    graph: Adjacency, pins: Array, window: Window, tries: int, mover: Mover, side: Array
+    graph: Adjacency, fixed_part: Array, window: Window, tries: int, mover: Mover, side: Array
 ) -> tuple[int, float]:
     """The best of some sides that are each grown from a random node."""
-    record, own = (2**62, 0.0), np.empty(len(side), np.int32)
+    record, trial = (2**62, 0.0), np.empty(len(side), np.int32)
     for _ in range(tries):
-        seed_sides(pins, mover.random, own)
-        outcome = refine(graph, own, pins, window, mover, _patience(own))
+        seed_sides(fixed_part, mover.random, trial)
+        outcome = refine(graph, trial, fixed_part, window, mover, _patience(trial))
         if outcome < record:
             record = outcome
             for node in range(len(side)):
-                side[node] = own[node]
+                side[node] = trial[node]
     return record
 
 
@@ -50,23 +50,23 @@ def _patience(side: Array) -> int:
 @kernel
 def _bisect(graph: Adjacency, low: int, high: int, mover: Mover, side: Array) -> tuple[int, float]:
     """Return by how much side 0 misses its weight, and the cut."""
-    pins = np.full(len(side), FREE, np.int32)
-    graphs, maps, heaviest = [graph], [pins], min(high, graph.weight.sum() - low) // 8 + 1
+    fixed_part = np.full(len(side), FREE, np.int32)
+    graphs, maps, heaviest = [graph], [fixed_part], min(high, graph.weight.sum() - low) // 8 + 1
     while len(graphs[-1].weight) > COARSEST:
         coarse = np.empty(len(graphs[-1].weight), np.int32)
-        count = match(graphs[-1], pins, heaviest, np.float64(0.3), mover.random, coarse)
+        count = match(graphs[-1], fixed_part, heaviest, np.float64(0.3), mover.random, coarse)
         if count > 0.95 * len(coarse):
             break
         graphs.append(contracted(graphs[-1], coarse, count))
         maps.append(coarse)
     window = _window(graphs[-1], low, high, len(graphs) > 1)
     outcome = cut_coarsest(
-        graphs[-1], pins, window, wide(FIRST_CUTS), mover, side[: len(graphs[-1].weight)]
+        graphs[-1], fixed_part, window, wide(FIRST_CUTS), mover, side[: len(graphs[-1].weight)]
     )
     for depth in range(len(graphs) - 1, 0, -1):
         fine, coarse = graphs[depth - 1], maps[depth]
         for node in range(len(coarse) - 1, -1, -1):  # no node's coarse number exceeds its own
             side[node] = side[coarse[node]]
-        own, window = side[: len(coarse)], _window(fine, low, high, depth > 1)
-        outcome = refine(fine, own, pins, window, mover, _patience(own))
+        level_side, window = side[: len(coarse)], _window(fine, low, high, depth > 1)
+        outcome = refine(fine, level_side, fixed_part, window, mover, _patience(level_side))
     return outcome

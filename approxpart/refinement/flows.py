@@ -21,14 +21,14 @@ MOST_ARCS = 400_000  # in a band
 
 
 def refine_by_flow(
-    graph: Adjacency, side: Array, pins: Array, window: Window, mover: Mover, width: float
+    graph: Adjacency, side: Array, fixed_part: Array, window: Window, mover: Mover, width: float
 ) -> bool:
     """Call this right after `refine`. The band has `width` times the boundary's nodes on each side.
 
     True if `side` has changed; it may then miss the window slightly.
     """
     nodes, place = np.empty(len(side), np.int32), np.full(len(side), -1, np.int32)
-    nodes = nodes[: _grow_band(graph, side, pins, mover, width, nodes, place)]
+    nodes = nodes[: _grow_band(graph, side, fixed_part, mover, width, nodes, place)]
     if len(nodes) < 2:
         return False
     arcs = int((graph.first[nodes + 1] - graph.first[nodes]).sum())
@@ -50,37 +50,37 @@ def refine_by_flow(
 def _grow_band(
     graph: Adjacency,
     side: Array,
-    pins: Array,
+    fixed_part: Array,
     mover: Mover,
     width: float,
     nodes: Array,
     place: Array,
 ) -> int:
-    """Breadth first from the cut. Each side keeps its pinned nodes and a third of the others out.
+    """Breadth first from the cut. Each side keeps its fixed nodes and a third of the others out.
 
     `nodes` ends up running from deep in side 0, across the cut, to deep in side 1.
     """
     count = 0
-    for own in range(2):
+    for half in range(2):
         start = done = count
-        most = (mover.tally[1] if own == 0 else len(side) - mover.tally[1]) * 2 // 3
+        most = (mover.tally[1] if half == 0 else len(side) - mover.tally[1]) * 2 // 3
         for node in mover.candidates[: mover.tally[2]]:
-            if side[node] == own and pins[node] == FREE and count - start < most:
+            if side[node] == half and fixed_part[node] == FREE and count - start < most:
                 for other in graph.head[graph.first[node] : graph.first[node + 1]]:
-                    if side[other] != own:
+                    if side[other] != half:
                         nodes[count], place[node] = node, 0
                         count += 1
                         break
         most, arcs = min(most, int(width * (count - start))), 0
         while done < count and count - start < most and 2 * arcs < MOST_ARCS:
             for other in graph.head[graph.first[nodes[done]] : graph.first[nodes[done] + 1]]:
-                free = place[other] < 0 and pins[other] == FREE
-                if free and side[other] == own and count - start < most:
+                free = place[other] < 0 and fixed_part[other] == FREE
+                if free and side[other] == half and count - start < most:
                     nodes[count], place[other] = other, 0
                     arcs += graph.first[other + 1] - graph.first[other]
                     count += 1
             done += 1
-        for index in range(count // 2 if own == 0 else 0):
+        for index in range(count // 2 if half == 0 else 0):
             nodes[index], nodes[count - 1 - index] = nodes[count - 1 - index], nodes[index]
     for index in range(count):
         place[nodes[index]] = index

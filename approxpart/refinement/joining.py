@@ -31,15 +31,15 @@ class Joining:
     def __init__(self, constraints: Constraints, loose: Heuristic, run: Run) -> None:
         self._constraints, self._loose, self._run = constraints, loose, run
         self._reduction, self.sweeps = constraints.reduction, loose.sweeps
-        self._graph, self._limits = self._with_ghosts(constraints.untied().limits(strict=True))
+        self._graph, self._limits = self._with_dummies(constraints.untied().limits(strict=True))
         place = self._reduction.place
         tied = np.flatnonzero((np.bincount(place)[place] > 1) | (self._reduction.fixed != FREE))
         self._members = tied[np.argsort(place[tied], kind="stable")].astype(np.int32)
         self._starts = offsets(np.unique(place[tied], return_counts=True)[1])
         self._inner_work = ManyParts(self._graph, self._limits, run).work
 
-    def _with_ghosts(self, limits: Limits) -> tuple[Adjacency, Limits]:
-        """The caller's graph, and under migration a ghost for every part."""
+    def _with_dummies(self, limits: Limits) -> tuple[Adjacency, Limits]:
+        """The caller's graph, and under migration a dummy for every part."""
         reduction = self._reduction
         size, tails, heads, capacities = reduction.original.edges
         movers = np.flatnonzero(reduction.old != FREE).astype(np.int32)
@@ -51,9 +51,11 @@ class Joining:
             Edges(size + len(added), *ends, costs), np.pad(weight, (0, len(added)))
         )
         loads = np.pad(limits.loads, ((0, len(added) * bool(len(limits.loads))), (0, 0)))
-        ghosts = np.arange(len(graph.weight)) >= size
-        pins = np.append(reduction.fixed, added)
-        return tamed(graph), limits._replace(pins=pins, ghosts=ghosts, loads=loads, connected=True)
+        dummies = np.arange(len(graph.weight)) >= size
+        fixed_part = np.append(reduction.fixed, added)
+        return tamed(graph), limits._replace(
+            fixed_part=fixed_part, dummies=dummies, loads=loads, connected=True
+        )
 
     @property
     def work(self) -> int:
@@ -70,7 +72,7 @@ class Joining:
 
     def improve(self, labels: Array, other: Array | None, rng: np.random.Generator) -> Array:
         reduction, limits, size = self._reduction, self._limits, len(self._reduction.place)
-        guide = np.append(reduction.restore(labels), limits.pins[size:]).astype(np.int32)
+        guide = np.append(reduction.restore(labels), limits.fixed_part[size:]).astype(np.int32)
         leader = np.full(len(guide), FREE, np.int32)
         leader[self._members] = np.repeat(self._members[self._starts[:-1]], np.diff(self._starts))
         lengths, detour = rng.uniform(0.5, 1.5, len(guide)), np.exp(rng.uniform(*np.log(DETOUR)))
@@ -105,22 +107,22 @@ def _join(
     size = len(label)
     distance, via, seen = np.zeros(size), np.zeros(size, np.int32), np.full(size, -1)
     wanted, done, merged = np.full(size, -1), np.full(size, -1), np.arange(size)
-    for own in order:
-        first, missing = wide(members[starts[own]]), starts[own + 1] - starts[own] - 1
-        for node in members[starts[own] + 1 : starts[own + 1]]:
-            wanted[node] = own
-        seen[first], done[first], distance[first] = own, own, 0.0
+    for index in order:
+        first, missing = wide(members[starts[index]]), starts[index + 1] - starts[index] - 1
+        for node in members[starts[index] + 1 : starts[index + 1]]:
+            wanted[node] = index
+        seen[first], done[first], distance[first] = index, index, 0.0
         push(heap, first, 0.0)
         while missing and heap.size[0]:
             node = step = pop(heap)
-            while wanted[node] == own and done[step] != own:
-                missing -= wanted[step] == own
+            while wanted[node] == index and done[step] != index:
+                missing -= wanted[step] == index
                 if leader[step] != FREE:
                     unite(merged, wide(leader[step]), first)
                 leader[step], label[step], done[step], distance[step] = (
                     first,
                     label[first],
-                    own,
+                    index,
                     0.0,
                 )
                 push(heap, step, 0.0)
@@ -129,8 +131,8 @@ def _join(
                 is_alike = label[other] == label[first]
                 further = distance[node] + lengths[other] * (1.0 if is_alike else detour)
                 is_open = leader[other] == FREE or is_alike
-                if is_open and (seen[other] != own or further < distance[other]):
-                    seen[other], distance[other], via[other] = own, further, node
+                if is_open and (seen[other] != index or further < distance[other]):
+                    seen[other], distance[other], via[other] = index, further, node
                     push(heap, wide(other), further)
         clear(heap)
         if missing:

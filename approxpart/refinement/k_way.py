@@ -7,7 +7,7 @@ from approxpart.primitives.arrays import Array
 from approxpart.primitives.heap import clear, pop, push
 from approxpart.primitives.jit import kernel, subroutine, wide
 from approxpart.primitives.random import shuffle
-from approxpart.refinement.moves import Parts, is_pinned, may_leave, move, strain, survey
+from approxpart.refinement.moves import Parts, is_fixed, may_leave, move, strain, survey
 from approxpart.rules.constraint import Limits
 
 SEEDS = 4  # boundary nodes from which one search starts
@@ -20,19 +20,19 @@ def _best_move(graph: Adjacency, limits: Limits, parts: Parts, node: int) -> tup
     """The best neighbouring part that has room, or -1, and the gain. Ties go to the lighter."""
     inside, target = survey(graph, parts, node), -1
     for part in parts.near[: parts.near[-1]]:
-        if target >= 0 and parts.pull[part] < parts.pull[target]:
+        if target >= 0 and parts.connection[part] < parts.connection[target]:
             continue
-        tied = target >= 0 and parts.pull[part] == parts.pull[target]
+        tied = target >= 0 and parts.connection[part] == parts.connection[target]
         fits = parts.weight[part] + graph.weight[node] <= limits.high[part]
         lighter = not tied or parts.weight[part] < parts.weight[target]
         if fits and lighter and strain(graph, limits, parts, node, part) <= 0:
             target = part
-    return target, parts.pull[target] - inside
+    return target, parts.connection[target] - inside
 
 
 @subroutine
 def _enqueue(graph: Adjacency, limits: Limits, parts: Parts, node: int) -> None:
-    if is_pinned(limits, node):
+    if is_fixed(limits, node):
         return
     target, gain = _best_move(graph, limits, parts, node)
     if target >= 0:

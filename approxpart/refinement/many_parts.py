@@ -8,7 +8,6 @@ import numpy as np
 from approxpart.graph.adjacency import Adjacency
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.random import new_state
-from approxpart.refinement.anchors import grow_from_pins, number_by_pins, pinned_share
 from approxpart.refinement.annealing import anneal
 from approxpart.refinement.coarsening import Style, coarsen, draw_style, is_social
 from approxpart.refinement.connectivity import absorb_strays, fill_empty_parts, part_pieces
@@ -22,20 +21,17 @@ from approxpart.refinement.rebalance import balance
 from approxpart.refinement.relaxing import Annealer
 from approxpart.refinement.resolving import has_coarse_weights, resolve_neighbours
 from approxpart.refinement.splitting import split_recursively
+from approxpart.refinement.terminals import fixed_share, grow_from_terminals, number_by_terminals
 from approxpart.rules.constraint import FREE, Limits
 from approxpart.run import Run
 
 NODES_PER_PART = 60  # on the coarsest graph
-SPREAD = (0.4, 0.55)  # where levels are annealed, that graph has at least n to such a power
 ROUNDS = 3  # of k-way refinement on each level
 ANNEALED = 400  # graphs up to this many nodes are annealed too
 ANNEALING_STEPS = 1500  # per node
 RESOLVING_STEPS = 400_000  # for those among them whose node weights are coarse
 FLOW_SWEEPS = 150  # from this effort on, or less with few parts, meshes get flows between pairs
-HEAT = (0.2, 0.65)  # annealing starts at the top for a fresh partition, and else anywhere between
 SMALL_PART = 12  # nodes; prices cannot steer parts that small
-LOOSE = 0.06
-PAIR_SHARE = 0.3
 MANY_PARTS = 1000  # from here on, pairs of parts are not refined and clusters may serve as parts
 
 
@@ -49,7 +45,7 @@ class ManyParts(Scheme):
         self.graph, self.limits, self.run = graph, limits, run
         self.size, self.count = len(graph.weight), len(limits.high)
         self.total = int(graph.weight.sum())
-        self._is_plain = FREE in limits.apart and not (len(limits.pins) or len(limits.loads))
+        self._is_plain = FREE in limits.apart and not (len(limits.fixed_part) or len(limits.loads))
         self.resolved = (
             self.annealed and self._is_plain and has_coarse_weights(graph.weight, limits)
         )
@@ -59,7 +55,7 @@ class ManyParts(Scheme):
         self._fixed_work = one_pass * (2 if self._relaxes else 4)
         self._fixed_work += 10 * ANNEALING_STEPS * self.size * self.annealed
         self._fixed_work += 4 * RESOLVING_STEPS * self.resolved
-        self._is_social = is_social(graph, limits.pins)
+        self._is_social = is_social(graph, limits.fixed_part)
         self._packing: Array | None = None
         self._packed = False
 
@@ -75,11 +71,11 @@ class ManyParts(Scheme):
         parts = new_parts(self.graph, limits, labels, np.zeros(1, np.uint64))
         faults = int((parts.size < limits.least_nodes).sum())
         faults += FREE not in limits.apart and labels[limits.apart[0]] == labels[limits.apart[1]]
-        if len(limits.pins):
-            faults += int(((limits.pins != FREE) & (limits.pins != labels)).sum())
+        if len(limits.fixed_part):
+            faults += int(((limits.fixed_part != FREE) & (limits.fixed_part != labels)).sum())
         if limits.connected:
-            pieces = int(part_pieces(self.graph, labels, limits.ghosts).max()) + 1
-            faults += pieces - int(limits.ghosts.sum()) - int((parts.size > 0).sum())
+            pieces = int(part_pieces(self.graph, labels, limits.dummies).max()) + 1
+            faults += pieces - int(limits.dummies.sum()) - int((parts.size > 0).sum())
         return excess(limits, parts) + int(faults) * (self.total + 1)
 
     def plan(self, labels: Array | None, rng: np.random.Generator) -> Plan:
@@ -88,24 +84,17 @@ class ManyParts(Scheme):
         typical = min(int(self.limits.high.min()), 2 * self.total // self.count + 1)
         heaviest = int(typical / rng.uniform(6, 24)) + 1
         style = draw_style(self.size, self._is_social, heaviest, rng, self.sweeps.is_varied)
-        start, heat = partial(self._first_partition, slots, rng), HEAT[1]
+        start, enough = partial(self._first_partition, slots, rng), NODES_PER_PART * len(slots)
         if labels is not None:
-            enough, heat = 4 * self.count, rng.uniform(*HEAT)
+            enough = 4 * self.count
         elif len(slots) > MANY_PARTS and not self.limits.least_nodes:
-            style, enough, heat = Style(cap, growth=12), 1, HEAT[0]
-            start = partial(self._packed_clusters, cap)
+            style, enough, start = Style(cap, growth=12), 1, partial(self._packed_clusters, cap)
         elif self.limits.connected and rng.random() < 0.5:
             enough = self.size
-        else:
-            spread = rng.uniform(*SPREAD) if self._relaxes else rng.uniform(0.5, 1.0)
-            enough = max(NODES_PER_PART * len(slots), int(self.size**spread))
         least = 0 if self._relaxes else self.size
-        annealer = self.sweeps.annealer(
-            heat * (0.65 if self._is_social else 1), least, rng, self.run
-        )
-        looseness = LOOSE * rng.random() ** 2 * self.total / self.count
-        refiners = annealer, partial(self._move, rng, looseness, annealer), partial(self._fit, rng)
-        finest = Level(self.graph, self.limits.pinning_apart(self.size, side))
+        annealer = self.sweeps.annealer(self._is_social, least, rng, self.run)
+        refiners = annealer, partial(self._move, rng, annealer), partial(self._fit, rng)
+        finest = Level(self.graph, self.limits.fixing_apart(self.size, side))
         return Plan(finest, partial(coarsen, style, enough, new_state(rng)), start, refiners)
 
     def _slots(self, rng: np.random.Generator) -> Array:
@@ -123,13 +112,15 @@ class ManyParts(Scheme):
 
     def _first_partition(self, slots: Array, rng: np.random.Generator, level: Level) -> Array:
         graph, limits = level.graph, level.limits
-        if len(limits.pins) and rng.random() < 0.15 + 0.8 * pinned_share(graph, limits.pins):
-            return grow_from_pins(graph, limits, rng)
+        if len(limits.fixed_part) and rng.random() < 0.15 + 0.8 * fixed_share(
+            graph, limits.fixed_part
+        ):
+            return grow_from_terminals(graph, limits, rng)
         one_try = 60 * len(graph.head) * math.log2(2 * len(slots)) + 1
         affordable = len(self.graph.head) * self.sweeps.count / one_try
         tries = int(np.clip(affordable, 1, 8)) if self._relaxes else 1
         labels = split_recursively(graph, limits, slots, rng, self.run, tries=tries)
-        return number_by_pins(graph, limits, labels) if len(limits.pins) else labels
+        return number_by_terminals(graph, limits, labels) if len(limits.fixed_part) else labels
 
     def repair(self, labels: Array, rng: np.random.Generator) -> Array:
         self._balanced(self.graph, labels, self.limits, rng, final=True)
@@ -137,32 +128,25 @@ class ManyParts(Scheme):
         return self._last_resort(labels, rng) if self.violation(labels) else labels
 
     def _move(
-        self,
-        rng: np.random.Generator,
-        looseness: float,
-        annealer: Annealer | None,
-        level: Level,
-        labels: Array,
+        self, rng: np.random.Generator, annealer: Annealer | None, level: Level, labels: Array
     ) -> Array:
         """Rebalancing, k-way Fiduccia-Mattheyses moves, and flows between pairs of parts."""
         graph, limits, is_annealed = level.graph, level.limits, annealer and annealer.has_run
         if not level.is_finest:
             if is_annealed or self.run.expired():
                 return labels
-            free = graph.weight[limits.pins == FREE] if len(limits.pins) else graph.weight
-            limits = _loosened(
-                limits, int(max(free.max(initial=0) // 3, looseness * level.height**2))
+            free = (
+                graph.weight[limits.fixed_part == FREE] if len(limits.fixed_part) else graph.weight
             )
+            limits = _loosened(limits, int(free.max(initial=0) // 3))
         parts = self._balanced(graph, labels, limits, rng, final=level.is_finest)
         for round_ in range(ROUNDS):
             if self.run.expired():
                 break
             gained = refine_parts(graph, limits, parts)
-            wanted = (
-                self._uses_flows() if is_annealed else level.is_finest or rng.random() < PAIR_SHARE
-            )
+            wanted = level.is_finest and (self._uses_flows() or not is_annealed)
             if round_ == 0 and self.count < MANY_PARTS and wanted:
-                refine_pairs(graph, limits, parts, rng, self.run, exact=level.is_finest)
+                refine_pairs(graph, limits, parts, rng, self.run)
                 parts = new_parts(graph, limits, labels, parts.random)
             elif gained <= 0 or is_annealed:
                 break
@@ -213,7 +197,7 @@ class ManyParts(Scheme):
             self.impossible, self._packed = exhaustive, True
         if self._packing is None or self.limits.connected:
             return labels
-        return self._move(rng, 0.0, None, Level(self.graph, self.limits), self._packing.copy())
+        return self._move(rng, None, Level(self.graph, self.limits), self._packing.copy())
 
 
 def _loosened(limits: Limits, room: int) -> Limits:

@@ -17,8 +17,8 @@ class Parts(NamedTuple):
     label: Array  # int32 per node
     weight: Array  # int64 per part
     held: Array  # int64 per part and each of several weights
-    size: Array  # int64 per part: its nodes, ghosts aside
-    pull: Array  # per part: the capacity that joins it to the node last surveyed, or -1
+    size: Array  # int64 per part: its nodes, dummies aside
+    connection: Array  # per part: the capacity that joins it to the node last surveyed, or -1
     near: Array  # the parts that that node touches, and last how many they are
     mark: Array  # int64 per node: the number of the last connectivity test to see it
     queue: Array
@@ -47,7 +47,7 @@ def new_parts(graph: Adjacency, limits: Limits, label: Array, random: Array) -> 
 
 
 def count_nodes(limits: Limits, label: Array) -> Array:
-    real = label[~limits.ghosts] if len(limits.ghosts) else label
+    real = label[~limits.dummies] if len(limits.dummies) else label
     return np.bincount(real, minlength=len(limits.high)).astype(np.int64)
 
 
@@ -55,20 +55,20 @@ def excess(limits: Limits, parts: Parts) -> int:
     """By how much the parts miss their limits in all."""
     ends = (limits.low, parts.weight, limits.high), (limits.least, parts.held, limits.most)
     return sum(
-        int(np.maximum(np.maximum(low - own, own - high), 0).sum())
-        for low, own, high in ends
-        if own.size
+        int(np.maximum(np.maximum(low - weight, weight - high), 0).sum())
+        for low, weight, high in ends
+        if weight.size
     )
 
 
 @inline
-def is_pinned(limits: Limits, node: int) -> bool:
-    return len(limits.pins) > 0 and limits.pins[node] != FREE
+def is_fixed(limits: Limits, node: int) -> bool:
+    return len(limits.fixed_part) > 0 and limits.fixed_part[node] != FREE
 
 
 @inline
-def _is_ghost(limits: Limits, node: int) -> bool:
-    return len(limits.ghosts) > 0 and limits.ghosts[node]
+def _is_dummy(limits: Limits, node: int) -> bool:
+    return len(limits.dummies) > 0 and limits.dummies[node]
 
 
 @inline
@@ -112,19 +112,20 @@ def move(graph: Adjacency, limits: Limits, parts: Parts, node: int, target: int)
 
 @subroutine
 def survey(graph: Adjacency, parts: Parts, node: int) -> float:
-    """Fill `pull` and `near` for the other parts around `node`; return its own part's pull."""
+    """Fill `connection` and `near` for the other parts around `node`, and return its capacity to
+    its own part."""
     for part in parts.near[: parts.near[-1]]:
-        parts.pull[part] = -1.0
-    own, inside, count = parts.label[node], 0.0, 0
+        parts.connection[part] = -1.0
+    source, inside, count = parts.label[node], 0.0, 0
     for arc in range(graph.first[node], graph.first[node + 1]):
         part = parts.label[np.uint32(graph.head[arc])]
-        if part == own:
+        if part == source:
             inside += graph.capacity[arc]
-        elif parts.pull[part] < 0:
-            parts.pull[part], parts.near[count] = graph.capacity[arc], part
+        elif parts.connection[part] < 0:
+            parts.connection[part], parts.near[count] = graph.capacity[arc], part
             count += 1
         else:
-            parts.pull[part] += graph.capacity[arc]
+            parts.connection[part] += graph.capacity[arc]
     parts.near[-1] = count
     return inside
 
@@ -132,15 +133,15 @@ def survey(graph: Adjacency, parts: Parts, node: int) -> float:
 @subroutine
 def may_leave(graph: Adjacency, limits: Limits, parts: Parts, node: int) -> bool:
     """Whether `node` is free, and its part keeps enough nodes and, if it must, stays connected."""
-    own, mark, queue = parts.label[node], parts.mark, parts.queue
-    if parts.size[own] <= limits.least_nodes or is_pinned(limits, node):
+    source, mark, queue = parts.label[node], parts.mark, parts.queue
+    if parts.size[source] <= limits.least_nodes or is_fixed(limits, node):
         return False
     if not limits.connected:
         return True
     mark[-1] += 2
     wanted, seen, missing = mark[-1] - 1, mark[-1], 0
     for other in graph.head[graph.first[node] : graph.first[node + 1]]:
-        if parts.label[other] == own and not _is_ghost(limits, other):
+        if parts.label[other] == source and not _is_dummy(limits, other):
             mark[other], queue[0] = wanted, other
             missing += 1
     if missing <= 1:
@@ -149,7 +150,11 @@ def may_leave(graph: Adjacency, limits: Limits, parts: Parts, node: int) -> bool
     done, count = 0, 1
     while done < min(count, DETOUR):
         for other in graph.head[graph.first[queue[done]] : graph.first[queue[done] + 1]]:
-            if parts.label[other] == own and mark[other] != seen and not _is_ghost(limits, other):
+            if (
+                parts.label[other] == source
+                and mark[other] != seen
+                and not _is_dummy(limits, other)
+            ):
                 missing -= mark[other] == wanted
                 if missing == 1:
                     return True

@@ -18,11 +18,7 @@ from approxpart.rules.constraint import FREE, Limits
 class Level(NamedTuple):
     graph: Any
     limits: Limits
-    height: float = 0.0  # from 0 on the finest level to 1 on the coarsest
-
-    @property
-    def is_finest(self) -> bool:
-        return not self.height
+    is_finest: bool = True
 
 
 # From a graph and a block for each node, to a smaller graph and the node that each has become.
@@ -85,7 +81,7 @@ class Multilevel:
     def improve(self, labels: Array, other: Array | None, rng: np.random.Generator) -> Array:
         """Nothing that `labels` or `other` cuts is contracted, so every level has both cuts."""
         plan = self.scheme.plan(labels, rng)
-        if len(fixed := plan.finest.limits.pins):
+        if len(fixed := plan.finest.limits.fixed_part):
             labels = np.where(fixed == FREE, labels, fixed)
         blocks = labels.astype(np.int64) + 1  # a removed node has the label -1
         if other is not None:
@@ -97,19 +93,15 @@ class Multilevel:
 
 def _cycle(plan: Plan, labels: Array | None, blocks: Array) -> Array:
     level, finer = plan.finest, list[tuple[Level, Array]]()
-    fixed = np.flatnonzero(level.limits.pins != FREE)
+    fixed = np.flatnonzero(level.limits.fixed_part != FREE)
     blocks[fixed] = -1 - np.arange(len(fixed))  # a fixed node is merged with no other
     while contraction := plan.coarsen(level.graph, blocks):
         graph, coarse = contraction
         finer.append((level, coarse))
         count = len(graph.weight)
-        level, blocks = (
-            Level(graph, level.limits.contracted(coarse, count)),
-            lift(blocks, coarse, count),
-        )
+        level = Level(graph, level.limits.contracted(coarse, count), is_finest=False)
+        blocks = lift(blocks, coarse, count)
         labels = None if labels is None else lift(labels, coarse, count)
-    depth = max(1, len(finer))
-    level = level._replace(height=len(finer) / depth)
     labels = plan.start(level) if labels is None else labels
     while True:
         for refine in plan.refiners:
@@ -117,4 +109,4 @@ def _cycle(plan: Plan, labels: Array | None, blocks: Array) -> Array:
         if not finer:
             return labels
         level, coarse = finer.pop()
-        level, labels = level._replace(height=len(finer) / depth), labels[coarse]
+        labels = labels[coarse]

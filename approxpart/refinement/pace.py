@@ -7,6 +7,8 @@ import numpy as np
 from approxpart.refinement.relaxing import Annealer
 from approxpart.run import Run
 
+HEAT = (0.3, 0.65)  # the first temperature, in typical losses of a move
+
 
 class Sweeps:
     """How many sweeps of annealing a level gets, and what the calls have lately spent on them.
@@ -18,7 +20,9 @@ class Sweeps:
         self.count, self._annealers, self._work_per_sweep = count, list[Annealer](), 0.0
         self.is_varied = True  # False while a call should stick to what usually does best
 
-    def annealer(self, heat: float, least: int, rng: np.random.Generator, run: Run) -> Annealer:
+    def annealer(self, is_social: bool, least: int, rng: np.random.Generator, run: Run) -> Annealer:
+        """For the levels of more than `least` nodes. Where degrees vary it starts cooler."""
+        heat = rng.uniform(*HEAT) * (2 / 3 if is_social else 1)
         self._annealers.append(made := Annealer(self.count, heat, least, rng, run))
         return made
 

@@ -18,8 +18,6 @@ def refine_pairs(
     parts: Parts,
     rng: np.random.Generator,
     run: Run,
-    *,
-    exact: bool,
 ) -> None:
     """This keeps only `parts.label` and `parts.weight` up to date."""
     labels, weight, count = parts.label, parts.weight, len(limits.high)
@@ -36,8 +34,12 @@ def refine_pairs(
             continue
         nodes = np.concatenate([members[one], members[other]])
         pair, side = subgraphs(nodes), (labels[nodes] == other).astype(np.int32)
-        pins = np.where(limits.pins[nodes] == FREE, FREE, side) if len(limits.pins) else None
-        TwoParts(pair, low, high, run, pins=pins, exact=exact).polish(side, rng)
+        fixed_part = (
+            np.where(limits.fixed_part[nodes] == FREE, FREE, side)
+            if len(limits.fixed_part)
+            else None
+        )
+        TwoParts(pair, low, high, run, fixed_part=fixed_part).polish(side, rng)
         new = int(pair.weight[side == 0].sum())
         worse = max(low - new, new - high) > max(0, low - now, now - high)
         if not worse and _keeps_the_rest(pair, limits, nodes, side, [one, other]):
@@ -50,12 +52,12 @@ def _keeps_the_rest(
     pair: Adjacency, limits: Limits, nodes: Array, side: Array, both: list[int]
 ) -> bool:
     """Whether the new sides obey what `TwoParts` does not know."""
-    ghosts = limits.ghosts[nodes] if len(limits.ghosts) else limits.ghosts
-    real = side[~ghosts] if len(ghosts) else side
+    dummies = limits.dummies[nodes] if len(limits.dummies) else limits.dummies
+    real = side[~dummies] if len(dummies) else side
     if real.all() or not real.any():
         return False
     if len(limits.loads):
-        held = np.array([limits.loads[nodes[side == own]].sum(axis=0) for own in (0, 1)])
+        held = np.array([limits.loads[nodes[side == half]].sum(axis=0) for half in (0, 1)])
         if ((held < limits.least[both]) | (held > limits.most[both])).any():
             return False
-    return not limits.connected or part_pieces(pair, side, ghosts).max() == 1 + ghosts.sum()
+    return not limits.connected or part_pieces(pair, side, dummies).max() == 1 + dummies.sum()

@@ -9,7 +9,7 @@ from approxpart.graph.adjacency import Adjacency
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.heap import pop, push
 from approxpart.primitives.jit import kernel, subroutine, wide
-from approxpart.refinement.moves import Parts, excess, is_pinned, may_leave, move, strain, survey
+from approxpart.refinement.moves import Parts, excess, is_fixed, may_leave, move, strain, survey
 from approxpart.rules.constraint import Limits
 
 FAR = 2**30
@@ -27,14 +27,14 @@ def balance(graph: Adjacency, limits: Limits, parts: Parts, *, jumps: bool) -> N
         if not sum(_wave(*view, -1) for view in _violated(graph, limits, parts)):
             break
     while jumps and (before := excess(limits, parts)):
-        for own_graph, own, state in _violated(graph, limits, parts):
-            lacking = own.low - state.weight
-            room = lacking if lacking.max() > 0 else own.high - state.weight
+        for own_graph, weight_limits, state in _violated(graph, limits, parts):
+            lacking = weight_limits.low - state.weight
+            room = lacking if lacking.max() > 0 else weight_limits.high - state.weight
             for target in np.argsort(-room, kind="stable")[
                 : 1 + 4 * limits.loads.shape[1]
             ].tolist():
-                if excess(own, state):
-                    _wave(own_graph, own, state, target)
+                if excess(weight_limits, state):
+                    _wave(own_graph, weight_limits, state, target)
         if excess(limits, parts) >= before:
             break
 
@@ -46,10 +46,12 @@ def _violated(
     if not len(limits.loads):
         yield graph, limits, parts
     for which, load in enumerate(limits.loads.T):
-        low, held, high = (own[:, which].copy() for own in (limits.least, parts.held, limits.most))
+        low, held, high = (
+            table[:, which].copy() for table in (limits.least, parts.held, limits.most)
+        )
         if ((held < low) | (held > high)).any():
-            own = limits._replace(low=low, high=high)
-            yield graph._replace(weight=load.copy()), own, parts._replace(weight=held)
+            part_limits = limits._replace(low=low, high=high)
+            yield graph._replace(weight=load.copy()), part_limits, parts._replace(weight=held)
             parts.weight[:] = parts.held.sum(axis=1)
 
 
@@ -75,7 +77,7 @@ def _useful_move(
     if not -1, is tried although the node does not touch it.
     """
     source, weight = parts.label[node], graph.weight[node]
-    if is_pinned(limits, node):
+    if is_fixed(limits, node):
         return -1, 0.0
     inside, target, best = survey(graph, parts, node), -1, -np.inf
     for place in range(parts.near[-1] + (jump >= 0)):
@@ -86,7 +88,7 @@ def _useful_move(
         inward = parts.weight[part] < limits.low[part] and hops[1, source] < hops[1, part]
         change = strain(graph, limits, parts, node, part)
         if change < 0 or (jump < 0 and (onward or inward)):
-            gain = max(parts.pull[part], 0.0) - inside
+            gain = max(parts.connection[part], 0.0) - inside
             rating = gain * weight if gain > 0 else gain / weight
             if rating > best:
                 target, best = part, rating

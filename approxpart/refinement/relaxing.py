@@ -37,7 +37,7 @@ class State(NamedTuple):
     """A partition of one level's graph while it is annealed."""
 
     label: Array
-    margin: Array  # per node: at most what its best move would add to the cut; infinite if pinned
+    margin: Array  # per node: at most what its best move would add to the cut; infinite if fixed
     active: Array  # the nodes that are visited, and last how many they are
     listed: Array  # per node: whether it is among those
     load: Array  # per node and weight
@@ -70,11 +70,15 @@ class Annealer:
 
     def _state(self, graph: Adjacency, limits: Limits, label: Array) -> State:
         size, count = len(label), len(limits.high)
-        margin = np.where(limits.pins == FREE, 0, np.inf) if len(limits.pins) else np.zeros(size)
+        margin = (
+            np.where(limits.fixed_part == FREE, 0, np.inf)
+            if len(limits.fixed_part)
+            else np.zeros(size)
+        )
         per_node = label, margin, np.zeros(size + 1, np.int32), np.zeros(size, np.bool_)
         weights = [limits.loads, limits.least, limits.most]
         if not len(limits.loads):
-            weights = [own.reshape(-1, 1) for own in (graph.weight, limits.low, limits.high)]
+            weights = [column.reshape(-1, 1) for column in (graph.weight, limits.low, limits.high)]
         shape = weights[1].shape
         self._multipliers = np.zeros(shape) if self._multipliers is None else self._multipliers
         prices = (
@@ -118,8 +122,8 @@ class Annealer:
         for start in range(0, sweeps, turn):
             if self._run.expired():
                 start = max(start, sweeps - FEWEST_SWEEPS // 2)
-            own = slice(start, start + turn)
-            self.work += _cool(graph, state, heats[own], stiffnesses[own])
+            batch = slice(start, start + turn)
+            self.work += _cool(graph, state, heats[batch], stiffnesses[batch])
             if start + turn >= sweeps:
                 break
         if before is None or state.change[0] <= HARM * cut:
@@ -141,9 +145,9 @@ def _measure(graph: Adjacency, state: State) -> tuple[float, float, int]:
     for node in range(len(label)):
         inside = across = squares = 0.0
         for arc in _arcs(graph, node):
-            own = graph.capacity[arc] * (label[index(graph.head[arc])] != label[node])
-            inside, across = inside + (graph.capacity[arc] - own), across + own
-            squares = squares + own * own
+            crossing = graph.capacity[arc] * (label[index(graph.head[arc])] != label[node])
+            inside, across = inside + (graph.capacity[arc] - crossing), across + crossing
+            squares = squares + crossing * crossing
         cut += across / 2
         for which in range(len(state.cheapest)):
             state.weight[label[node], which] += state.load[node, which]
@@ -173,11 +177,13 @@ def _charge(state: State, node: int, part: int) -> float:
 @inline
 def _saving(state: State, node: int) -> tuple[float, int]:
     """The most that the node can save in any part, and the part that is likely to save most."""
-    own, part = index(state.label[node]), state.cheapest[0]
-    saving = most = state.load[node, 0] * (state.price[own, 0] - state.price[index(part), 0])
+    source, part = index(state.label[node]), state.cheapest[0]
+    saving = most = state.load[node, 0] * (state.price[source, 0] - state.price[index(part), 0])
     for which in range(1, len(state.cheapest)):
         cheapest = state.cheapest[which]
-        saved = state.load[node, which] * (state.price[own, which] - state.price[cheapest, which])
+        saved = state.load[node, which] * (
+            state.price[source, which] - state.price[cheapest, which]
+        )
         saving, most, part = saving + saved, max(most, saved), cheapest if saved > most else part
     return saving, part
 
@@ -199,17 +205,17 @@ def _best_move(
 
     Also the node's capacity to its own part, to that part, and to any other at most.
     """
-    connection, near, own = state.connection, state.near, index(state.label[node])
+    connection, near, source = state.connection, state.near, index(state.label[node])
     near[0], connection[cheapest], count = cheapest, TOUCHED, 1
     for arc in _arcs(graph, node):
         part = near[index(count)] = index(state.label[index(graph.head[arc])])
         count += connection[part] == 0
         connection[part] += graph.capacity[arc] + TOUCHED
-    inside, target, best, held, strongest = connection[own], own, -np.inf, 0.0, 0.0
+    inside, target, best, held, strongest = connection[source], source, -np.inf, 0.0, 0.0
     for place in range(count):
         part, bits = index(near[index(place)]), bits * np.uint64(0x9E3779B97F4A7C15)
         worth = connection[part] - _charge(state, node, part) + jitter * wide(bits >> np.uint64(58))
-        if part != own:
+        if part != source:
             strongest = max(strongest, connection[part])
             if worth > best:
                 target, best, held = part, worth, connection[part]
@@ -229,36 +235,36 @@ def _wake_neighbours(graph: Adjacency, state: State, node: int, source: int) -> 
 
 
 @inline
-def _mean_saving(state: State, node: int, own: int, target: int, stiffness: float) -> float:
+def _mean_saving(state: State, node: int, source: int, target: int, stiffness: float) -> float:
     """Of a move, between the prices before and after it."""
     saving = 0.0
     for which in range(len(state.cheapest)):
         load, weight = state.load[node, which], state.weight
         beyond = max(
             weight[target, which] - state.high[target, which],
-            state.low[own, which] - weight[own, which],
+            state.low[source, which] - weight[source, which],
         )
         if beyond > state.leeway and len(state.cheapest) == 1:
             return -np.inf
-        lower = state.price[own, which] + _price(state, own, which, -load, stiffness)
+        lower = state.price[source, which] + _price(state, source, which, -load, stiffness)
         higher = state.price[target, which] + _price(state, target, which, load, stiffness)
         saving += load * (lower - higher) / 2
     return saving
 
 
 @inline
-def _transfer(state: State, node: int, own: int, target: int, stiffness: float) -> None:
+def _transfer(state: State, node: int, source: int, target: int, stiffness: float) -> None:
     price = state.price
     for which in range(len(state.cheapest)):
-        state.weight[own, which] -= state.load[node, which]
+        state.weight[source, which] -= state.load[node, which]
         state.weight[target, which] += state.load[node, which]
         before, cheapest = price[target, which], state.cheapest[which]
-        price[own, which] = _price(state, own, which, 0, stiffness)
+        price[source, which] = _price(state, source, which, 0, stiffness)
         price[target, which] = _price(state, target, which, 0, stiffness)
         if target == cheapest and price[target, which] > before:
             _find_cheapest(state, which)
-        elif price[own, which] < price[cheapest, which]:
-            state.cheapest[which] = own
+        elif price[source, which] < price[cheapest, which]:
+            state.cheapest[which] = source
 
 
 @subroutine
@@ -268,18 +274,21 @@ def _sweep(graph: Adjacency, state: State, heat: float, stiffness: float) -> int
     for place in range(state.active[-1]):
         seed = seed * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
         node, allowed = index(state.active[index(place)]), heat * NOISE[seed >> np.uint64(52)]
-        own, (saving, cheapest) = index(state.label[node]), _saving(state, node)
+        source, (saving, cheapest) = index(state.label[node]), _saving(state, node)
         if margin[node] - saving > allowed:
             continue
         work += 12 + graph.first[index(node + 1)] - graph.first[node]
         target, inside, held, strongest = _best_move(graph, state, node, cheapest, heat / 64, seed)
         margin[node], loss = inside - strongest, inside - held
-        if target == own or loss - _mean_saving(state, node, own, target, stiffness) > allowed:
+        if (
+            target == source
+            or loss - _mean_saving(state, node, source, target, stiffness) > allowed
+        ):
             continue
         state.label[node], margin[node] = target, held - max(inside, strongest)
         state.change[0] += loss
-        _transfer(state, node, own, target, stiffness)
-        _wake_neighbours(graph, state, node, own)
+        _transfer(state, node, source, target, stiffness)
+        _wake_neighbours(graph, state, node, source)
         work += graph.first[index(node + 1)] - graph.first[node]
     state.random[0] = seed
     return 2 * work + state.active[-1]

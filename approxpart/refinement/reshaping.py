@@ -26,11 +26,11 @@ JUMPS = 0.15  # the share of proposals that ignore the neighbours' bins
 
 
 @inline
-def _clash(network: Network, layer: int, own: int, other: int) -> bool:
+def _clash(network: Network, layer: int, label: int, other: int) -> bool:
     """Whether an arc of `layer` from bin `own` to bin `other` is cut."""
     if other == REMOVED:
         return False
-    return own != other if network.layers == 1 else own > other if layer == 0 else own < other
+    return label != other if network.layers == 1 else label > other if layer == 0 else label < other
 
 
 @subroutine

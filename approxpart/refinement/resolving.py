@@ -26,16 +26,16 @@ class _Partial(NamedTuple):
     label: Array
     load: Array  # per part
     size: Array  # per part
-    pull: Array  # per later node and part: the capacity between them
+    connection: Array  # per later node and part: the capacity between them
 
 
 @subroutine
-def _regret(pull: Array, node: int, part: int) -> float:
+def _regret(connection: Array, node: int, part: int) -> float:
     """What a node must cut towards earlier ones in `part`, or in its best part if that is -1."""
     everywhere = most = 0.0
-    for other in range(pull.shape[1]):
-        everywhere, most = everywhere + pull[node, other], max(most, pull[node, other])
-    return everywhere - (most if part < 0 else pull[node, part])
+    for other in range(connection.shape[1]):
+        everywhere, most = everywhere + connection[node, other], max(most, connection[node, other])
+    return everywhere - (most if part < 0 else connection[node, part])
 
 
 @subroutine
@@ -47,9 +47,9 @@ def _place(graph: Adjacency, partial: _Partial, node: int, sign: int) -> float:
     for arc in range(graph.first[node], graph.first[node + 1]):
         other = wide(graph.head[arc])
         if other > node:
-            change -= _regret(partial.pull, other, -1)
-            partial.pull[other, part] += sign * graph.capacity[arc]
-            change += _regret(partial.pull, other, -1)
+            change -= _regret(partial.connection, other, -1)
+            partial.connection[other, part] += sign * graph.capacity[arc]
+            change += _regret(partial.connection, other, -1)
     return change
 
 
@@ -101,9 +101,9 @@ def search_below(graph: Adjacency, limits: Limits, ceiling: float, steps: int, b
     while node >= 0 and steps > 0:
         if label[node] >= 0:
             _place(graph, partial, node, -1)
-        part, least = label[node] + 1, bound[node] - _regret(partial.pull, node, -1)
+        part, least = label[node] + 1, bound[node] - _regret(partial.connection, node, -1)
         while part < count and not (
-            least + _regret(partial.pull, node, part) < ceiling
+            least + _regret(partial.connection, node, part) < ceiling
             and _may_join(limits, partial, part, graph.weight[node], rest[node])
         ):
             part += 1
@@ -111,7 +111,7 @@ def search_below(graph: Adjacency, limits: Limits, ceiling: float, steps: int, b
             label[node], node = -1, node - 1
             continue
         label[node], steps = part, steps - 1
-        cost = least + _regret(partial.pull, node, part) + _place(graph, partial, node, 1)
+        cost = least + _regret(partial.connection, node, part) + _place(graph, partial, node, 1)
         if cost < ceiling and node < size - 1:
             node += 1
             bound[node] = cost
@@ -139,18 +139,22 @@ def resolve_neighbours(
         broken = (loads < limits.low) | (loads > limits.high)
         for parts in _groups(graph, labels, broken, rng):
             nodes = np.flatnonzero((labels == parts[:, None]).any(axis=0))
-            own = limits._replace(low=limits.low[parts], high=limits.high[parts])
+            local_limits = limits._replace(low=limits.low[parts], high=limits.high[parts])
             key, steps = nodes.tobytes() + labels[nodes].tobytes(), steps - SETUP_STEPS // 16
             if steps <= 0:
                 return
-            fits = sum(own.low.tolist()) <= int(loads[parts].sum()) <= sum(own.high.tolist())
+            fits = (
+                sum(local_limits.low.tolist())
+                <= int(loads[parts].sum())
+                <= sum(local_limits.high.tolist())
+            )
             if key in tried or len(nodes) > MOST_NODES or not fits:
                 continue
             nodes = nodes[_tight_order(subgraphs(nodes), rng)]
             group, old, best = subgraphs(nodes), labels[nodes], np.full(len(nodes), -1, np.int32)
             cut = group.capacity[old[arc_tails(group.first)] != old[group.head]].sum() / 2
             ceiling = cut * DETOUR + group.capacity.max() if broken[parts].any() else cut * LESS
-            left = search_below(group, own, ceiling, GROUP_STEPS, best)
+            left = search_below(group, local_limits, ceiling, GROUP_STEPS, best)
             steps -= SETUP_STEPS + GROUP_STEPS - left
             if improved := best[0] >= 0:
                 labels[nodes] = parts[best]

@@ -15,8 +15,6 @@ from approxpart.refinement.two_way import new_mover
 from approxpart.rules.constraint import Limits
 from approxpart.run import Run
 
-UNEVEN = 0.3  # the share of splits that give one side fewer of the parts
-
 
 def split_recursively(
     graph: Adjacency,
@@ -42,8 +40,6 @@ def split_recursively(
             labels[members] = slots[0]
             continue
         half = len(slots) // 2
-        if len(slots) > 3 and rng.random() < UNEVEN:
-            half = int(rng.integers(len(slots) // 4 + 1, half + 1))
         low, high = _window(int(graph.weight[members].sum()), limits, slots[:half], slots[half:])
         if run.expired():
             side = split_order(np.arange(len(members)), graph.weight[members], (low + high) // 2)
@@ -83,11 +79,11 @@ def _share_out_components(
     spare = np.bincount(pieces)
     noise = rng.uniform(0.7, 1.3, len(slots)) if rng.random() < 0.5 else 1
     for done, slot in enumerate(slots[np.argsort(-limits.high[slots] * noise, kind="stable")]):
-        unserved = np.array([not own for own in taken])
+        unserved = np.array([not share for share in taken])
         open_ = unserved if unserved.sum() == len(slots) - done else spare > 0
         need = np.where(room < weight, weight - room, (weight - room) / (room + 1))
         piece = int(np.argmax(np.where(open_, need, -np.inf)))
         taken[piece].append(slot)
         room[piece] += limits.high[slot]
         spare[piece] -= 1
-    return [(nodes, np.array(own)) for nodes, own in zip(members, taken)]
+    return [(nodes, np.array(share)) for nodes, share in zip(members, taken)]

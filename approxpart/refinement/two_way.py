@@ -27,7 +27,7 @@ class Mover(NamedTuple):
     """Work arrays, large enough for the finest graph."""
 
     gain: Array  # by how much the cut falls if the node changes sides
-    locked: Array  # bool: pinned, or moved in this pass
+    locked: Array  # bool: fixed, or moved in this pass
     listed: Array  # bool: among `candidates`
     candidates: Array  # the nodes that have been on the boundary
     moves: Array  # of this pass, in order
@@ -58,7 +58,7 @@ def _list(mover: Mover, node: int) -> None:
 
 
 @subroutine
-def _survey(graph: Adjacency, side: Array, pins: Array, mover: Mover) -> float:
+def _survey(graph: Adjacency, side: Array, fixed_part: Array, mover: Mover) -> float:
     """Compute gains and tallies afresh, and return the cut."""
     cut = 0.0
     mover.tally[0] = mover.tally[1] = mover.tally[2] = 0
@@ -69,7 +69,7 @@ def _survey(graph: Adjacency, side: Array, pins: Array, mover: Mover) -> float:
             across += graph.capacity[arc] * differs
             inside += graph.capacity[arc] * (not differs)
         mover.gain[node], mover.listed[node] = across - inside, False
-        mover.locked[node] = pins[node] != FREE
+        mover.locked[node] = fixed_part[node] != FREE
         if across > 0 or graph.first[node + 1] - graph.first[node] <= 1:  # leaves balance cheaply
             _list(mover, node)
         if side[node] == 0:
@@ -158,13 +158,13 @@ def _pass(graph: Adjacency, side: Array, window: Window, mover: Mover, patience:
 
 @kernel
 def refine(
-    graph: Adjacency, side: Array, pins: Array, window: Window, mover: Mover, patience: int
+    graph: Adjacency, side: Array, fixed_part: Array, window: Window, mover: Mover, patience: int
 ) -> tuple[int, float]:
     """Improve `side` in place, leaving neither side empty. Return its excess and about its cut.
 
     A pass ends after `patience` moves that improve nothing.
     """
-    cut, idle = _survey(graph, side, pins, mover), 0
+    cut, idle = _survey(graph, side, fixed_part, mover), 0
     for _ in range(MOST_PASSES):
         before = excess(window, mover.tally[0])
         slack = window.slack * (1 + int(4 * uniform(mover.random) ** 2))
@@ -177,11 +177,11 @@ def refine(
 
 
 @kernel
-def seed_sides(pins: Array, random: Array, side: Array) -> None:
+def seed_sides(fixed_part: Array, random: Array, side: Array) -> None:
     """Put one random node on one side and the rest on the other, from where `refine` grows it."""
     grown = below(random, 2)
     for node in range(len(side)):
-        side[node] = 1 - grown if pins[node] == FREE else pins[node]
+        side[node] = 1 - grown if fixed_part[node] == FREE else fixed_part[node]
     node = below(random, len(side))
-    if pins[node] == FREE:
+    if fixed_part[node] == FREE:
         side[node] = grown

@@ -85,13 +85,13 @@ class Chopper:
         size, start = self.edges.size, int(rng.integers(len(members)))
         if self.run.expired() and self.run.remaining < -GRACE:  # no time for good balls
             return (np.arange(len(members)) * 2 >= len(members)) - int(self.on_nodes)
-        own = self.field.lengths[members] if self.on_nodes else np.zeros(len(members))
+        node_lengths = self.field.lengths[members] if self.on_nodes else np.zeros(len(members))
         there, back = (
             distances(first, others[order], inner.capacities[order], start)
             for ends, others in ((inner.tails, inner.heads), (inner.heads, inner.tails))
             for first, order in [bucket(ends, inner.size)]
         )
-        there, back = there + own[start], back + own
+        there, back = there + node_lengths[start], back + node_lengths
         far = int(np.argmax(there + back))
         source, sink = (start, far) if there[far] >= back[far] else (far, start)
         region = np.zeros(size, np.int32)

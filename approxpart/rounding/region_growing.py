@@ -102,11 +102,11 @@ def grow_ball(
     network, heap, size = field.network, ball.heap, len(region)
     rate, closed_volume, eager = growth
     totals = np.zeros(2)  # over the open columns: cost, and cost times the time of opening
-    own = network.own_column[root]
+    root_column = network.own_column[root]
     ball.touched[0], ball.state[root], reached = root, 1, 1
-    if own != NONE:
-        _open(field, ball, totals, root, wide(own), 0.0)
-    push(heap, root, 0.0 if own == NONE else field.lengths[own])
+    if root_column != NONE:
+        _open(field, ball, totals, root, wide(root_column), 0.0)
+    push(heap, root, 0.0 if root_column == NONE else field.lengths[root_column])
     count, best, best_score = 0, -1, (True, np.inf)
     ball.weight[:] = 0
     while True:
@@ -115,7 +115,7 @@ def grow_ball(
         volume = closed_volume + max(0.0, reach * cut - totals[1])
         dear = cut > rate * volume * (1 + TOLERANCE)
         score = (dear, cut / (volume + 1e-300) if dear else cut / max(count, 0.5))
-        if (count > 0 or own != NONE) and (best < 0 or score <= best_score):
+        if (count > 0 or root_column != NONE) and (best < 0 or score <= best_score):
             best, best_score = count, score
         settled = not best_score[0] and (eager or count > LOOK_AHEAD * (best + 8))
         if heap.size[0] == 0 or heap.keys[1] >= radius or settled:
@@ -136,7 +136,7 @@ def grow_ball(
             other, column = wide(network.head[arc]), wide(network.column[arc])
             if ball.state[other] == 2 or region[other % size] != region[root % size]:
                 continue
-            if own == NONE or ball.state[other] == 0:  # a node's column opens only once
+            if root_column == NONE or ball.state[other] == 0:  # a node's column opens only once
                 _open(field, ball, totals, other, column, time)
             further = time + field.lengths[column]
             if ball.state[other] == 0 or further < heap.keys[heap.place[other]]:

@@ -105,8 +105,8 @@ class SizeRule:
 
     def describe(self) -> str:
         weights = " and ".join(
-            own.describe() + f" under weight {which}" * bool(self.other_weights)
-            for which, own in enumerate(self.limits)
+            limits.describe() + f" under weight {which}" * bool(self.other_weights)
+            for which, limits in enumerate(self.limits)
         )
         count = f"{'at most ' * self.at_most}{len(self.max_weights)}"
         extras = ["{} and {} apart".format(*self.separate)] if self.separate else []

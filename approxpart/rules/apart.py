@@ -30,7 +30,10 @@ class Apart(Constraint):
         return self._ends
 
     def restrict(self, limits: Limits) -> Limits:
-        limits, (one, other) = limits._replace(apart=self._ends), self.reduction.pins[[*self._ends]]
+        limits, (one, other) = (
+            limits._replace(apart=self._ends),
+            self.reduction.fixed_part[[*self._ends]],
+        )
         if one == other == FREE:
             return limits
-        return limits.pinning_apart(self.instance.size, 1 - other if one == FREE else one)
+        return limits.fixing_apart(self.instance.size, 1 - other if one == FREE else one)

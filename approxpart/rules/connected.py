@@ -56,7 +56,7 @@ class Connected(Constraint):
         reduction = self.reduction
         witness = np.zeros(reduction.real, np.int64)
         witness[reduction.place] = np.arange(len(pieces))
-        ends = self._stranded(reduction.restore(reduction.pins))
+        ends = self._stranded(reduction.restore(reduction.fixed_part))
         for node in np.flatnonzero(pieces != pieces[witness[reduction.place]])[:1]:
             ends = np.array([node, witness[reduction.place[node]]])
         if ends is not None:

@@ -25,8 +25,8 @@ class Limits(NamedTuple):
     least_nodes: int
     connected: bool = False
     apart: tuple[int, int] = (FREE, FREE)  # two nodes that lie in different parts
-    pins: Array = np.zeros(0, np.int32)  # per node: its part, or FREE
-    ghosts: Array = np.zeros(0, np.bool_)  # per node: pinned, and there only for its edges' cost
+    fixed_part: Array = np.zeros(0, np.int32)  # per node: its part, or FREE
+    dummies: Array = np.zeros(0, np.bool_)  # per node: fixed, and there only for its edges' cost
     loads: Array = np.zeros((0, 0), np.int64)  # per node and weight
     least: Array = np.zeros((0, 0), np.int64)  # per part and weight
     most: Array = np.zeros((0, 0), np.int64)
@@ -44,21 +44,25 @@ class Limits(NamedTuple):
         for sums, column in zip(loads, self.loads.T):
             np.add.at(sums, coarse, column)
         one, other = (FREE if node == FREE else int(coarse[node]) for node in self.apart)
-        pins, ghosts = greatest(self.pins, FREE), greatest(self.ghosts, False)
-        return self._replace(apart=(one, other), pins=pins, ghosts=ghosts, loads=loads.T.copy())
+        fixed_part, dummies = greatest(self.fixed_part, FREE), greatest(self.dummies, False)
+        return self._replace(
+            apart=(one, other), fixed_part=fixed_part, dummies=dummies, loads=loads.T.copy()
+        )
 
-    def pinning_apart(self, size: int, side: int) -> "Limits":
-        """With two parts: the first node of `apart` pinned on `side`, and the other opposite."""
+    def fixing_apart(self, size: int, side: int) -> "Limits":
+        """With two parts: the first node of `apart` fixed on `side`, and the other opposite."""
         if FREE in self.apart:
             return self
-        pins = self.pins.copy() if len(self.pins) else np.full(size, FREE, np.int32)
-        pins[list(self.apart)] = side, 1 - side
-        return self._replace(apart=(FREE, FREE), pins=pins)
+        fixed_part = (
+            self.fixed_part.copy() if len(self.fixed_part) else np.full(size, FREE, np.int32)
+        )
+        fixed_part[list(self.apart)] = side, 1 - side
+        return self._replace(apart=(FREE, FREE), fixed_part=fixed_part)
 
 
 class Constraint(ABC):
-    """One demand of a `SizeRule`. Labels are on the reduced graph, and keep its pins. A *case* is
-    labels in which some nodes are `FREE`."""
+    """One demand of a `SizeRule`. Labels are on the reduced graph, and keep its fixed nodes. A
+    *case* is labels in which some nodes are `FREE`."""
 
     def __init__(self, reduction: Reduction, rule: SizeRule) -> None:
         self.reduction, self.instance = reduction, reduction.instance

@@ -13,12 +13,12 @@ from approxpart.rules import SizeRule
 from approxpart.rules.apart import Apart
 from approxpart.rules.connected import Connected
 from approxpart.rules.constraint import FREE, Constraint, Limits
-from approxpart.rules.pinned import Pinned
+from approxpart.rules.fixed import Fixed
 from approxpart.rules.reduction import Reduction
 from approxpart.rules.sizes import Sizes, common_total, joint_limits, loosening
 
 # By the field of `SizeRule` that switches each on. `Sizes` always applies, once for each weight,
-# and `Pinned` wherever the reduced graph has an anchor.
+# and `Fixed` wherever the reduced graph has a terminal.
 CONSTRAINTS: dict[str, type[Constraint]] = {"separate": Apart, "connected": Connected}
 
 
@@ -26,23 +26,28 @@ class Constraints:
     """Making one raises `InfeasibleError` where simple counting shows that nothing obeys `rule`.
 
     `instance` and all labels are those of the `reduction`. The case that holds every partition is
-    `pins`. `sizes` is for the first of the nodes' weights.
+    `fixed_part`. `sizes` is for the first of the nodes' weights.
     """
 
     def __init__(self, original: Instance, rule: SizeRule) -> None:
         self.reduction = reduction = Reduction(original, rule)
         self.instance, self.rule, self.count = reduction.instance, rule, len(rule.max_weights)
-        self.pins, self.is_anchored = reduction.pins, bool((reduction.pins != FREE).any())
+        self.fixed_part, self.has_terminals = (
+            reduction.fixed_part,
+            bool((reduction.fixed_part != FREE).any()),
+        )
         self.is_reduced = self.instance is not original
         self.all_sizes = [Sizes(reduction, rule, which) for which in range(len(rule.limits))]
         self.sizes = self.all_sizes[0]
-        others: list[type[Constraint]] = [Pinned] * self.is_anchored
+        others: list[type[Constraint]] = [Fixed] * self.has_terminals
         others += [kind for name, kind in CONSTRAINTS.items() if getattr(rule, name)]
         self._all = [*self.all_sizes, *(kind(reduction, rule) for kind in others)]
-        self.kinds: list[Hashable] = list(zip(*(own.part_kinds() for own in self._all)))
+        self.kinds: list[Hashable] = list(
+            zip(*(constraint.part_kinds() for constraint in self._all))
+        )
         for constraint in self._all:
             constraint.require_possible()
-        if self.is_reduced and not self.admits(self.pins):
+        if self.is_reduced and not self.admits(self.fixed_part):
             raise self.failure(proven=True)
 
     @property
@@ -50,7 +55,7 @@ class Constraints:
         """Whether `limits` admit just the weights that the rule does."""
         if len(self.all_sizes) == 1:
             return self.instance.weights.lossless
-        return all(own.whole <= common_total(len(self.all_sizes)) for own in self.all_sizes)
+        return all(sizes.whole <= common_total(len(self.all_sizes)) for sizes in self.all_sizes)
 
     def untied(self) -> "Constraints":
         """The same on the caller's graph, with no fixed nodes, groups or migration."""
@@ -75,7 +80,12 @@ class Constraints:
 
     def decisive_nodes(self, labels: Array) -> list[int]:
         """The free nodes that are worth fixing before any other."""
-        return [node for own in self._all for node in own.decisive_nodes() if labels[node] == FREE]
+        return [
+            node
+            for constraint in self._all
+            for node in constraint.decisive_nodes()
+            if labels[node] == FREE
+        ]
 
     def limits(self, *, strict: bool = False) -> Limits:
         several = len(self.all_sizes) > 1

@@ -29,7 +29,7 @@ def read_weight(weights: NodeWeights, name: str, value: Any) -> Fraction:
 def joint_rule(rules: Iterable[SizeRule]) -> SizeRule:
     """One rule from a rule for each of the nodes' weights."""
     first, *others = rules
-    return replace(first, other_weights=tuple(own.limits[0] for own in others))
+    return replace(first, other_weights=tuple(rule.limits[0] for rule in others))
 
 
 def per_weight(instance: Instance, name: str, value: Any) -> list[Any]:

@@ -1,4 +1,4 @@
-"""Fixed nodes, groups and migration, turned into a graph with at most one pinned node per part."""
+"""Fixed nodes, groups and migration, turned into a graph with at most one fixed node per part."""
 
 import numpy as np
 
@@ -12,16 +12,16 @@ from approxpart.primitives.union_find import components
 from approxpart.rules import SizeRule
 from approxpart.rules.derivation import Derivation
 
-FREE = -1  # the label of a node that is not pinned, or that a case leaves open
+FREE = -1  # the label of a node that is not fixed, or that a case leaves open
 
 
 class Reduction(Derivation):
     """`instance` is the graph that the solvers see, where a cut costs what the answer does.
 
     Nodes that must share a part have become one node, `place[v]`. The fixed nodes of part p are its
-    *anchor*, which `pins` marks with p. Under migration each node has an edge to the anchor of its
-    old part. A part that has no fixed node then gets a *ghost* for an anchor: a node from `real`
-    onwards, which weighs nothing and does not keep a part from being empty.
+    *terminal*, which `fixed_part` marks with p. Under migration each node has an edge to the
+    terminal of its old part. A part that has no fixed node then gets a *dummy* for a terminal: a
+    node from `real` onwards, which weighs nothing and does not keep a part from being empty.
     """
 
     def __init__(self, original: Instance, rule: SizeRule) -> None:
@@ -31,7 +31,7 @@ class Reduction(Derivation):
         for node, part in rule.fixed:
             self.fixed[original.positions[node]] = part
         self.groups = [[original.positions[node] for node in group] for group in rule.together]
-        self.pins, self.real = self.fixed, original.size
+        self.fixed_part, self.real = self.fixed, original.size
         self.old, self.cost = (
             np.full(original.size, FREE, np.int32),
             rule.migration and rule.migration.cost,
@@ -43,42 +43,46 @@ class Reduction(Derivation):
             self._build(len(rule.max_weights))
 
     def _merge(self) -> None:
-        pinned = np.flatnonzero(self.fixed != FREE)
+        fixed_nodes = np.flatnonzero(self.fixed != FREE)
         leaders = np.zeros(self.fixed.max() + 1, np.int64)
-        leaders[self.fixed[pinned]] = pinned
+        leaders[self.fixed[fixed_nodes]] = fixed_nodes
         links = [(group[0], node) for group in self.groups for node in group[1:]]
         tails, heads = np.array(links, np.int64).reshape(-1, 2).T
-        self._require_one_part_each(components(len(self.place), tails, heads), pinned)
-        ends = np.append(tails, pinned), np.append(heads, leaders[self.fixed[pinned]])
+        self._require_one_part_each(components(len(self.place), tails, heads), fixed_nodes)
+        ends = np.append(tails, fixed_nodes), np.append(heads, leaders[self.fixed[fixed_nodes]])
         self.place = components(len(self.place), *ends)
         self.real = int(self.place.max()) + 1
-        self.pins = np.full(self.real, FREE, np.int32)
-        self.pins[self.place[pinned]] = self.fixed[pinned]
+        self.fixed_part = np.full(self.real, FREE, np.int32)
+        self.fixed_part[self.place[fixed_nodes]] = self.fixed[fixed_nodes]
 
-    def _require_one_part_each(self, group: Array, pinned: Array) -> None:
+    def _require_one_part_each(self, group: Array, fixed_nodes: Array) -> None:
         witness = np.zeros(len(group), np.int64)
-        witness[group[pinned]] = pinned
-        for node in pinned[self.fixed[witness[group[pinned]]] != self.fixed[pinned]][:1]:
+        witness[group[fixed_nodes]] = fixed_nodes
+        for node in fixed_nodes[self.fixed[witness[group[fixed_nodes]]] != self.fixed[fixed_nodes]][
+            :1
+        ]:
             one, other = (
-                f"node {self.original.nodes[own]!r} is fixed in part {self.fixed[own]}"
-                for own in (node, witness[group[node]])
+                f"node {self.original.nodes[member]!r} is fixed in part {self.fixed[member]}"
+                for member in (node, witness[group[node]])
             )
             raise InfeasibleError(f"{one} and {other}, but together puts them in the same part")
 
     def _build(self, count: int) -> None:
         original, place, movers = self.original, self.place, np.flatnonzero(self.old != FREE)
-        ghosts = np.setdiff1d(self.old[movers], self.pins)
-        self.pins = np.append(self.pins, ghosts).astype(np.int32)
-        anchors = np.zeros(count, np.int32)
-        anchors[self.pins[self.pins != FREE]] = np.flatnonzero(self.pins != FREE)
+        dummies = np.setdiff1d(self.old[movers], self.fixed_part)
+        self.fixed_part = np.append(self.fixed_part, dummies).astype(np.int32)
+        terminals = np.zeros(count, np.int32)
+        terminals[self.fixed_part[self.fixed_part != FREE]] = np.flatnonzero(
+            self.fixed_part != FREE
+        )
         tails = np.append(place[original.tails], place[movers])
-        heads = np.append(place[original.heads], anchors[self.old[movers]])
+        heads = np.append(place[original.heads], terminals[self.old[movers]])
         costs = original.given
         costs = extended(costs, self.cost, len(movers)) if self.cost else costs
-        size, kept = len(self.pins), tails != heads
+        size, kept = len(self.fixed_part), tails != heads
         tables = Tables(range(size), tails[kept], heads[kept], False, {}, {})
         self.instance = original.reweighted(
-            tables, costs[kept], lambda own: own.merged(place, size)
+            tables, costs[kept], lambda weights: weights.merged(place, size)
         )
 
     def restore(self, labels: Array) -> Array:
@@ -86,10 +90,11 @@ class Reduction(Derivation):
         return labels if self.instance is self.original else labels[self.place]
 
     def derive(self, labels: Array) -> Array:
-        """From the caller's nodes. Pins prevail, and in a group that is split, one of its nodes."""
+        """From the caller's nodes. Fixed nodes prevail, and a group that is split follows one of
+        its nodes."""
         lowered = np.zeros(self.instance.size, np.int32)
         lowered[self.place] = labels
-        return np.where(self.pins == FREE, lowered, self.pins)
+        return np.where(self.fixed_part == FREE, lowered, self.fixed_part)
 
     def name(self, node: int) -> str:
         """One of the solvers' nodes, for a message."""

@@ -89,9 +89,11 @@ class Sizes(Constraint):
         require_enough_nodes(self.reduction.original, self.count)
         self._require_free_nodes()
         self._require_light(weights.heaviest(), max(limits), "a part may weigh")
-        for anchor in np.flatnonzero(self.reduction.pins != FREE).tolist():
-            part = self.reduction.pins[anchor]
-            self._require_light(anchor, limits[part], f"part {part}, where it is fixed, may weigh")
+        for terminal in np.flatnonzero(self.reduction.fixed_part != FREE).tolist():
+            part = self.reduction.fixed_part[terminal]
+            self._require_light(
+                terminal, limits[part], f"part {part}, where it is fixed, may weigh"
+            )
         fits = sum(self.low) <= self.whole <= sum(self.high)
         if not fits or any(map(int.__gt__, self.low, self.high)):
             coarse = weights.unit != 1 and not weights.binary
@@ -131,13 +133,15 @@ def common_total(weights: int) -> int:
 def joint_limits(all_sizes: Sequence[Sizes], strict: bool) -> Limits:
     """See `NodeWeights.window` for `strict`."""
     common, columns = common_total(len(all_sizes)), []
-    for own in all_sizes:
-        whole, size = max(1, own.whole), len(own.weight)
+    for sizes in all_sizes:
+        whole, size = max(1, sizes.whole), len(sizes.weight)
         factor, divisor = max(1, common // whole), -(-whole // common)
         error = size * (divisor > 1)
-        low = [max(0, -(-least // divisor) - error * (not strict)) * factor for least in own.low]
-        high = [(most // divisor - error * (strict and most < whole)) * factor for most in own.high]
-        columns.append((own.weight // divisor * factor, low, high))
+        low = [max(0, -(-least // divisor) - error * (not strict)) * factor for least in sizes.low]
+        high = [
+            (most // divisor - error * (strict and most < whole)) * factor for most in sizes.high
+        ]
+        columns.append((sizes.weight // divisor * factor, low, high))
     loads, least, most = (np.array(rows, np.int64).T.copy() for rows in zip(*columns))
     return Limits(least.sum(axis=1), most.sum(axis=1), 1, loads=loads, least=least, most=most)
 

@@ -63,4 +63,6 @@ def _groups(instance: Instance, together: Any) -> tuple[tuple[Hashable, ...], ..
                 f"together must list groups of nodes, as in [[a, b], [c, d]], and holds {group!r}"
             )
         groups.add(tuple(sorted({instance.position(node, "together") for node in group})))
-    return tuple(tuple(instance.nodes[at] for at in own) for own in sorted(groups) if len(own) > 1)
+    return tuple(
+        tuple(instance.nodes[at] for at in group) for group in sorted(groups) if len(group) > 1
+    )

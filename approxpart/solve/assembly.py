@@ -43,7 +43,7 @@ def _links(instance: Instance, labels: Array) -> Links:
     across = across[ends[:, across].min(axis=0) >= 0]
     ones, others = ends[:, across] if instance.directed else np.sort(ends[:, across], axis=0)
     keys, pair = np.unique(ones * count + others, return_inverse=True)
-    sums = (_sum(instance.given[across[own]]) for own in groups(pair, len(keys)))
+    sums = (_sum(instance.given[across[edges]]) for edges in groups(pair, len(keys)))
     pairs = (keys // count).tolist(), (keys % count).tolist()
     return Links(instance.directed, tuple(zip(pairs[0], pairs[1], sums)))
 
@@ -59,7 +59,9 @@ def _sum(weights: Array) -> Number:
 def part_fields(instance: Instance, labels: Array) -> dict[str, Any]:
     """The fields of a `Partition` that follow from its labels, all but its value."""
     count = int(labels.max()) + 1
-    sums = [tuple(map(own.report, own.sums(labels, count))) for own in instance.all_weights]
+    sums = [
+        tuple(map(weights.report, weights.sums(labels, count))) for weights in instance.all_weights
+    ]
     piece_labels = labels[np.unique(instance.pieces(labels), return_index=True)[1]]
     return {
         **cut_fields(instance, labels),
@@ -70,8 +72,8 @@ def part_fields(instance: Instance, labels: Array) -> dict[str, Any]:
 
 def named_lengths(instance: Instance, lengths: Array) -> EdgeLengths:
     """From a length for each of `instance.edges`."""
-    own = np.unique(instance.merged, return_index=True)[1]  # one of the caller's, per edge
-    ends = instance.tails[own], instance.heads[own]
+    first = np.unique(instance.merged, return_index=True)[1]  # one of the caller's, per edge
+    ends = instance.tails[first], instance.heads[first]
     return EdgeLengths(instance.nodes, *ends, lengths, instance.directed)
 
 

@@ -92,7 +92,10 @@ def by_charges(
     combiner = Combiner(tree, governor, instance.edges, units, sizes)
     is_least = True
     try:
-        answers = [combiner.solve(pins, settings.memory_limit, run) for pins in _pins(constraints)]
+        answers = [
+            combiner.solve(fixed_part, settings.memory_limit, run)
+            for fixed_part in _fixed_parts(constraints)
+        ]
     except OutOfTime:  # any partition and any labeling have a charge
         labels = search_and_prove(problem, request._replace(refine=True, bound=False), Source(""))[
             0
@@ -163,13 +166,13 @@ def _sizes(constraints: Constraints) -> tuple[Array, Sizes]:
     return weights.units * (spare + 1) + (weightless & (spare > 0)), sizes
 
 
-def _pins(constraints: Constraints) -> list[Array]:
+def _fixed_parts(constraints: Constraints) -> list[Array]:
     """Each way to fix the sides of the nodes that must be separated."""
-    pins, mirrored = np.full((2, constraints.instance.size), FREE)
+    fixed_part, mirrored = np.full((2, constraints.instance.size), FREE)
     if FREE in (ends := list(constraints.limits().apart)):
-        return [pins]
-    pins[ends], mirrored[ends] = (0, 1), (1, 0)
-    return [pins] if len(set(constraints.kinds)) == 1 else [pins, mirrored]
+        return [fixed_part]
+    fixed_part[ends], mirrored[ends] = (0, 1), (1, 0)
+    return [fixed_part] if len(set(constraints.kinds)) == 1 else [fixed_part, mirrored]
 
 
 def _require_room(instance: Instance, sizes: Sizes, memory: int) -> None:

@@ -120,13 +120,13 @@ def _faults(instance: Instance, rule: SizeRule, labels: Array) -> Iterator[str]:
     for which, (weights, limits) in enumerate(zip(instance.all_weights, rule.limits)):
         spans = zip(weights.sums(labels, count), limits.min_weights, limits.max_weights)
         under = f" under weight {which}" * bool(rule.other_weights)
-        for part, (own, least, most) in enumerate(spans):
-            if not least <= own <= most:
+        for part, (actual, least, most) in enumerate(spans):
+            if not least <= actual <= most:
                 allowed = f"{show(least)} to {show(most)}"
-                yield f"part {part} weighs {show(own)}{under}, and the rule allows {allowed}"
+                yield f"part {part} weighs {show(actual)}{under}, and the rule allows {allowed}"
     for node, part in rule.fixed:
-        if (own := labels[positions[node]]) != part:
-            yield f"node {node!r} is in part {own}, and fixed puts it in part {part}"
+        if (actual := labels[positions[node]]) != part:
+            yield f"node {node!r} is in part {actual}, and fixed puts it in part {part}"
     for first, *rest in rule.together:
         for node in rest:
             if labels[positions[node]] != labels[positions[first]]:

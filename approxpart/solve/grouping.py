@@ -40,7 +40,7 @@ def by_cut(constraints: Constraints, pieces: Array, run: Run) -> Array | None:
         range(count), pieces[instance.tails[across]], pieces[instance.heads[across]], False, {}, {}
     )
     quotient = instance.reweighted(
-        tables, instance.capacities[across], lambda own: own.merged(pieces, count)
+        tables, instance.capacities[across], lambda weights: weights.merged(pieces, count)
     )
     try:
         fewer = min(count, constraints.count) if constraints.rule.at_most else constraints.count

@@ -36,13 +36,13 @@ def weighted_graph(constraints: Constraints, limits: Limits) -> Adjacency:
 
 
 def multilevel(graph: Adjacency, limits: Limits, run: Run) -> Multilevel:
-    beyond = limits.connected or not limits.least_nodes or len(limits.loads) or len(limits.ghosts)
+    beyond = limits.connected or not limits.least_nodes or len(limits.loads) or len(limits.dummies)
     if len(limits.high) != 2 or beyond:
         return Multilevel(ManyParts(graph, limits, run))
     total, low, high = int(graph.weight.sum()), limits.low.tolist(), limits.high.tolist()
     window = max(low[0], total - high[1]), min(high[0], total - low[1])
     apart = None if FREE in limits.apart else limits.apart
-    return Multilevel(TwoParts(graph, *window, run, apart=apart, pins=limits.pins))
+    return Multilevel(TwoParts(graph, *window, run, apart=apart, fixed_part=limits.fixed_part))
 
 
 class Mending:

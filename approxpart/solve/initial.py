@@ -55,7 +55,7 @@ def renumbered(constraints: Constraints, labels: Array, old: Array) -> Array:
     A part takes only a number under which it obeys the rule.
     """
     count, reduction, allowed = constraints.count, constraints.reduction, None
-    unlike = any(len(set(own.part_kinds())) > 1 for own in constraints.all_sizes)
+    unlike = any(len(set(sizes.part_kinds())) > 1 for sizes in constraints.all_sizes)
     if unlike or constraints.rule.fixed:
         allowed, lowered = np.ones((count, count), bool), reduction.derive(labels)
         for sizes in constraints.all_sizes:

@@ -108,10 +108,10 @@ def _semidefinite(constraints: Constraints, context: Context) -> Prover | None:
 
 def _flows(constraints: Constraints, context: Context) -> Prover | None:
     alone = _is_alone("flow", context)
-    if not (alone or constraints.is_anchored or constraints.rule.separate):
+    if not (alone or constraints.has_terminals or constraints.rule.separate):
         return None
     root = FlowProver(
-        constraints, context, alone or (constraints.is_anchored and not context.named)
+        constraints, context, alone or (constraints.has_terminals and not context.named)
     )
     if alone and not root.descends:
         needed = root.solver.nbytes // 4
@@ -125,7 +125,8 @@ def _small_side(constraints: Constraints, context: Context) -> Prover | None:
         context.settings.refuse('with bound="small_side"', memory=False)
         if side is None:
             raise ValueError(
-                'bound="small_side" needs a rule that leaves one side under a third of the weight'
+                'bound="small_side" needs a rule that leaves one side under a third of the weight, '
+                "and node weights that total under 2^53 times their common divisor"
             )
     return side and SmallSideProver(constraints, side, context)
 

@@ -119,8 +119,9 @@ class RatioRounding(Prover):
         request = self._request._replace(bound=True)
         if answer is not None:
             request = request._replace(refine=False)
-        answers = [self.found] * request.refine if answer is None else [answer]
-        return search_and_prove(self._problem, request, Source("", answers, prover=self))  # type: ignore[arg-type]
+        first = self.found if answer is None and request.refine else answer
+        answers = [] if first is None else [first]
+        return search_and_prove(self._problem, request, Source("", answers, prover=self))
 
     def is_solved(self, result: Partition) -> bool:
         """Whether the relaxation's optimum is known to within `SOLVED`. It is at most any cut's."""

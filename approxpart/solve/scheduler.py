@@ -48,12 +48,8 @@ class Scheduler:
     def __init__(
         self, problem: Problem, context: Context, search: Search | None, provers: Sequence[Prover]
     ) -> None:
-        self._problem, self._context, self._run, self._provers = (
-            problem,
-            context,
-            context.run,
-            provers,
-        )
+        self._problem, self._context, self._run = problem, context, context.run
+        self._search, self._provers = search, provers
         self._accounts = [_Account(task) for task in (*provers, search) if task is not None]
         self.best: Array | None = None
         self._value: Number = math.inf
@@ -74,8 +70,8 @@ class Scheduler:
         while not (self._is_closed() or until()) and (account := self._choose()):
             self._step(account)
             figures = {} if self.best is None else {"cut": self._value}
-            done = self._context.used if self._provers else account.task.used  # type: ignore[union-attr]
-            self._run.report(done, **figures, bound=self._rounded[1])
+            pace = self._search if self._search and not self._provers else self._context
+            self._run.report(pace.used, **figures, bound=self._rounded[1])
 
     def finish(self) -> CheckedProof:
         """The strongest proof by the checker's values, and among equals the earliest prover's."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from approxpart import effort
 from approxpart.bounds.context import Context
-from approxpart.bounds.prover import Prover, further_gain, rise
+from approxpart.bounds.prover import Prover, further_gain, rise, start_from
 from approxpart.primitives.arrays import Array
 from approxpart.refinement.population import Heuristic, Objective, Population
 from lp import Progress
@@ -45,7 +45,7 @@ class Search:
         for labels in answers:
             self._population.offer(labels)
             if not self._auxiliary:
-                self._population.adopt([lambda _, start=labels: start] * self._run.lanes)  # type: ignore[misc]
+                self._population.adopt([start_from(labels)] * self._run.lanes)
         if not self._auxiliary:
             self.step()
 

@@ -21,7 +21,7 @@ def plain_source(problem: EdgeCut, request: Request) -> Source:
         return Source("exact" if request.exact else "auto")
     context = open_context(problem, request)
     trees = tree_prover(problem.constraints, context)
-    trees.solve(trees.useful_work(context.budget) * effort.LAST_TRIAL, 0.8)
+    trees.solve(trees.useful_work(context.budget) * effort.LAST_TRY, 0.8)
     labels = problem.only_answer()
     labels = _best_sweep(problem, request, trees) if labels is None else labels
     labels = problem.any_answer(context, None) if labels is None else labels

@@ -147,8 +147,7 @@ def test_the_bound_of_a_trial_that_has_ended_is_kept(monkeypatch):
     def stop_after_a_trial(self):
         return "tolerance" if self._tried or self.work > 10**9 else None
 
-    monkeypatch.setattr(effort, "CONVERGED_ENOUGH", 0)
-    monkeypatch.setattr(effort, "TRIAL_WINS", 1e9)
+    monkeypatch.setattr(effort, "CONVERGED_ENOUGH", 1)
     monkeypatch.setattr(brancher.Brancher, "status", property(stop_after_a_trial))
     G = nx.random_regular_graph(6, 120, seed=0)
     result = ap.bisection(G, method="exact", bound="lp", solver="young")

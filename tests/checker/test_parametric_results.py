@@ -290,7 +290,7 @@ def test_the_arguments_must_suit_the_result(tmp_path, capsys):
     with pytest.raises(ValueError, match="budget cannot be used with a MinCutCurve"):
         ap.verify(G, curve, **RAY, budget=1)
     with pytest.raises(ValueError, match="costs cannot be used with a Cut"):
-        ap.verify(G, ap.min_cut(G), costs=NAMES)
+        ap.verify(G, ap.min_cut(G, weight=None), costs=NAMES)
     ap.write_graph(nx.path_graph(3), files[0])
     ap.save(curve, files[1])
     assert main(["verify", *map(str, files)]) == 2

@@ -18,8 +18,8 @@ from approxpart.refinement.coarsening import contract
 from approxpart.refinement.flows import refine_by_flow
 from approxpart.refinement.k_way import refine_parts
 from approxpart.refinement.moves import new_parts
-from approxpart.refinement.relaxing import Annealer
 from approxpart.refinement.multilevel import Level
+from approxpart.refinement.relaxing import Annealer
 from approxpart.refinement.two_way import FREE, Window, new_mover, refine
 from approxpart.rules.constraint import Limits
 from approxpart.run import Run
@@ -33,9 +33,9 @@ def test_a_flow_finds_the_minimum_cut_that_networkx_finds(seed):
     for u, v in G.edges:
         G[u][v]["weight"] = int(rng.integers(1, 20)) if 150 <= u < 210 else 1000
     graph, side = admit(G).adjacency, (np.arange(360) >= 180).astype(np.int32)
-    pins, mover = np.full(360, FREE, np.int32), new_mover(360, new_state(rng))
-    refine(graph, side, side.copy(), Window(180, 180, 0), mover, 1)  # all pinned: only a survey
-    assert refine_by_flow(graph, side, pins, Window(100, 260, 0), mover, 10.0)
+    fixed_part, mover = np.full(360, FREE, np.int32), new_mover(360, new_state(rng))
+    refine(graph, side, side.copy(), Window(180, 180, 0), mover, 1)  # all fixed: only a survey
+    assert refine_by_flow(graph, side, fixed_part, Window(100, 260, 0), mover, 10.0)
     found = nx.cut_size(G, np.flatnonzero(side).tolist(), weight="weight")
     assert found == nx.minimum_cut_value(G, 0, 359, capacity="weight")
 
@@ -103,7 +103,9 @@ def test_annealing_lets_a_hub_into_a_full_part():
         )
         == 0
     )
-    Annealer(200, 0.2, 0, np.random.default_rng(0), Run(""))(Level(instance.adjacency, limits), labels)
+    Annealer(200, 0.2, 0, np.random.default_rng(0), Run(""))(
+        Level(instance.adjacency, limits), labels
+    )
     assert len(set(labels[:20])) == 1
     assert instance.cost(labels) <= 4
     assert abs(labels.sum() - 60) <= 1

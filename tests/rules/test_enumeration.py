@@ -147,8 +147,8 @@ def test_value_bound_and_infeasibility(how, problem):
         return
     result = solve(G, k, **options, **how, effort="fast")
     assert result.lower_bound <= ap.verify(G, result, node_weight=options["node_weight"]) <= best
-    pinned = options | {"fixed": ref.labels_of(result)}
-    assert result.value == near(optimum(G, k, pinned))
+    all_fixed = options | {"fixed": ref.labels_of(result)}
+    assert result.value == near(optimum(G, k, all_fixed))
     assert all(node in result.parts[part] for node, part in options.get("fixed", {}).items())
     if how:
         assert result.optimal

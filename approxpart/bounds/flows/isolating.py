@@ -1,4 +1,4 @@
-"""The least cut around each pinned node, by a maximum flow."""
+"""The least cut around each fixed node, by a maximum flow."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -26,38 +26,38 @@ class Isolated(NamedTuple):
     side: Array
 
 
-def isolating_cuts(edges: Edges, pins: Array, run: Run) -> Iterator[Isolated]:
+def isolating_cuts(edges: Edges, fixed_part: Array, run: Run) -> Iterator[Isolated]:
     """For each of two fixed nodes or more, found two at a time."""
-    anchors, (size, tails, heads, capacities) = np.flatnonzero(pins != FREE), edges
-    if len(anchors) < 2:
+    terminals, (size, tails, heads, capacities) = np.flatnonzero(fixed_part != FREE), edges
+    if len(terminals) < 2:
         return
     arcs = inverse(bucket(np.append(tails, heads), size)[1])[: len(tails)]
     blank, inner = new_flow(tails, heads, capacities, np.zeros(size)), run.inside_task()
 
-    def isolate(anchor: int) -> Isolated:
+    def isolate(terminal: int) -> Isolated:
         """The others send as much as they can to it. What stays stuck only helps the bound."""
-        side = np.arange(size) == anchor
+        side = np.arange(size) == terminal
         value, ceiling = float(capacities[side[tails] != side[heads]].sum()), np.inf
         while ceiling > SPAN * value:
-            ceiling, balance = 2 * value, np.where(pins == FREE, 0, np.inf)
-            balance[anchor] = -np.inf
+            ceiling, balance = 2 * value, np.where(fixed_part == FREE, 0, np.inf)
+            balance[terminal] = -np.inf
             flow = blank._replace(residual=np.minimum(blank.residual, ceiling), balance=balance)
             saturate(flow, inner.expired)
             reach(flow, -1, side)
             value = float(capacities[side[tails] != side[heads]].sum())
         amounts = (flow.residual[arcs] - flow.residual[flow.twin[arcs]]) / 2
-        return Isolated(int(pins[anchor]), value, amounts, side)
+        return Isolated(int(fixed_part[terminal]), value, amounts, side)
 
-    for start in range(0, len(anchors), 2):
-        yield from run.map(isolate, anchors[start : start + 2].tolist())
+    for start in range(0, len(terminals), 2):
+        yield from run.map(isolate, terminals[start : start + 2].tolist())
 
 
 def isolating_partition(constraints: Constraints, run: Run) -> Array:
     """Each part is its least cut's side, but the dearest takes all that is left. On a large
     graph, a time limit may stop it early."""
-    labels, dearest = constraints.pins.copy(), (0.0, 0)
+    labels, dearest = constraints.fixed_part.copy(), (0.0, 0)
     edges = constraints.instance.edges
-    for done, cut in enumerate(isolating_cuts(edges, constraints.pins, run), 1):
+    for done, cut in enumerate(isolating_cuts(edges, constraints.fixed_part, run), 1):
         labels[cut.side & (labels == FREE)] = cut.part
         dearest = max(dearest, (cut.value, cut.part))
         if done % 2 == 0 and done * len(edges.tails) > UNHURRIED and run.expired(0.4):

@@ -42,7 +42,7 @@ class FlowProver(Prover):
         self._value = math.inf  # of the incumbent
         self._status = None if self.descends else "memory_limit" if descends else "tolerance"
         self._history, self._values, self._suggested = list[Progress](), list[float](), 0
-        self._labels = self._fixed = fixed = constraints.pins
+        self._labels = self._fixed = fixed = constraints.fixed_part
         edges = constraints.instance.edges
         count = np.count_nonzero(fixed != FREE) if constraints.rule.fixed else 0
         fitting = max(2, settings.memory_limit // (8 * len(edges.tails) + 1))
@@ -166,7 +166,7 @@ class FlowProver(Prover):
         return "time_limit" if self._incumbent is None or is_late else None
 
     def suggestion(self, work: int) -> Start | None:
-        is_near = self.point is not None and self.bound >= effort.FLOW_NEAR * self._value
+        is_near = self.point is not None and self.bound >= effort.NEAR * self._value
         if self.point is None or not is_near or self.work <= 2 * self._suggested:
             return None
         self._suggested, labels = self.work, rounded(self.point, self._fixed)

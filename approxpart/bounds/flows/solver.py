@@ -13,7 +13,7 @@ from approxpart.rules.constraint import FREE
 from approxpart.rules.constraints import Constraints
 
 PACE = 0.3  # of the flows' steps against the nodes'
-PRICE_PULL = 0.1  # the prices' part in a node's step, against its edges'
+PRICE_DRAG = 0.1  # the prices' part in a node's step, against its edges'
 SLICE = 4_000_000  # work per call, but at least
 LEAST_ITERATIONS = 12
 
@@ -36,10 +36,11 @@ class Solver:
             self.instance.edges,
         )
         shares = np.array(
-            [own.weight / max(1, own.whole) for own in all_sizes], np.float64
+            [sizes.weight / max(1, sizes.whole) for sizes in all_sizes], np.float64
         ).T.copy()
         spans = [
-            [[end / max(1, own.whole) for end in span] for span in own.spans()] for own in all_sizes
+            [[end / max(1, sizes.whole) for end in span] for span in sizes.spans()]
+            for sizes in all_sizes
         ]
         low, high = (ends.copy() for ends in np.array(spans).T)
         self._model = Model(
@@ -64,12 +65,12 @@ class Solver:
         typical = float(np.median(paid[paid > 0])) if paid.any() else 1.0
         weights = np.sqrt(capacities * np.minimum(capacities, typical))
         degrees = np.bincount(model.tails, weights, size) + np.bincount(model.heads, weights, size)
-        pull = PRICE_PULL * (degrees.sum() or 1.0) / model.shares.shape[1]
-        node_steps = 1 / (PACE * (degrees + pull * model.shares.sum(axis=1)) + 1e-6 * typical)
+        drag = PRICE_DRAG * (degrees.sum() or 1.0) / model.shares.shape[1]
+        node_steps = 1 / (PACE * (degrees + drag * model.shares.sum(axis=1)) + 1e-6 * typical)
         steps = {
             "node_steps": node_steps,
             "edge_steps": PACE * weights / 2,
-            "price_step": PACE * pull,
+            "price_step": PACE * drag,
         }
         self._stepping = model._replace(capacities=capacities, **steps)
         spread = (incumbent[:, None] == np.arange(self.count)).astype(np.float64)

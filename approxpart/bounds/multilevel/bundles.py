@@ -100,7 +100,7 @@ def _cluster_graph(graph: Clustered) -> tuple[Edges, Array]:
         ones[across].astype(np.int64) * count + others[across], return_inverse=True
     )
     strengths = np.bincount(pair, graph.capacities[across], len(keys)).astype(np.float64)
-    ones, others = (own.astype(np.int32) for own in np.divmod(keys, count))
+    ones, others = (ends.astype(np.int32) for ends in np.divmod(keys, count))
     ends = np.append(ones, others)
     order = np.lexsort((-np.tile(strengths, 2), ends))
     is_strong = np.arange(len(order)) - np.searchsorted(ends[order], ends[order]) < NEIGHBOURS
@@ -161,18 +161,18 @@ def _number_regions(graph: Clustered, links: Adjacency, bundles: Bundles) -> Non
     )
     for bundle in range(len(bundles.targets)):
         region, mark = bundles.regions[region_of(bundles, bundle)], 3 * bundle
-        for own in region:
-            marks[graph.node_first[own] : graph.node_first[own + 1]] = mark
+        for cluster in region:
+            marks[graph.node_first[cluster] : graph.node_first[cluster + 1]] = mark
         count = _search(links, wide(graph.node_first[region[0]]), mark, marks, queue)
         _search(links, wide(queue[count - 1]), mark + 1, marks, queue)
         for number in range(count):
             place[queue[number]] = number
         slot, entries, longest = bundles.place_first[bundle], 0, 0
-        for own in region:
-            for node in range(graph.node_first[own], graph.node_first[own + 1]):
+        for cluster in region:
+            for node in range(graph.node_first[cluster], graph.node_first[cluster + 1]):
                 bundles.places[slot] = place[node]
                 slot += 1
-            for edge in range(graph.edge_first[own], graph.edge_first[own + 1]):
+            for edge in range(graph.edge_first[cluster], graph.edge_first[cluster + 1]):
                 if marks[graph.heads[edge]] == mark + 2:
                     entries += 1
                     longest = max(longest, abs(place[graph.tails[edge]] - place[graph.heads[edge]]))

@@ -61,8 +61,8 @@ def cluster(edges: Edges, size: int) -> Clustering:
     by_ends = stable_order(tails.astype(np.int64) * edges.size + heads)
     tails, heads, node_first = tails[by_ends], heads[by_ends], offsets(np.bincount(labels))
     edge_first = np.searchsorted(tails, node_first).astype(np.int32)
-    own = Clustered(node_first, edge_first, labels[order], tails, heads, capacities[by_ends])
-    return Clustering(own, order, paid[by_ends], typical)
+    clustered = Clustered(node_first, edge_first, labels[order], tails, heads, capacities[by_ends])
+    return Clustering(clustered, order, paid[by_ends], typical)
 
 
 @kernel

@@ -116,8 +116,8 @@ class CoarsePacker:
     """`weights` are the clusters', and no part holds more than `cap` of them."""
 
     def __init__(self, edges: Edges, weights: Array, cap: float, roots: Array, run: Run) -> None:
-        own = (len(edges.tails) + np.arange(edges.size)).astype(np.uint32)
-        self._network = network = build_network(edges)._replace(own_column=own)
+        node_columns = (len(edges.tails) + np.arange(edges.size)).astype(np.uint32)
+        self._network = network = build_network(edges)._replace(own_column=node_columns)
         self._demand = Demand(weights[None].copy(), np.full((1, edges.size), cap), np.array([cap]))
         self._roots, self._run, self._random = (
             roots,
@@ -155,10 +155,10 @@ class CoarsePacker:
                 np.zeros(self.columns),
                 base.copy(),
                 np.zeros(2),
-                *own,
+                *lane_state,
                 SHARPNESS * bool(self.blocks),
             )
-            for own in zip(self._scores, self._random)
+            for lane_state in zip(self._scores, self._random)
         ]
         each = np.log1p(worth) / trees
 
@@ -176,16 +176,16 @@ class CoarsePacker:
             )
             return settled, Chunk(*(array[y > 0] for array in (y, *forest[:3])))
 
-        while trees > 0 or not any(own.numbers[0] for own in mixtures):
+        while trees > 0 or not any(mixture.numbers[0] for mixture in mixtures):
             count = max(8, min(trees, int(SLICE / self.tree_work)))
             settled, new = zip(*self._run.map(task, self._lanes))
             work = sum(settled) * self._node_work + count * len(new) * len(self._scores[0]) / 8
             self.tree_work, self.work = work / count / len(new), self.work + int(work) + 20_000
             chunks, trees = chunks + list(new), trees - count
             yield
-        total = sum(own.numbers[0] for own in mixtures)
+        total = sum(mixture.numbers[0] for mixture in mixtures)
         chunks = [chunk._replace(multipliers=chunk.multipliers / total) for chunk in chunks]
-        return Block(chunks, np.sum([own.added for own in mixtures], axis=0) / total)
+        return Block(chunks, np.sum([mixture.added for mixture in mixtures], axis=0) / total)
 
     def mix(self, block: Block, share: float) -> None:
         for old in self.blocks:
@@ -196,13 +196,13 @@ class CoarsePacker:
     def prune(self, least: float, memory: int) -> None:
         """Drop the blocks that have less than that share, or the least until the rest fit."""
         kept = sorted(
-            (own for own in self.blocks if own.share >= least or own is self.blocks[-1]),
-            key=lambda own: own.share,
+            (block for block in self.blocks if block.share >= least or block is self.blocks[-1]),
+            key=lambda block: block.share,
         )
-        while len(kept) > 1 and sum(own.nbytes for own in kept) > memory:
+        while len(kept) > 1 and sum(block.nbytes for block in kept) > memory:
             del kept[0]
-        total = sum(own.share for own in kept)
-        self.blocks = [Block(own.chunks, own.use, own.share / total) for own in kept]
+        total = sum(block.share for block in kept)
+        self.blocks = [Block(block.chunks, block.use, block.share / total) for block in kept]
 
     def packing(self) -> TreePacking:
         chunks = tuple(

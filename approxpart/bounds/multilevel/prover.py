@@ -65,7 +65,7 @@ class MultilevelProver(Prover):
         self._tolerance = (
             effort.MULTILEVEL_TOLERANCE if settings.tolerance is None else settings.tolerance
         )
-        caps = [own.cap() / (own.weights.total or 1) for own in constraints.all_sizes]
+        caps = [sizes.cap() / (sizes.weights.total or 1) for sizes in constraints.all_sizes]
         self._which = min(range(len(caps)), key=lambda which: caps[which] or 1)
         self._cap, self._rng = float(caps[self._which]), run.spawn(1)[0]
         self._solver: Solver | None = None
@@ -130,7 +130,7 @@ class MultilevelProver(Prover):
             traffic, self._best = solver.traffic, None
             arrays = solver.root_shares, traffic.use, solver.bundles.amounts, traffic.load
             self._best, self._estimate = (
-                _State(solver.packer.packing(), *(own.copy() for own in arrays)),
+                _State(solver.packer.packing(), *(array.copy() for array in arrays)),
                 estimate,
             )
         history.append(Progress(self._run.seconds, self.work, self._estimate, math.inf))
@@ -163,7 +163,7 @@ class MultilevelProver(Prover):
         bound, scale, blend = max(options)
         factor = (1 - blend) * scale / worth
         chunks = tuple(
-            own._replace(multipliers=own.multipliers * factor) for own in state.coarse.chunks
+            chunk._replace(multipliers=chunk.multipliers * factor) for chunk in state.coarse.chunks
         )
         certificate = MultilevelProof(
             which=self._which,

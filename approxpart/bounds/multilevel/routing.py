@@ -62,12 +62,12 @@ def new_desk(graph: Clustered, bundles: Bundles) -> Desk:
 def _open(graph: Clustered, bundles: Bundles, bundle: int, desk: Desk) -> int:
     """Number the region's nodes and list its edges. Return how many edges."""
     slot, count = bundles.place_first[bundle], 0
-    for own in bundles.regions[region_of(bundles, bundle)]:
-        for node in range(graph.node_first[own], graph.node_first[own + 1]):
+    for cluster in bundles.regions[region_of(bundles, bundle)]:
+        for node in range(graph.node_first[cluster], graph.node_first[cluster + 1]):
             desk.place[index(node)] = bundles.places[slot]
             slot += 1
-    for own in bundles.regions[region_of(bundles, bundle)]:
-        for edge in range(index(graph.edge_first[own]), index(graph.edge_first[own + 1])):
+    for cluster in bundles.regions[region_of(bundles, bundle)]:
+        for edge in range(index(graph.edge_first[cluster]), index(graph.edge_first[cluster + 1])):
             head = desk.place[index(graph.heads[edge])]
             desk.edges[index(count)] = edge
             desk.ends[index(count), 0], desk.ends[index(count), 1] = (
@@ -80,8 +80,8 @@ def _open(graph: Clustered, bundles: Bundles, bundle: int, desk: Desk) -> int:
 
 @subroutine
 def _close(graph: Clustered, bundles: Bundles, bundle: int, desk: Desk) -> None:
-    for own in bundles.regions[region_of(bundles, bundle)]:
-        for node in range(graph.node_first[own], graph.node_first[own + 1]):
+    for cluster in bundles.regions[region_of(bundles, bundle)]:
+        for node in range(graph.node_first[cluster], graph.node_first[cluster + 1]):
             desk.place[index(node)] = -1
 
 

@@ -70,7 +70,7 @@ class Solver:
         )
         roots = (len(bundles.targets) - pairs) // count - 1
         self.root_shares = np.full((count, roots), 1 / roots)
-        blank = [np.zeros(len(own)) for own in (bundles.targets, graph.tails, graph.tails)]
+        blank = [np.zeros(len(items)) for items in (bundles.targets, graph.tails, graph.tails)]
         self.traffic = Traffic._make([hubs, masses, *blank, 0.0, 0.0, 0.0])
         self._desks = [routing.new_desk(graph, bundles) for _ in range(run.lanes)]
         self._costs, self._scans = bundles.costs, np.diff(bundles.entry_first) // 2 + 10
@@ -138,15 +138,15 @@ class Solver:
         borders = self._ends[0][
             chosen[np.searchsorted(sums, sums[-1] * np.arange(1, lanes) / lanes)]
         ]
-        lane, last = (np.searchsorted(borders, own[chosen], side="right") for own in self._ends)
+        lane, last = (np.searchsorted(borders, ends[chosen], side="right") for ends in self._ends)
         for queues in (
             [chosen[(lane == n) & (last == n)] for n in range(lanes)],
             [chosen[lane != last]],
         ):
-            slices = 1 + int(max(costs[own].sum() for own in queues)) // SLICE
-            for turn in zip(*(np.array_split(own, slices) for own in queues)):
+            slices = 1 + int(max(costs[queue].sum() for queue in queues)) // SLICE
+            for turn in zip(*(np.array_split(queue, slices) for queue in queues)):
                 self._run.map(lambda job: kernel(*job), zip(turn, self._desks))
-                self._work += lanes * int(max(costs[own].sum() for own in turn)) + 20_000
+                self._work += lanes * int(max(costs[queue].sum() for queue in turn)) + 20_000
                 yield
 
     def _pack(self, lengths: Array, slopes: Array) -> Iterator[None]:
@@ -158,7 +158,7 @@ class Solver:
             self.bundles.pairs,
         )
         rooted, steep = (
-            own[pairs + len(shares) :].reshape(shares.shape) for own in (lengths, slopes)
+            values[pairs + len(shares) :].reshape(shares.shape) for values in (lengths, slopes)
         )
         shares *= np.clip((rooted * shares).sum(axis=1, keepdims=True) / rooted, 0.5, 2) ** 0.15
         shares /= shares.sum(axis=1, keepdims=True)
@@ -211,8 +211,8 @@ class Solver:
         """Of new trees that have this load."""
         step = 1 + len(load) // SAMPLE
         old, new = (
-            self._exponents(own, step) + self.traffic.biases[::step]
-            for own in (self.traffic.load, load)
+            self._exponents(loads, step) + self.traffic.biases[::step]
+            for loads in (self.traffic.load, load)
         )
 
         def potential(share: float) -> float:

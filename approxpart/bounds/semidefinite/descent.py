@@ -23,10 +23,9 @@ VALUE, TAKEN, SCALE = range(3)  # places in `State.numbers`
 
 
 class Lagrangian(NamedTuple):
-    """Under weight j, the mean of the vectors must have a length from `radii[j, 0]` to `radii[j,
-    1]`.
+    """Under weight j, the length of the vectors' mean must lie within the two `radii[j]`.
 
-    Its multiplier, the *pull*, is the sum of the vectors times `levers`. A fixed one would reward
+    Its Lagrange multiplier is the sum of the vectors times `levers`. A constant one would reward
     turning all the vectors together, which changes nothing else.
     """
 
@@ -51,19 +50,21 @@ class State(NamedTuple):
     distances: Array  # per pair
     coefficients: Array  # per pair: what the rows leave of its cost
     multipliers: Array  # per row: the next ones
-    pull: Array  # per weight two rows: the next one, and its change over the stiffness
+    mean_multiplier: Array  # per weight two rows: the next one, and its change over the stiffness
 
 
 def new_state(vectors: Array, rows: Rows, weights: int) -> State:
     store = np.empty((CHANGES + MEMORY, *vectors.shape), np.float32)
     store[VECTORS] = vectors
     distances, coefficients = np.empty((2, len(rows.tails)))
-    multipliers, pull = (
+    multipliers, mean_multiplier = (
         np.zeros(len(rows.sides)),
         np.zeros((weights, 2, vectors.shape[1]), np.float32),
     )
     numbers = np.array([np.inf, 0, 1])
-    return State(store, np.zeros(2 * MEMORY), numbers, distances, coefficients, multipliers, pull)
+    return State(
+        store, np.zeros(2 * MEMORY), numbers, distances, coefficients, multipliers, mean_multiplier
+    )
 
 
 @subroutine
@@ -81,23 +82,28 @@ def _penalise_rows(problem: Lagrangian, state: State) -> float:
 
 
 @subroutine
-def _penalise_mean(problem: Lagrangian, which: int, vectors: Array, pull: Array) -> float:
+def _penalise_mean(
+    problem: Lagrangian, which: int, vectors: Array, mean_multiplier: Array
+) -> float:
     """By its distance from the allowed lengths, once the multiplier has shifted it."""
     stiffness = problem.stiffnesses[which]
-    for axis in range(pull.shape[1]):
-        pull[0, axis] = pull[1, axis] = 0
+    for axis in range(mean_multiplier.shape[1]):
+        mean_multiplier[0, axis] = mean_multiplier[1, axis] = 0
     for node, weight in enumerate(problem.weights[which]):
-        add_multiple(pull, 0, weight, vectors, node)
-        add_multiple(pull, 1, problem.levers[which, node] / stiffness, vectors, node)
+        add_multiple(mean_multiplier, 0, weight, vectors, node)
+        add_multiple(mean_multiplier, 1, problem.levers[which, node] / stiffness, vectors, node)
     length = before = 0.0
-    for axis in range(pull.shape[1]):
-        length += (np.float64(pull[0, axis]) + pull[1, axis]) ** 2
-        before += np.float64(pull[1, axis]) ** 2
+    for axis in range(mean_multiplier.shape[1]):
+        length += (np.float64(mean_multiplier[0, axis]) + mean_multiplier[1, axis]) ** 2
+        before += np.float64(mean_multiplier[1, axis]) ** 2
     length = np.sqrt(length + 1e-30)
     beyond = length - min(max(length, problem.radii[which, 0]), problem.radii[which, 1])
-    for axis in range(pull.shape[1]):
-        excess = (np.float64(pull[0, axis]) + pull[1, axis]) * beyond / length
-        pull[0, axis], pull[1, axis] = stiffness * excess, excess - pull[1, axis]
+    for axis in range(mean_multiplier.shape[1]):
+        excess = (np.float64(mean_multiplier[0, axis]) + mean_multiplier[1, axis]) * beyond / length
+        mean_multiplier[0, axis], mean_multiplier[1, axis] = (
+            stiffness * excess,
+            excess - mean_multiplier[1, axis],
+        )
     return stiffness * (beyond * beyond - before) / 2
 
 
@@ -109,19 +115,19 @@ def _evaluate(problem: Lagrangian, state: State, vectors: Array) -> float:
         state.distances[pair], state.coefficients[pair] = distance, cost
         value += cost * distance
     value += _penalise_rows(problem, state)
-    for which in range(len(state.pull)):
-        value += _penalise_mean(problem, which, vectors, state.pull[which])
+    for which in range(len(state.mean_multiplier)):
+        value += _penalise_mean(problem, which, vectors, state.mean_multiplier[which])
     return value
 
 
 @kernel
 def add_forces(problem: Lagrangian, state: State, vectors: Array, forces: Array) -> None:
     """The gradient at the vectors last evaluated, before it is projected on their spheres."""
-    for which in range(len(state.pull)):
-        pull = state.pull[which]
+    for which in range(len(state.mean_multiplier)):
+        mean_multiplier = state.mean_multiplier[which]
         for node, weight in enumerate(problem.weights[which]):
-            add_multiple(forces, node, weight, pull, 0)
-            add_multiple(forces, node, problem.levers[which, node], pull, 1)
+            add_multiple(forces, node, weight, mean_multiplier, 0)
+            add_multiple(forces, node, problem.levers[which, node], mean_multiplier, 1)
     for pair, coefficient in enumerate(state.coefficients):
         one, other = problem.rows.tails[pair], problem.rows.heads[pair]
         if coefficient != 0:
@@ -130,9 +136,9 @@ def add_forces(problem: Lagrangian, state: State, vectors: Array, forces: Array)
 
 @subroutine
 def _assign(flat: Array, target: int, source: int, factor: float) -> None:
-    one, other, own = flat[target], flat[source], np.float32(factor)
+    one, other, single = flat[target], flat[source], np.float32(factor)
     for entry in range(len(one)):
-        one[entry] = own * other[entry]
+        one[entry] = single * other[entry]
 
 
 @subroutine

@@ -61,9 +61,9 @@ class Dual:
         self._scales = (
             self._degrees + 0.05 * np.median(self._degrees) + 1e-6 * self._degrees.mean() + 1e-30
         )
-        pulls = state.pull[:, 0].astype(np.float64)
+        mean_multipliers = state.mean_multiplier[:, 0].astype(np.float64)
         self._balances = np.array(
-            list(map(self._choose_balance, pulls, model.weights, model.spreads))
+            list(map(self._choose_balance, mean_multipliers, model.weights, model.spreads))
         )
         self.work = 100_000 + 10 * len(self._coefficients)
         self.value = self._worth(0.0)
@@ -90,16 +90,16 @@ class Dual:
             block = np.linalg.solve(self._gram, vectors @ (self._members.T @ forces).T)
             self._anchors = (block + block.T) / 2
 
-    def _choose_balance(self, pull: Array, weights: Array, spread: Array) -> float:
-        """At a solution the pull is a multiple of the mean. A larger multiple keeps the matrix
-        semidefinite, and where the parts must be nearly equal it costs next to nothing."""
+    def _choose_balance(self, mean_multiplier: Array, weights: Array, spread: Array) -> float:
+        """At a solution the multiplier is a multiple of the mean. A larger multiple keeps the
+        matrix semidefinite, and where the parts must be nearly equal it costs next to nothing."""
         model = self.model
         if not weights.any():
             return 0.0
-        outward = (pull * (weights[:, None] * self.vectors).sum(axis=0)).sum() >= 0
+        outward = (mean_multiplier * (weights[:, None] * self.vectors).sum(axis=0)).sum() >= 0
         radius = math.sqrt(spread[int(outward)])
         most = STIFFEST / float((weights**2 / self._scales).sum())
-        balance = min(most, math.hypot(*pull) / (2 * model.stretch * radius + 1e-300))
+        balance = min(most, math.hypot(*mean_multiplier) / (2 * model.stretch * radius + 1e-300))
         safe = min(most, BALANCE_COST * np.abs(self._diagonal).sum() / (spread[1] + 1e-100))
         return float(max(balance, safe) if outward or safe >= balance else -balance)
 
@@ -160,7 +160,7 @@ class Dual:
     def prove(self, checker: Checker, shown: TreePacking | None = None) -> Proven | None:
         """Lower the diagonal until the checker's factorisation succeeds. `shown` is the packing
         that the certificate holds if it builds on none."""
-        shift, is_root = self._shift, self._labels is self.model.constraints.pins
+        shift, is_root = self._shift, self._labels is self.model.constraints.fixed_part
         if self.model.size > 2 * LANCZOS_STEPS[0]:
             shift = 1.02 * max(shift, self._needed_shift(LANCZOS_STEPS[1])) + 1e-6
         for retry in range(RETRIES):

@@ -36,7 +36,7 @@ NONE = listed(WALK, np.zeros(0, np.int32), np.zeros(0, np.int32))
 def joined(*lists: Inequalities) -> Inequalities:
     """All of them in order, without those that repeat an earlier one."""
     kinds, _, nodes, multipliers = map(np.concatenate, zip(*lists))
-    starts = offsets(np.concatenate([np.diff(own.starts) for own in lists]))
+    starts = offsets(np.concatenate([np.diff(listed.starts) for listed in lists]))
     digests = np.empty(len(kinds), np.uint64)
     _digest(whole := Inequalities(kinds, starts, nodes, multipliers), digests)
     return whole.chosen(np.sort(np.unique(digests, return_index=True)[1]))

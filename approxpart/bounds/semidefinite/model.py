@@ -27,8 +27,10 @@ class Model:
         lowered = np.minimum(capacities, self.ceiling) / self.unit
         self.costs = np.bincount(instance.merged, lowered, len(self.tails)).astype(np.float64)
         all_sizes = constraints.all_sizes  # the next two have a row for each weight
-        self.weights = np.array([own.weight / max(1, own.whole) for own in all_sizes], np.float64)
-        self.spreads = np.array([_spread(own.spans(), own.whole) for own in all_sizes])
+        self.weights = np.array(
+            [sizes.weight / max(1, sizes.whole) for sizes in all_sizes], np.float64
+        )
+        self.spreads = np.array([_spread(sizes.spans(), sizes.whole) for sizes in all_sizes])
 
     def anchors(self, rank: int) -> Array:
         """A unit vector per part, any two at the distance 1."""
@@ -52,7 +54,7 @@ def _spread(spans: list[tuple[int, int]], whole: int) -> tuple[float, float]:
         left, most = left - taken, most + a * a + taken * (a + b)
     floors, ceilings = np.array([(a / whole, b / whole) for a, b in spans]).T
     levels = np.unique([floors, ceilings])
-    level = np.interp(1, [np.clip(own, floors, ceilings).sum() for own in levels], levels)
+    level = np.interp(1, [np.clip(level, floors, ceilings).sum() for level in levels], levels)
     even = np.clip(level, floors, ceilings)
     least = float(even @ even + 2 * level * (1 - even.sum()))
     upper = (count * most - whole**2) / ((count - 1) * whole**2)

@@ -66,7 +66,11 @@ class SemidefiniteProver(Prover):
             assert self._incumbent is not None
             model = Model(self.constraints, self._incumbent)
             self.solver = Solver(
-                model, self.constraints.pins, random_point(model, self._rng), self._rng, self.run
+                model,
+                self.constraints.fixed_part,
+                random_point(model, self._rng),
+                self._rng,
+                self.run,
             )
             self._steps = self._rounds(self.solver)
         return self.solver
@@ -128,7 +132,7 @@ class SemidefiniteProver(Prover):
     def is_warming_up(self) -> bool:
         """Walks raise it slowly, so one that starts near the best bound gets time to pass that."""
         context = self._context
-        is_near = effort.SDP_NEAR * context.best_bound <= self._estimate < context.best_bound
+        is_near = effort.NEAR * context.best_bound <= self._estimate < context.best_bound
         return not self._history or (
             is_near and self.work < effort.WARM_UP * max(context.budget, context.work)
         )
@@ -159,7 +163,7 @@ class SemidefiniteProver(Prover):
         """Now and then while the relaxation is far from the cut, and otherwise half of the time."""
         if self.solver is None or self._estimate <= 0:
             return None
-        is_near = self._estimate >= effort.SDP_NEAR * self._value and self.run.rng.random() < 0.5
+        is_near = self._estimate >= effort.NEAR * self._value and self.run.rng.random() < 0.5
         if not is_near and self.work <= 4 * self._suggested:
             return None
         self._suggested = self.work

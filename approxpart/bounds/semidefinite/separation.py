@@ -55,18 +55,26 @@ class Separator:
             count = int(work * shares[name] / sum(shares.values()) / search.root_work)
             roots = self._rng.permutation(len(vectors))[: max(4, count)]
             each = int(search.each * min(MOST_DEEPENING, max(1, count / len(roots))))
-            own = violations.new_found(len(roots), each, search.longest, SHALLOW)
+            found_here = violations.new_found(len(roots), each, search.longest, SHALLOW)
             spent = search.root_work * len(roots)
-            self._find(search, roots, own, LANES if spent > THREADED else 1)
+            self._find(search, roots, found_here, LANES if spent > THREADED else 1)
             self.work += int(spent / (LANES if spent > THREADED else 1)) + 15_000
-            self._yields[name] = float((own.depths[own.lengths > 0] ** 2).sum()) / spent
-            inside = np.arange(search.longest) < own.lengths[:, :, None]
-            found.append(listed(search.kind, own.lengths[own.lengths > 0], own.nodes[inside]))
+            self._yields[name] = (
+                float((found_here.depths[found_here.lengths > 0] ** 2).sum()) / spent
+            )
+            inside = np.arange(search.longest) < found_here.lengths[:, :, None]
+            found.append(
+                listed(
+                    search.kind,
+                    found_here.lengths[found_here.lengths > 0],
+                    found_here.nodes[inside],
+                )
+            )
         return found
 
     def _find(self, search: _Search, roots: Array, found: violations.Found, lanes: int) -> None:
         pieces = zip(*(np.array_split(array, lanes) for array in (roots, *found)))
-        self._run.map(lambda own: search.find(own[0], violations.Found(*own[1:])), pieces)
+        self._run.map(lambda job: search.find(job[0], violations.Found(*job[1:])), pieces)
 
     def _searches(self, vectors: Array, lengths: Array, work: float) -> dict[str, _Search]:
         stretch, (size, rank), searches = self._stretch, vectors.shape, {}

@@ -46,15 +46,17 @@ class Point(NamedTuple):
 
     vectors: Array
     inequalities: Inequalities
-    pull: Array  # a row for each weight
+    mean_multiplier: Array  # a row for each weight
 
     @property
     def nbytes(self) -> int:
         return sum(array.nbytes for array in (self.vectors, *self.inequalities))
 
     def widened(self, columns: Array) -> "Point":
-        pull = np.pad(self.pull, ((0, 0), (0, columns.shape[1])))
-        return self._replace(vectors=_normalised(np.hstack([self.vectors, columns])), pull=pull)
+        mean_multiplier = np.pad(self.mean_multiplier, ((0, 0), (0, columns.shape[1])))
+        return self._replace(
+            vectors=_normalised(np.hstack([self.vectors, columns])), mean_multiplier=mean_multiplier
+        )
 
 
 class Stack(NamedTuple):
@@ -72,7 +74,9 @@ def random_point(model: Model, rng: np.random.Generator) -> Point:
     apart = NONE if FREE in ends else listed(APART, np.array([2]), np.array(ends, np.int32))
     point = Point(vectors, apart, np.zeros((len(model.weights), rank), np.float32))
     return (
-        anchored(model, point, model.constraints.pins) if model.constraints.is_anchored else point
+        anchored(model, point, model.constraints.fixed_part)
+        if model.constraints.has_terminals
+        else point
     )
 
 
@@ -86,7 +90,9 @@ def anchored(model: Model, point: Point, labels: Array) -> Point:
     if set(labels[fixed][placed]) != set(labels[fixed]):
         left, _, right = np.linalg.svd(vectors[fixed].T @ (anchors * (1 + 1000 * placed)[:, None]))
         vectors = vectors @ left @ right
-        point = point._replace(pull=(point.pull @ left @ right).astype(np.float32))
+        point = point._replace(
+            mean_multiplier=(point.mean_multiplier @ left @ right).astype(np.float32)
+        )
     vectors[fixed] = anchors
     return point._replace(vectors=_normalised(vectors))
 
@@ -119,7 +125,7 @@ class Solver:
     def descend(self, iterations: int) -> Iterator[None]:
         """Minimise for the present multipliers, and then update those."""
         problem = self._lagrangian(
-            FIRM if (self.labels == self.model.constraints.pins).all() else FIRM * IN_A_CASE
+            FIRM if (self.labels == self.model.constraints.fixed_part).all() else FIRM * IN_A_CASE
         )
         begun, inequalities = self._work, self.point.inequalities
         state = yield from self._minimise(problem, iterations)
@@ -127,7 +133,7 @@ class Solver:
         self._last_work = self._work - begun
         self.value, self._share = state.numbers[VALUE], state.multipliers[-1]
         updated = inequalities._replace(multipliers=state.multipliers[:-1])
-        self.point = Point(state.store[VECTORS].copy(), updated, state.pull[:, 0])
+        self.point = Point(state.store[VECTORS].copy(), updated, state.mean_multiplier[:, 0])
 
     def dual(self, iterations: int) -> Generator[None, None, Dual]:
         """Only a descent that has converged proves much, and slight penalties let it do so fast.
@@ -199,10 +205,10 @@ class Solver:
 
 
 def _levers(point: Point, curvatures: Array) -> Array:
-    """The least, against the nodes' curvatures, that give the point's pull."""
+    """The least, against the nodes' curvatures, that give the point's `mean_multiplier`."""
     products = gram(point.vectors, curvatures).astype(np.float64)
     products += 1e-4 * curvatures.sum() * np.eye(len(products))
-    turns = np.linalg.solve(products, point.pull.T).T
+    turns = np.linalg.solve(products, point.mean_multiplier.T).T
     return np.array([curvatures * (point.vectors * turn).sum(axis=1) for turn in turns])
 
 

@@ -29,7 +29,7 @@ class Objective(NamedTuple):
 @kernel
 def evaluate(objective: Objective, vectors: Array, gradient: Array) -> float:
     rows, shares, (size, rank) = objective.rows, objective.shares, vectors.shape
-    mean, variance, value, pull = np.zeros(rank), 1e-300, 0.0, 0.0
+    mean, variance, value, tension = np.zeros(rank), 1e-300, 0.0, 0.0
     for node in range(size):
         for axis in range(rank):
             mean[axis] += shares[node] * vectors[node, axis]
@@ -51,11 +51,11 @@ def evaluate(objective: Objective, vectors: Array, gradient: Array) -> float:
         for entry in range(rows.first[row], rows.first[row + 1]):
             objective.coefficients[rows.pairs[entry]] -= new * rows.coefficients[entry]
     for pair, coefficient in enumerate(objective.coefficients):
-        pull += coefficient * objective.distances[pair]
+        tension += coefficient * objective.distances[pair]
     for node in range(size):
         for axis in range(rank):
             gradient[node, axis] = (
-                -2 * pull / variance * shares[node] * (vectors[node, axis] - mean[axis])
+                -2 * tension / variance * shares[node] * (vectors[node, axis] - mean[axis])
             )
     for pair, coefficient in enumerate(objective.coefficients):
         one, other, spring = rows.tails[pair], rows.heads[pair], coefficient / (2 * variance)

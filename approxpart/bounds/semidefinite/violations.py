@@ -100,8 +100,12 @@ def find_triangles(matrix: Array, sign: float, side: float, roots: Array, found:
         for end in range(size):
             depth = (matrix[root, end] - shortest[end] - side) / np.sqrt(3)
             if depth > depths[slot] and root != middles[end] != end != root:
-                depths[slot], found.lengths[place, slot], own = depth, 3, found.nodes[place, slot]
-                own[0], own[1], own[2] = root, middles[end], end
+                depths[slot], found.lengths[place, slot], triangle = (
+                    depth,
+                    3,
+                    found.nodes[place, slot],
+                )
+                triangle[0], triangle[1], triangle[2] = root, middles[end], end
                 slot = _shallowest(depths)
 
 

@@ -52,7 +52,7 @@ def find_small_side(constraints: Constraints) -> Side | None:
         least, most = held - max(caps), min(held // 2, sizes.whole - max(floors))
         if 0 < 3 * least <= held and most <= WIDEST * least and sizes.whole < 2**53:
             sides.append((least / held, Side(which, inside, least, most)))
-    return min(sides, key=lambda own: own[0])[1] if sides else None
+    return min(sides, key=lambda pair: pair[0])[1] if sides else None
 
 
 class SmallSideProver(Prover):
@@ -84,13 +84,13 @@ class SmallSideProver(Prover):
         if not self._packers:
             self._begin()
         before = self.bound
-        min(self._packers, key=lambda own: (own.bound, own.work)).step()
+        min(self._packers, key=lambda packer: (packer.bound, packer.work)).step()
         if self.bound > before:
             self._history.append(Progress(self._run.seconds, self.work, self.bound, math.inf))
 
     @property
     def bound(self) -> float:
-        return min((own.bound for own in self._packers), default=0.0)
+        return min((packer.bound for packer in self._packers), default=0.0)
 
     def set_incumbent(self, labels: Array) -> None:
         self._value = float(self._instance.cost(labels))
@@ -100,8 +100,7 @@ class SmallSideProver(Prover):
 
     @property
     def is_warming_up(self) -> bool:
-        has_time = self.work < 2 * effort.WARM_UP * self._context.budget
-        return has_time and len(self._history) < effort.SMALL_SIDE_LOOKS
+        return not self._history and self.work < effort.WARM_UP * self._context.budget
 
     @property
     def floor(self) -> float:
@@ -109,7 +108,7 @@ class SmallSideProver(Prover):
 
     @property
     def work(self) -> int:
-        return sum(own.work for own in self._packers)
+        return sum(packer.work for packer in self._packers)
 
     @property
     def status(self) -> str | None:
@@ -119,12 +118,12 @@ class SmallSideProver(Prover):
 
     def finish(self) -> Proof:
         if self._packers and not self._run.expired():
-            min(self._packers, key=lambda own: own.bound).look()
+            min(self._packers, key=lambda packer: packer.bound).look()
         if not self.bound:
             return Proof(0.0, 0.0, no_proof(self._instance.size), (), None)
         packer = self._context.packer
         packing = packer.packing().certificate if packer else no_proof(self._instance.size)
-        ranges = tuple(own.proof for own in self._packers if own.proof)
+        ranges = tuple(packer.proof for packer in self._packers if packer.proof)
         certificate = SmallSideProof(
             self._side.which, self._side.inside.astype(np.int16), ranges, packing
         )

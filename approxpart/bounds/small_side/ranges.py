@@ -101,17 +101,17 @@ class RangePacker:
                 need, self._most, NEAR * self._least, self._levels[lane.number], added[0], added[1]
             )
             forest, y = new_forest(count, layout.network.bit), np.zeros(count)
-            own = roots[lane.number]
+            lane_roots = roots[lane.number]
             settled = pack_trees(
-                layout.network, self._demand, own, market, prices, *lane[1:], forest, y
+                layout.network, self._demand, lane_roots, market, prices, *lane[1:], forest, y
             )
             chunk = Chunk(*(array[y > 0] for array in (y, *forest[:3])))
             return settled, prices.load, market, chunk
 
         settled, loads, markets, chunks = zip(*self._run.map(task, self._lanes))
-        epoch, load, smooth = self._epochs[-1], sum(loads), sum(own.smooth for own in markets)
+        epoch, load, smooth = self._epochs[-1], sum(loads), sum(market.smooth for market in markets)
         epoch.load += load
-        epoch.prices += sum(own.prices for own in markets)
+        epoch.prices += sum(market.prices for market in markets)
         epoch.chunks += chunks
         epoch.nbytes += sum(array.nbytes for chunk in chunks for array in chunk)
         gained = float(np.sum(smooth * need * self._weight)) / self._least
@@ -133,11 +133,13 @@ class RangePacker:
         if not epochs[-1].chunks:
             return
         self._epochs, self._next_look = [*epochs, self._new_epoch()], GROWTH * self._trees
-        load = np.sum([own.load for own in epochs], axis=0)
-        prices = np.sum([own.prices for own in epochs], axis=0)
+        load = np.sum([epoch.load for epoch in epochs], axis=0)
+        prices = np.sum([epoch.prices for epoch in epochs], axis=0)
         if not np.any(load):
             return
-        self._hope = sum(own.gained for own in epochs) * self._least / (load / layout.costs).max()
+        self._hope = (
+            sum(epoch.gained for epoch in epochs) * self._least / (load / layout.costs).max()
+        )
         if not prove:
             return
         work = self._leveller.work
@@ -145,7 +147,7 @@ class RangePacker:
         self.work += self._leveller.work - work
         self._next_proof = self.work + PATIENCE * (self._leveller.work - work)
         if levelled is not None and levelled.bound > self.bound:
-            chunks = tuple(chunk for own in epochs for chunk in own.chunks)
+            chunks = tuple(chunk for epoch in epochs for chunk in epoch.chunks)
             packing = TreePacking(layout.order, parent_table(layout.network), chunks)
             self.bound, self.proof = (
                 levelled.bound,

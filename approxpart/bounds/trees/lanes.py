@@ -84,10 +84,10 @@ class TreeOracle(lp.Oracle):
         own_rate = rate * len(self.lanes)  # a lane acts as if the others did what it does
 
         def task(lane: Lane) -> tuple[float, int, Array]:
-            own = slice(lane.number * count, (lane.number + 1) * count)
+            rows = slice(lane.number * count, (lane.number + 1) * count)
             prices = Prices(x.copy(), inverse_costs, np.zeros(len(x)), own_rate)
-            trees = Forest(*(array[own] for array in forest))
-            return *burst(lane, prices, trees, multipliers[own]), prices.load
+            trees = Forest(*(array[rows] for array in forest))
+            return *burst(lane, prices, trees, multipliers[rows]), prices.load
 
         values, settled, loads = zip(*self._in_lanes(task, count))
         work = self._charge(sum(settled), len(multipliers))

@@ -112,9 +112,11 @@ class LeightonRaoOracle(TreeOracle):
             self._scale /= max(1, taken / 16)
 
         def burst(lane: Lane, prices: Prices, trees: Forest, y: Array) -> tuple[float, int]:
-            own, state = roots[lane.number :: lanes].copy(), self._states[lane.number]
-            y[: len(own)], state[2] = self._scale * self._shares[own], np.inf
-            settled = _span(self.network, self.demand, own, state, prices, *lane[1:], trees, y)
+            lane_roots, state = roots[lane.number :: lanes].copy(), self._states[lane.number]
+            y[: len(lane_roots)], state[2] = self._scale * self._shares[lane_roots], np.inf
+            settled = _span(
+                self.network, self.demand, lane_roots, state, prices, *lane[1:], trees, y
+            )
             return float(y.sum()), settled
 
         steps = self._pack(x, costs, rate, -(-taken // lanes), burst)

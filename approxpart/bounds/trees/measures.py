@@ -12,9 +12,11 @@ from approxpart.rules.constraints import Constraints
 
 
 def root_measures(constraints: Constraints) -> list[Measure]:
-    if len(constraints.all_sizes) == 1 and not constraints.is_anchored:
+    if len(constraints.all_sizes) == 1 and not constraints.has_terminals:
         return [Measure(constraints.instance.weights, constraints.sizes.cap())]
-    return case_measures(constraints, constraints.pins, np.arange(len(constraints.pins)))
+    return case_measures(
+        constraints, constraints.fixed_part, np.arange(len(constraints.fixed_part))
+    )
 
 
 def case_measures(constraints: Constraints, labels: Array, merged: Array) -> list[Measure]:

@@ -82,16 +82,16 @@ class SpreadingOracle(TreeOracle):
         known, turn, level = np.full(size, np.inf), 0, 0.0
 
         def task(lane: Lane) -> tuple[int, Array]:
-            own, lengths, forest = (
+            places, lengths, forest = (
                 batch[lane.number :: lanes],
                 x.copy(),
                 new_forest(1, self.network.bit),
             )
-            found = np.empty(len(own))
+            found = np.empty(len(places))
             settled = lengthen(
                 self.network,
                 self.demand,
-                self.roots[own],
+                self.roots[places],
                 lengths,
                 costs,
                 level,
@@ -99,7 +99,7 @@ class SpreadingOracle(TreeOracle):
                 forest,
                 found,
             )
-            known[own] = found
+            known[places] = found
             return settled, lengths
 
         while (done := progress()) < 1:
@@ -130,19 +130,19 @@ class SpreadingOracle(TreeOracle):
         count = max(1, int(PROBE_WORK / 2 / self._tree_work))
 
         def probe(lane: Lane) -> tuple[int, Array]:
-            own, places = floors.copy(), batch[lane.number :: lanes]
+            lane_floors, places = floors.copy(), batch[lane.number :: lanes]
             found = np.full(len(places), np.inf)
             enough = min(least * share, 1e300) if goal else np.inf
             settled = probe_roots(
-                self.network, self.demand, x, roots[places], enough, *lane[1:], own, found
+                self.network, self.demand, x, roots[places], enough, *lane[1:], lane_floors, found
             )
             ratios[places] = found
-            return settled, own
+            return settled, lane_floors
 
         while len(waiting := waiting[floors.ravel()[roots[waiting]] < least * share]):
             batch, waiting = np.split(waiting, [1 if goal and least == np.inf else count * lanes])
-            for settled, own in self._in_lanes(probe, len(batch) // lanes):
-                np.maximum(floors, own, out=floors)
+            for settled, lane_floors in self._in_lanes(probe, len(batch) // lanes):
+                np.maximum(floors, lane_floors, out=floors)
                 self._charge(2 * settled, 0)
             least = min(least, ratios[batch].min()) if goal else least
             if self._must_stop(stop):

@@ -82,8 +82,8 @@ def choose_members(
     for node in search.order[: search.settled[0]]:
         row.below[node] = weight[node]
         if network.layers == 2:
-            own = node - size if node >= size else wide(node)
-            if search.key[own] >= 0 or round_trip(network, search, own) >= radius:
+            original = node - size if node >= size else wide(node)
+            if search.key[original] >= 0 or round_trip(network, search, original) >= radius:
                 row.below[node] = 0.0
     return mass, moment / (mass - cap)
 

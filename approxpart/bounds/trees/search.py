@@ -53,8 +53,8 @@ def forget(search: Search) -> None:
 
 @inline
 def _start(network: Network, lengths: Array, root: int, search: Search) -> None:
-    own = network.own_column[root]
-    search.key[root] = 0.0 if own == NONE else lengths[own]
+    root_column = network.own_column[root]
+    search.key[root] = 0.0 if root_column == NONE else lengths[root_column]
     search.via[root] = NONE
 
 
@@ -124,13 +124,13 @@ def bucket_search(
                 search.shorter[shorter] = arc
                 shorter += np.uint64(further < min(key[network.head[arc]], horizon))
             for place in range(shorter):
-                own = search.shorter[place]
-                other, further = network.head[own], distance + lengths[network.column[own]]
-                key[other], search.via[other] = further, own
+                via = search.shorter[place]
+                other, further = network.head[via], distance + lengths[network.column[via]]
+                key[other], search.via[other] = further, via
                 target = max(following, np.uint64(wide(further * scale)))
                 last = max(last, target)
-                link[own] = top[target]
-                top[target] = own
+                link[via] = top[target]
+                top[target] = via
         while top[bucket] == NONE and bucket < last:
             bucket += np.uint64(1)
         filed = top[bucket]

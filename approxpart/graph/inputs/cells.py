@@ -54,7 +54,7 @@ def from_cells(cells: Any, shared: Any) -> Tables:
         shared = 3
     else:
         found = pairs(shared := int(shared or 2))
-    tails, heads = (own.astype(np.int32) for own in np.divmod(np.sort(found), max(1, len(sizes))))
+    tails, heads = (ends.astype(np.int32) for ends in np.divmod(np.sort(found), max(1, len(sizes))))
     tables = Tables(range(len(sizes)), tails, heads, False, {}, {})
     return tables.noting(f"cells that share {shared} points are neighbours")
 

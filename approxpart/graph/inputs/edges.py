@@ -25,21 +25,24 @@ def from_edges(edges: Any, weights: Any, nodes: Any, directed: bool) -> Tables:
         edges = edges.to_numpy() if len(edges) != 2 else edges.itertuples(index=False)
     elif isinstance(edges, Mapping):  # from pairs to weights, or a view of networkx's
         edges = (
-            (*edge[:2], own) if isinstance(edge, tuple) else edge for edge, own in edges.items()
+            (*edge[:2], weight) if isinstance(edge, tuple) else edge
+            for edge, weight in edges.items()
         )
     elif (
-        isinstance(edges, tuple) and len(edges) == 2 and all(hasattr(own, "ndim") for own in edges)
+        isinstance(edges, tuple)
+        and len(edges) == 2
+        and all(hasattr(column, "ndim") for column in edges)
     ):
-        edges = zip(*(own.tolist() for own in edges), strict=True)  # tails and heads
+        edges = zip(*(column.tolist() for column in edges), strict=True)  # tails and heads
     split = _split_array if hasattr(edges, "__array__") else _split
-    ends, own = split(edges, weights is None)
-    if weights is not None and own is not None:
+    ends, third = split(edges, weights is None)
+    if weights is not None and third is not None:
         raise ValueError("weights cannot be used with edges that have weights of their own")
     names, (tails, heads) = _positions(ends, nodes)
     if nodes is None and ends.dtype.kind not in "iu":
         note_lookalikes(names)
     tables = Tables(names, tails, heads, directed, {}, {})
-    if (weights := own if weights is None else weights) is not None:
+    if (weights := third if weights is None else weights) is not None:
         if not isinstance(weights, Iterable) or isinstance(weights, str | Mapping | Set):
             raise ValueError(f"weights must list a number per edge, not {type(weights).__name__}")
         weights = np.asarray(weights) if hasattr(weights, "__array__") else list(weights)
@@ -175,7 +178,7 @@ def number_nodes(ends: Array) -> tuple[Sequence[Hashable], Array]:
 
 
 def without_loops(tables: Tables) -> Tables:
-    tails, heads = (np.ascontiguousarray(own, np.int32) for own in (tables.tails, tables.heads))
+    tails, heads = (np.ascontiguousarray(ends, np.int32) for ends in (tables.tails, tables.heads))
     tables = tables._replace(tails=tails, heads=heads)
     proper = tables.tails != tables.heads
     return tables if proper.all() else take(tables, proper)
@@ -193,7 +196,7 @@ def once_if_doubled(tables: Tables) -> Tables:
     upward = tables.tails < tables.heads
     if tables.directed or not 0 < 2 * np.count_nonzero(upward) == len(upward):
         return tables
-    up, down = (take(tables, np.flatnonzero(own)) for own in (upward, ~upward))
+    up, down = (take(tables, np.flatnonzero(chosen)) for chosen in (upward, ~upward))
     ones, others = up.tails.astype(np.int64), down.heads.astype(np.int64)
     ones, others = ones * len(up.nodes) + up.heads, others * len(up.nodes) + down.tails
     weights = tables.edge_data.get("weight")

@@ -117,9 +117,9 @@ def named_ends(cells: list[str]) -> list[tuple[int, int]]:
         [
             (name != found[1], at, found[1])
             for at, name in enumerate(names)
-            if (found := own.fullmatch(name))
+            if (found := pattern.fullmatch(name))
         ]
-        for own in (_SOURCE, _TARGET)
+        for pattern in (_SOURCE, _TARGET)
     )
     matched: dict[str, tuple[int, int]] = {}
     for (_, source, word), (_, target, other) in itertools.product(

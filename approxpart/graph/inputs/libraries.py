@@ -18,8 +18,8 @@ def from_igraph(G: Any) -> Tables:
     """The nodes are the vertices' names if each has one of its own, and otherwise their indices."""
     ends = np.fromiter(itertools.chain.from_iterable(G.get_edgelist()), np.int32, 2 * G.ecount())
     edge_data, node_data = (
-        {name: np.fromiter(own[name], object, len(own)) for name in own.attributes()}
-        for own in (G.es, G.vs)
+        {name: np.fromiter(items[name], object, len(items)) for name in items.attributes()}
+        for items in (G.es, G.vs)
     )
     names = node_data.get("name", ())
     named = {name for name in names if isinstance(name, Hashable)} - {None}

@@ -74,7 +74,7 @@ def as_weights(column: Array, owner: Callable[[int], str], *, complete: bool = F
 def with_node_weights(tables: Tables, asked: NodeWeight) -> Tables:
     """`tables` with the attribute `asked`, or else the stored weights, as its own node weights."""
     if isinstance(asked, list | tuple):
-        each: list[Any] = [with_node_weights(tables, own).node_weights for own in asked]
+        each: list[Any] = [with_node_weights(tables, name).node_weights for name in asked]
         return tables._replace(node_weights=side_by_side(each))
     if asked is not None and not isinstance(asked, str):
         if asked == 0 and OWN_WEIGHT in tables.node_data:

@@ -124,7 +124,7 @@ def _as_edges(listing: Listing, options: Options) -> Listing:
         return listing
     if listing.multigraph and isinstance(listing.arcs, np.ndarray):
         arcs = np.flatnonzero(listing.arcs)
-        first, second = (arcs[own] for own in _opposites(listing.take(arcs)))
+        first, second = (arcs[places] for places in _opposites(listing.take(arcs)))
     else:
         first, second = _opposites(listing)
     if not len(second):

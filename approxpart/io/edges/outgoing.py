@@ -37,8 +37,14 @@ class Outgoing:
             self.heads = np.maximum(tables.tails, tables.heads)
         self.weights = self._decimals(edge_values(tables, weight), tables.name_edge)
         self.weighted = any(value != 1 for value in self.weights)
-        own = own_weights(tables, node_weight)
-        columns = () if own is None else own.T if own.ndim == 2 else [own]
+        node_weights = own_weights(tables, node_weight)
+        columns = (
+            ()
+            if node_weights is None
+            else node_weights.T
+            if node_weights.ndim == 2
+            else [node_weights]
+        )
         self.weight_columns = [self._decimals(column, self.name_node) for column in columns]
         self.notes: list[str] = []
         self._unwritten = {

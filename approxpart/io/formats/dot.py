@@ -173,23 +173,23 @@ class _Parser:
                 kind = "digraph" if self._directed else "graph"
                 raise fault(mark.line, f"a {kind} cannot have the edge {mark.kind!r}")
             groups.append(self._group(defaults))
-        own = self._attributes()
+        given = self._attributes()
         for node in groups[0] if is_node and len(groups) == 1 else ():
-            self._spend(len(own))
-            self._nodes[node] |= own
+            self._spend(len(given))
+            self._nodes[node] |= given
         for ones, others in itertools.pairwise(groups):
-            self._spend(len(ones) * len(others) * (1 + len(defaults["edge"]) + len(own)))
+            self._spend(len(ones) * len(others) * (1 + len(defaults["edge"]) + len(given)))
             for tail, head in itertools.product(ones, others):
                 pair = (tail, head) if self._directed else frozenset((tail, head))
                 key = (
                     pair
                     if self._strict
-                    else (pair, own["key"])
-                    if "key" in own
+                    else (pair, given["key"])
+                    if "key" in given
                     else len(self._edges)
                 )
                 self._edges.setdefault(key, (tail, head, line, dict(defaults["edge"])))[3].update(
-                    own
+                    given
                 )
         return {node: None for group in groups for node in group}
 

@@ -111,8 +111,10 @@ def write(graph: Outgoing) -> Iterator[str]:
 
     def data(domain: str, item: int) -> str:
         pairs = record(columns[domain], item).items()
-        own = (f'<attvalue for="{xml.escape(name)}" value="{xml.spell(v)}"/>' for name, v in pairs)
-        return f"<attvalues>{''.join(own)}</attvalues>" if pairs else ""
+        values = (
+            f'<attvalue for="{xml.escape(name)}" value="{xml.spell(v)}"/>' for name, v in pairs
+        )
+        return f"<attvalues>{''.join(values)}</attvalues>" if pairs else ""
 
     yield "    <nodes>"
     yield from (
@@ -120,7 +122,7 @@ def write(graph: Outgoing) -> Iterator[str]:
     )
     yield "    </nodes>\n    <edges>"
     for at, (tail, head) in enumerate(zip(*graph.ends())):
-        own = f'id="{at}" source="{names[tail]}" target="{names[head]}"'
-        own += f' weight="{graph.weights[at]}"' * weighted
-        yield f"      <edge {own}>{data('edge', at)}</edge>"
+        attributes = f'id="{at}" source="{names[tail]}" target="{names[head]}"'
+        attributes += f' weight="{graph.weights[at]}"' * weighted
+        yield f"      <edge {attributes}>{data('edge', at)}</edge>"
     yield "    </edges>\n  </graph>\n</gexf>"

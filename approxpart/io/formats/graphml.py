@@ -51,8 +51,8 @@ class _GraphML(Collector):
             case "graph", "node":
                 subject = self.add_node(given["id"])
             case "graph", "edge":
-                own = self.direction(given, "directed", "true", "false")
-                subject = self.add_edge(given, context if own is None else own)
+                is_directed = self.direction(given, "directed", "true", "false")
+                subject = self.add_edge(given, context if is_directed is None else is_directed)
             case "node" | "edge", "data":
                 subject = self.keys.get(given["key"]) or _Key(given["key"], "", parent)
                 self.text = []
@@ -68,7 +68,7 @@ class _GraphML(Collector):
 
     def leave(self, tag: str, subject: Any) -> None:
         if tag == "default":
-            for domain in (own for own in self.defaults if subject.domain in (own, "all")):
+            for domain in (domain for domain in self.defaults if subject.domain in (domain, "all")):
                 self.defaults[domain][subject.name] = typed("".join(self.text), subject.kind)
         elif tag == "data":
             self.assign(self.open[-1][1], subject.name, typed("".join(self.text), subject.kind))

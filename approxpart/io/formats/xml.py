@@ -62,7 +62,9 @@ class Collector:
     def _start(self, tag: str, given: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2].lower()
         try:
-            self.open.append(self.enter(tag, {name.lower(): own for name, own in given.items()}))
+            self.open.append(
+                self.enter(tag, {name.lower(): value for name, value in given.items()})
+            )
         except KeyError as error:
             raise self.fault(f"the element {tag!r} lacks the attribute {error}") from None
 

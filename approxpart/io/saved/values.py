@@ -193,7 +193,9 @@ class Reader:
             if len(labels) != len(self._nodes):
                 raise ValueError("the labels and the nodes differ in number")
             members = groups(labels + 1, int(labels.max()) + 2)
-            removed, *parts = (frozenset(self._nodes[i] for i in own.tolist()) for own in members)
+            removed, *parts = (
+                frozenset(self._nodes[i] for i in positions.tolist()) for positions in members
+            )
             fields |= {"parts": tuple(parts)} | ({"removed": removed} if "removed" in hints else {})
         return kind(**(migrated(fields) if self._version < 3 else fields))
 
@@ -222,7 +224,8 @@ def _packing(
     directed: bool, order: Array, first: Array, parents: Array, **trees: Array
 ) -> TreePacking:
     if not all(
-        isinstance(own, np.ndarray) and own.ndim for own in (order, first, parents, *trees.values())
+        isinstance(array, np.ndarray) and array.ndim
+        for array in (order, first, parents, *trees.values())
     ):
         raise ValueError("the certificate lacks an array")
     chunks = (Chunk(**trees),) if trees else ()

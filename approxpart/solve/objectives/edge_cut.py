@@ -47,7 +47,7 @@ class EdgeCut(Problem):
     def only_answer(self) -> Array | None:
         """There is no choice with all nodes fixed, one part, or as many like parts as nodes."""
         constraints, size = self.constraints, self.instance.size
-        count, labels = constraints.count, constraints.pins
+        count, labels = constraints.count, constraints.fixed_part
         if FREE in labels:
             are_singletons = count >= size and not constraints.rule.at_most
             if count > 1 and not (are_singletons and len(set(constraints.kinds)) == 1):

@@ -106,7 +106,7 @@ class _Resizing:
         return min(both, key=self._problem.value, default=labels)
 
     def _random_weight(self, rng: np.random.Generator) -> int:
-        return int(self._half * (1 - 0.6 * rng.random() ** 2))
+        return self._half - int(self._half * 0.6 * rng.random() ** 2)
 
     def _search(self, least: int) -> Multilevel:
         window = min(least, self._half), self._half

@@ -1,0 +1,171 @@
+"""Each kind of certificate by itself, on weights far apart: against enumeration, and altered."""
+
+import dataclasses
+import itertools
+from dataclasses import replace
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+import pytest
+import reference as ref
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import approxpart as ap
+from approxpart import effort
+from approxpart.checker.kinds import CHECKERS
+
+SIZE = 7
+NUMBERS = {"ints": int, "floats": lambda value: value / 8 if value < 2**50 else float(value)}
+
+
+def draw_graph(rng, number, spread):
+    """Connected. Some edges and some nodes weigh up to 10^15 times as much as the others."""
+    G = nx.gnp_random_graph(SIZE, 0.5, seed=int(rng.integers(2**31)))
+    nx.add_path(G, rng.permutation(SIZE).tolist())
+
+    def weights(count):
+        far = 10 ** int(rng.choice(spread))
+        return [
+            number(int(rng.integers(1, 4)) * far ** int(rng.random() < 0.5)) for _ in range(count)
+        ]
+
+    nx.set_edge_attributes(G, dict(zip(G.edges, weights(len(G.edges)))), "weight")
+    nx.set_node_attributes(G, dict(enumerate(weights(SIZE))), "size")
+    return G
+
+
+def exact_sizes(G):
+    return [Fraction(size) if size % 1 else Fraction(int(size)) for _, size in G.nodes(data="size")]
+
+
+def planted(G, rng, k):
+    """Limits that a random partition just meets."""
+    labels, sizes = rng.permutation(SIZE) % k, exact_sizes(G)
+    limits = [sum(size for size, at in zip(sizes, labels) if at == part) for part in range(k)]
+    return {"k": k, "max_weight": limits, "node_weight": "size", "effort": "fast"}, labels.tolist()
+
+
+def sized(k, **options):
+    return lambda G, rng: ap.partition(G, **planted(G, rng, k)[0], **options)
+
+
+def with_fixed_nodes(**options):
+    def make(G, rng):
+        rule, labels = planted(G, rng, 2)
+        return ap.partition(G, **rule, fixed={labels.index(p): p for p in (0, 1)}, **options)
+
+    return make
+
+
+def derived(G, rng):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(effort, "MULTILEVEL_FROM", 0)
+        patch.setattr(effort, "FIRST_TREES", 10**9)
+        rule, labels = planted(G, rng, 2)
+        return ap.partition(G, **rule, fixed={0: labels[0]})
+
+
+def small_side(G, rng):
+    """As heavy as two nodes or one, and under a third of the total."""
+    sizes = sorted(exact_sizes(G))
+    size = next(s for s in (sizes[3] + sizes[0], sizes[3], sizes[0]) if 3 * s <= sum(sizes))
+    try:
+        return ap.bisection(G, size=size, node_weight="size", bound="small_side", effort="fast")
+    except ValueError as refusal:  # the weights' total is beyond what floats hold exactly
+        assert "small_side" in str(refusal)
+        return ap.bisection(G, size=size, node_weight="size", bound=False)
+
+
+MAKERS = {
+    ap.TreePacking: sized(2, bound="lp"),
+    ap.SemidefiniteProof: sized(2, bound="sdp"),
+    ap.FlowProof: with_fixed_nodes(bound="flow"),
+    ap.SmallSideProof: small_side,
+    ap.MultilevelProof: sized(3, bound="multilevel"),
+    ap.SparsityProof: lambda G, _: ap.min_ratio_cut(G, method="sdp", node_weight="size"),
+    ap.BranchingProof: sized(2, bound="lp", method="exact"),
+    ap.DerivedProof: derived,
+}
+
+
+def optimum(G, rule):
+    sizes, values = exact_sizes(G), []
+    count = 2 if isinstance(rule, ap.RatioRule) else len(rule.max_weights)
+    for labels in itertools.product(range(count), repeat=SIZE):
+        held = [sum(size for size, at in zip(sizes, labels) if at == p) for p in range(count)]
+        if isinstance(rule, ap.RatioRule) and all(held):
+            values.append(ref.cut_cost(G, labels) / min(held))
+        elif all(held) and all(labels[node] == part for node, part in rule.fixed):
+            spans = zip(rule.min_weights, held, rule.max_weights)
+            if all(least <= weight <= most for least, weight, most in spans):
+                values.append(ref.cut_cost(G, labels))
+    return min(values)
+
+
+def of_kind(kind, seed, number, spread):
+    """The first result from that seed on whose bound rests on such a certificate."""
+    rng = np.random.default_rng(seed)
+    for _ in range(40):
+        result = MAKERS[kind](G := draw_graph(rng, number, spread), rng)
+        assert result.lower_bound == ap.verify(G, result, node_weight="size")
+        if type(result.certificate) is kind and result.lower_bound > 0:
+            return G, result
+    pytest.fail(f"no {kind.__name__} was made")
+
+
+def test_every_kind_is_here():
+    assert set(MAKERS) == set(CHECKERS)
+
+
+@pytest.mark.parametrize("number", NUMBERS)
+@pytest.mark.parametrize("kind", MAKERS, ids=lambda kind: kind.__name__)
+@settings(max_examples=settings().max_examples // 3)
+@given(seed=st.integers(0, 2**32))
+def test_the_bound_is_the_checkers_and_at_most_the_optimum(kind, number, seed):
+    G, result = of_kind(kind, seed, NUMBERS[number], [0, 6, 12, 15, 15])
+    assert result.lower_bound <= optimum(G, result.rule)
+
+
+def alterations(value, path=""):
+    """Each way to change one field of `value`, at any depth, with that field's path."""
+    if dataclasses.is_dataclass(value) or hasattr(value, "_fields"):
+        names = getattr(value, "_fields", None) or [f.name for f in dataclasses.fields(value)]
+        for name in names:
+            for where, new in alterations(getattr(value, name), f"{path}.{name}"):
+                changed = value._replace if hasattr(value, "_fields") else None
+                yield where, changed(**{name: new}) if changed else replace(value, **{name: new})
+        yield path, None
+    elif isinstance(value, tuple):
+        yield from ((path, new) for new in (value[1:], value + value[-1:], (1.0,)))
+        for at in {0, len(value) - 1} if value else ():
+            for where, new in alterations(value[at], path):
+                yield where, (*value[:at], new, *value[at + 1 :])
+    elif isinstance(value, np.ndarray):
+        first = np.arange(value.size).reshape(value.shape) == 0
+        for new in (value * 3, value + first, value * 0, value[::-1], value[1:], value + 1):
+            yield path, new.astype(value.dtype)
+        yield path, -value.astype(float)
+    else:
+        yield from ((path, new) for new in (not value, 3 * value + 1, value / 2, -1, np.nan))
+
+
+@pytest.mark.parametrize("kind", MAKERS, ids=lambda kind: kind.__name__)
+def test_no_altered_field_makes_it_prove_more_than_the_optimum(kind):
+    G, result = of_kind(kind, 1, NUMBERS["floats"], [0])
+    best, tried, refused = optimum(G, result.rule), set(), 0
+    modest = replace(result, lower_bound=0, status="done", guarantee=None, unrefined_value=None)
+    modest = replace(modest, lengths=None, relaxation_value=None)
+    assert ap.verify(G, modest, node_weight="size") == result.lower_bound
+    for path, certificate in alterations(result.certificate):
+        tried.add(path.split(".")[1] if path else "")
+        try:
+            proven = ap.verify(G, replace(modest, certificate=certificate), node_weight="size")
+        except ap.VerificationError as refusal:
+            assert "checker is at fault" not in str(refusal), path
+            refused += 1
+        else:
+            assert proven <= best, path
+    assert tried >= {field.name for field in dataclasses.fields(kind)}
+    assert refused >= len(dataclasses.fields(kind))
