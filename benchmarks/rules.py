@@ -71,9 +71,9 @@ def fixed(graphs: dict[str, sp.csr_array]) -> None:
     ratios = []
     for name, A in graphs.items():
         for k in PARTS:
-            fixed_part = some_fixed(common.mt_kahypar(A, k, 0.03, "quality")[0], k)
-            ours, seconds = common.timed(ap.partition, A, k, fixed=fixed_part, bound=False)
-            labels, theirs = common.mt_kahypar(A, k, 0.03, "quality", fixed_part)
+            fixed = some_fixed(common.mt_kahypar(A, k, 0.03, "quality")[0], k)
+            ours, seconds = common.timed(ap.partition, A, k, fixed=fixed, bound=False)
+            labels, theirs = common.mt_kahypar(A, k, 0.03, "quality", fixed)
             ratios.append(ours.value / common.cut_of(A, labels))
             common.row(name, k, ours.value, seconds, common.cut_of(A, labels), theirs)
     print(f"\ngeometric mean of cut / Mt quality's {common.geometric_mean(ratios):.3f}")

@@ -10,7 +10,7 @@ from approxpart.primitives.random import new_state
 from approxpart.refinement.coarsening import coarsen, draw_style, is_social
 from approxpart.refinement.first_cut import FIRST_CUTS, cut_coarsest
 from approxpart.refinement.flows import refine_by_flow
-from approxpart.refinement.multilevel import Level, Plan, Scheme
+from approxpart.refinement.multilevel import Level, Plan, Refiner, Scheme
 from approxpart.refinement.pace import Sweeps
 from approxpart.refinement.subset import choose_subset
 from approxpart.refinement.two_way import Mover, Window, new_mover, refine
@@ -86,7 +86,7 @@ class TwoParts(Scheme):
                 level, side, mover, rng if level.is_finest and not is_done else None
             )
 
-        refiners = [annealer, moves] if annealer else [moves]
+        refiners: list[Refiner] = [annealer, moves] if annealer else [moves]
         return Plan(finest, partial(coarsen, style, COARSEST, mover.random), start, refiners)
 
     def polish(self, side: Array, rng: np.random.Generator) -> None:

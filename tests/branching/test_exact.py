@@ -102,7 +102,7 @@ def test_a_case_that_leaves_too_little_for_an_empty_part_is_impossible():
 def test_branching_finds_the_optimum_when_the_search_does_not(monkeypatch):
     G = ref.weighted(nx.gnp_random_graph(9, 0.6, seed=3), 3)
     monkeypatch.setattr(
-        Population, "step", lambda self, *_: self.offer(np.arange(9, dtype=np.int32) % 3)
+        Population, "step", lambda self, *_, **__: self.offer(np.arange(9, dtype=np.int32) % 3)
     )
     monkeypatch.setattr(Search, "_budget", lambda self: 0)
     assert ap.partition(G, 3, method="exact").value == ref.best_within(G, 3, 3)

@@ -89,8 +89,8 @@ def test_two_nodes_apart_prove_their_minimum_cut_with_no_time_at_all(bound):
 
 def test_a_multiway_cut_beats_what_paths_can_prove():
     G = nx.disjoint_union_all([nx.star_graph(3)] * 10)
-    fixed_part = {node: node % 4 - 1 for node in G if node % 4}
-    best = ap.multiway_cut(G, [1, 2, 3], fixed=fixed_part, bound="flow")
+    fixed = {node: node % 4 - 1 for node in G if node % 4}
+    best = ap.multiway_cut(G, [1, 2, 3], fixed=fixed, bound="flow")
     assert ap.verify(G, best) == best.value == 20  # paths use two edges each, and prove 15
 
 

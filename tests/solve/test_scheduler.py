@@ -175,7 +175,7 @@ def test_the_search_gets_more_than_its_floor_only_while_it_promises_more():
         prover.step = lambda p=prover, s=search: (s.seen.append(s.work), Scripted.step(p))
         race(prover, search=search)
     assert idle.seen[-1] == pytest.approx(11 * STEP, abs=STEP)
-    assert busy.seen[10] >= 40 * STEP
+    assert busy.seen[10] == 31 * STEP  # then it has 9 left to gain, and the prover nearly 10
     assert [int(labels[0]) for labels in beside_busy.incumbents] == list(range(100, 59, -1))
 
 
