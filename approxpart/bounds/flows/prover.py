@@ -46,7 +46,7 @@ class FlowProver(Prover):
         edges = constraints.instance.edges
         count = np.count_nonzero(fixed != FREE) if constraints.rule.fixed else 0
         fitting = max(2, settings.memory_limit // (8 * len(edges.tails) + 1))
-        self._waiting = int(min(count, fitting)) * (count > 1)  # flows still to be found
+        self._waiting = int(min(count, fitting) * (count > 1))  # flows still to be found
         self._cuts, self._next_cuts = list[Isolated](), isolating_cuts(edges, fixed, self.run)
         self._flow_work, self._work = FLOW_WORK * len(edges.tails), 0
         ends = np.append(edges.tails, edges.heads)

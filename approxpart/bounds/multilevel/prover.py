@@ -12,7 +12,7 @@ from approxpart.bounds.multilevel.bundles import lay_bundles
 from approxpart.bounds.multilevel.clusters import SPAN, Clustering, cluster
 from approxpart.bounds.multilevel.overload import best_scale
 from approxpart.bounds.multilevel.solver import Solver
-from approxpart.bounds.prover import Proof, Prover, further_gain, recent_gain
+from approxpart.bounds.prover import Proof, Prover, further_gain, rise
 from approxpart.bounds.trees.relaxation import Settings
 from approxpart.certificates.multilevel import MultilevelProof
 from approxpart.certificates.packing import TreePacking, no_proof
@@ -190,8 +190,10 @@ class MultilevelProver(Prover):
         return max(self._estimate, float(self._proof.lower))
 
     def forecast(self, work: float) -> float:
-        gain = recent_gain(self._history, self.work)
-        return self._estimate + further_gain(gain, self.work, work, effort.DECAY)
+        """It levels off fast, so the next doublings of work are judged by the last two."""
+        gain, both = (rise(self._history, self.work / share) for share in (2, 4))
+        decay = min(effort.DECAY, gain / (both - gain)) if both > gain else effort.DECAY
+        return self._estimate + further_gain(gain, self.work, work, decay)
 
     @property
     def is_warming_up(self) -> bool:

@@ -21,6 +21,7 @@ from approxpart.primitives.arrays import Array
 from approxpart.rules.constraints import Constraints
 from lp import Progress
 
+FIRST_RISES = 4  # of the bound, before it can be forecast
 FIRST_RANGE = (
     1.15  # its most over its least; a larger side has a dearer border, so later ones are wider
 )
@@ -100,7 +101,8 @@ class SmallSideProver(Prover):
 
     @property
     def is_warming_up(self) -> bool:
-        return not self._history and self.work < effort.WARM_UP * self._context.budget
+        is_new = len(self._history) < FIRST_RISES
+        return is_new and self.work < effort.WARM_UP * self._context.budget
 
     @property
     def floor(self) -> float:

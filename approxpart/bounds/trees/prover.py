@@ -44,10 +44,11 @@ class TreeProver(Relaxation, Prover):
         settings: Settings,
         run: Run,
         half: int | None = None,
+        start: Array | None = None,
     ) -> None:
         if run.threads > 1 and settings.solver != "highs":
             ahead.begin(pack_trees)  # while this process compiles the search
-        super().__init__(instance, measures, settings, run, effort.BOUND_TOLERANCES)
+        super().__init__(instance, measures, settings, run, effort.BOUND_TOLERANCES, start)
         self._half, self._next_sweep, self._value = half, 0, math.inf
 
     def _note(self) -> None:
