@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from approxpart import _shadowing  # noqa: F401  (first, so that its message is the one shown)
 from approxpart.amortized.tree import DecompositionTree
 from approxpart.certificates.branching import BranchingProof, CaseFlow
-from approxpart.certificates.derived import DerivedProof, Untying
+from approxpart.certificates.derived import DerivedProof, NetModel, Untying
 from approxpart.certificates.flows import FlowProof
 from approxpart.certificates.multilevel import MultilevelProof
 from approxpart.certificates.packing import TreePacking
@@ -22,6 +22,7 @@ from approxpart.errors import (
     VerificationError,
 )
 from approxpart.graph.core import Graph
+from approxpart.graph.hypergraph import Hypergraph
 from approxpart.parametric.breakpoints import min_cut_curve, next_breakpoint
 from approxpart.parametric.maximum import maximize_min_cut, reinforce
 from approxpart.parametric.results import (
@@ -82,11 +83,13 @@ __all__ = [
     "FlowProof",
     "Graph",
     "Guarantee",
+    "Hypergraph",
     "InfeasibleError",
     "InvalidGraphError",
     "Migration",
     "MinCutCurve",
     "MultilevelProof",
+    "NetModel",
     "NotFoundError",
     "ParametricCut",
     "ParametricMaximum",

@@ -23,6 +23,9 @@ OPTIONS = {  # each one's type, and then its meaning
     "min_weight": "number or sequence, optional|The least that a part weighs: for all, "
     "or for each.",
     "max_weight": "number or sequence, optional|The most, likewise. Either replaces `imbalance`.",
+    "objective": '{"cut", "km1", "volume"}|What an answer pays: the weight of the edges or nets that '
+    "are cut; each net's weight for each part after its first; or, for each node of a graph, the "
+    "number of other parts among its neighbours.",
     "connected": "bool|Whether every part must be connected.",
     "fixed": "mapping, optional|`{node: i}` puts that node in `parts[i]`.",
     "together": "iterable of collections, optional|Groups of nodes that each share a part.",
@@ -105,8 +108,11 @@ REFERENCES = {
 }
 
 
-def documented(*references: str, rule: bool = False) -> Callable[[Public], Public]:
-    """Complete a function's numpydoc sections. With a `rule`, an answer may not exist."""
+def documented(
+    *references: str, rule: bool = False, nets: bool = False
+) -> Callable[[Public], Public]:
+    """Complete a function's numpydoc sections. With a `rule`, an answer may not exist. With
+    `nets`, it takes a hypergraph."""
 
     def complete(function: Public) -> Public:
         text, *pieces = re.split(
@@ -116,7 +122,7 @@ def documented(*references: str, rule: bool = False) -> Callable[[Public], Publi
         parameters = inspect.signature(function).parameters
         written = _entries(sections.get("Parameters", ""))
         sections["Parameters"] = "\n".join(
-            written.get(name) or _option(p) for name, p in parameters.items()
+            written.get(name) or _option(p, nets) for name, p in parameters.items()
         )
         errors = (
             ["InvalidGraphError"] * ("G" in parameters) + [*ERRORS][1:3] * rule + ["ValueError"]
@@ -139,9 +145,11 @@ def _entries(section: str) -> dict[str, str]:
     return {entry.split()[0]: entry for entry in re.findall(r"(?m)^\S.*(?:\n .*)*", section)}
 
 
-def _option(parameter: inspect.Parameter) -> str:
+def _option(parameter: inspect.Parameter, nets: bool) -> str:
     takes_names = parameter.name == "bound" and parameter.annotation is not bool
     kind, meaning = (ANY_BOUND if takes_names else OPTIONS[parameter.name]).split("|")
+    if nets and parameter.name == "G":
+        kind, meaning = f"{kind} or Hypergraph", f"{meaning} In a hypergraph, nets stand for edges."
     return f"{parameter.name} : {kind}\n{_filled(meaning, '    ')}"
 
 

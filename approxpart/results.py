@@ -114,7 +114,8 @@ class Cut(Result):
     value : number
         The objective.
     cut_edges : tuple
-        The edges that are cut, a parallel one as often as it occurs.
+        The edges that are cut, a parallel one as often as it occurs. For a hypergraph, the names of
+        the nets that are cut.
     lower_bound : number
         No answer to the same problem has a smaller value.
     status : str
@@ -140,7 +141,7 @@ class Cut(Result):
     labels: Array
     nodes: Sequence[Hashable]
     value: Number
-    cut_edges: tuple[Edge, ...]
+    cut_edges: tuple[Hashable, ...]
     lower_bound: Number
     method: str
     status: str
@@ -188,7 +189,8 @@ class Cut(Result):
         Raises
         ------
         ValueError
-            For a result without `links`: one that release 0.1.0 stored, or a parametric cut.
+            For a result without `links`: one that release 0.1.0 stored, a parametric cut, or one
+            for a hypergraph, in which a net can join more than two parts.
 
         Examples
         --------
@@ -200,8 +202,8 @@ class Cut(Result):
 
         if self.links is None:
             raise ValueError(
-                "this result does not hold the weights between its parts: "
-                "use certify(G, result.parts, bound=False).quotient()"
+                "this result does not hold the weights between its parts, and one for a hypergraph "
+                "has none: for a graph, use certify(G, result.parts, bound=False).quotient()"
             )
         graph = nx.DiGraph() if self.links.directed else nx.Graph()
         graph.add_nodes_from(

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, cast
 
 from approxpart import effort
 from approxpart.bounds.checking import Checker
@@ -46,9 +46,17 @@ class Context:
     work: int = 0  # of all provers together
     best_bound: float = 0.0
 
+    @property
+    def may_branch(self) -> bool:
+        return self.exact or self.named is None
+
     def afresh(self, budget: float) -> "Context":
         """For other provers, with a budget of their own."""
         return Context(self.settings, self.run, self.checker, budget, self.exact)
+
+    def for_derived(self, checker: Checker) -> "Context":
+        """For provers on a derived graph, which follow this call's progress but do not branch."""
+        return cast(Context, _Derived(self, checker))
 
     @property
     def work_left(self) -> float:
@@ -65,3 +73,13 @@ class Context:
     def is_early(self) -> bool:
         """Trees alone close the gap of an easy graph, so the other provers wait at first."""
         return self.packer is not None and self.work < min(effort.LATE_START, self.budget / 8)
+
+
+class _Derived:
+    exact, may_branch, packer = False, False, None
+
+    def __init__(self, outer: Context, checker: Checker) -> None:
+        self._outer, self.checker = outer, checker
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._outer, name)

@@ -40,7 +40,7 @@ class Brancher(Prover):
 
     @cached_property
     def _cases(self) -> Cases:
-        return Cases(self.constraints)
+        return self.kind.cases_kind(self.constraints)
 
     def set_incumbent(self, labels: Array) -> None:
         self._incumbent, self._value = labels, float(self.constraints.instance.cost(labels))

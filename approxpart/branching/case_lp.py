@@ -3,12 +3,12 @@
 import numpy as np
 
 from approxpart import effort
-from approxpart.bounds.trees.measures import case_measures
+from approxpart.bounds.trees.measures import case_measures, merge_fixed
 from approxpart.bounds.trees.relaxation import Relaxation, Settings
 from approxpart.branching.cases import Cases
 from approxpart.graph.instance import Instance
 from approxpart.graph.tables import Tables
-from approxpart.primitives.arrays import Array, compact
+from approxpart.primitives.arrays import Array
 from approxpart.rules.constraint import FREE
 from approxpart.run import Run
 
@@ -23,11 +23,7 @@ class CaseLP:
         self, cases: Cases, labels: Array, start: Array, settings: Settings, run: Run
     ) -> None:
         instance, edges = cases.instance, cases.instance.edges
-        fixed, leader = np.flatnonzero(labels != FREE), np.arange(len(labels))
-        first = np.zeros(cases.count, np.int64)
-        first[labels[fixed[::-1]]] = fixed[::-1]
-        leader[fixed] = first[labels[fixed]]
-        merged = compact(leader)
+        merged = merge_fixed(labels)
         measures = case_measures(cases.constraints, labels, merged)
         self._open = (labels[edges.tails] == FREE) | (labels[edges.heads] == FREE)
         self._cut = ~self._open & (labels[edges.tails] != labels[edges.heads])

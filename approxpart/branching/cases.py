@@ -5,7 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from approxpart.graph.adjacency import Adjacency
 from approxpart.graph.numbers import as_multiples, total
+from approxpart.graph.sweep import metric_graph
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import kernel
 from approxpart.rules.constraint import FREE
@@ -20,10 +22,17 @@ class Cases:
         self.instance = instance = constraints.instance
         self._counts, self.step = as_multiples(instance.capacities)
         self._ends = instance.tails.astype(np.int32), instance.heads.astype(np.int32)
-        edges = instance.edges
-        ends = np.append(edges.tails, edges.heads)
-        self.degrees = np.bincount(ends, np.tile(edges.capacities, 2), edges.size)
-        self._safety = 1 - (len(instance.tails) + 64) * 2.0**-50
+        self.degrees = self.sums_at_nodes(instance.prices)
+        self._safety = 1 - (instance.extent + 64) * 2.0**-50
+
+    def sums_at_nodes(self, values: Array) -> Array:
+        """From a value for each entry of the instance's `prices`."""
+        edges = self.instance.edges
+        return np.bincount(np.append(edges.tails, edges.heads), np.tile(values, 2), edges.size)
+
+    def metric(self, lengths: Array) -> Adjacency:
+        """A graph in which distances are those of a relaxation's lengths."""
+        return metric_graph(self.instance.edges, lengths, self.instance.weights.units)
 
     def cut(self, labels: Array) -> int:
         """The exact cost of the edges between fixed nodes of different parts."""

@@ -3,7 +3,6 @@
 import numpy as np
 
 from approxpart.branching.cases import Cases
-from approxpart.graph.sweep import metric_graph
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.paths import distances
 from approxpart.rules.constraint import FREE
@@ -11,12 +10,12 @@ from approxpart.rules.constraint import FREE
 
 def distances_to_parts(cases: Cases, labels: Array, lengths: Array, parts: list[int]) -> Array:
     """A row per part. For an empty one: how far a node is from being distant from all others."""
-    metric = metric_graph(cases.instance.edges, lengths, cases.instance.weights.units)
+    metric = cases.metric(lengths)
     members = [np.flatnonzero(labels == part) for part in parts]
     far = np.array(
         [distances(metric.first, metric.head, metric.capacity, nodes) for nodes in members]
     )
-    far = np.minimum(far, 1)
+    far = np.minimum(far[:, : len(labels)], 1)
     far[[not len(nodes) for nodes in members]] = 1 - far.min(axis=0)
     return far
 

@@ -7,19 +7,18 @@ import numpy as np
 from approxpart.bounds.prover import INFEASIBLE, Proof, Prover
 from approxpart.branching.cases import Cases
 from approxpart.rules.constraint import FREE
-from approxpart.rules.constraints import Constraints
 
 
 class Enumeration(Prover):
     """Depth first, the most constrained node first. It sets `found`, or proves `INFEASIBLE`."""
 
-    def __init__(self, constraints: Constraints) -> None:
-        self._constraints = constraints
+    def __init__(self, cases: Cases) -> None:
+        self._cases, self._constraints = cases, cases.constraints
         self._work, self._over, self._steps = 0, False, self._visit_all()
 
     def _visit_all(self) -> Iterator[None]:
         constraints, instance = self._constraints, self._constraints.instance
-        cases, labels = Cases(constraints), constraints.fixed_part.copy()
+        cases, labels = self._cases, constraints.fixed_part.copy()
         tails, heads = instance.edges[1:3]
         heft = instance.weights.floats / (1 + instance.weights.floats.max())
         path = list[tuple[int, list[int]]]()  # the fixed nodes, each with its untried parts
@@ -39,7 +38,7 @@ class Enumeration(Prover):
             if not path:
                 return
             labels[path[-1][0]] = path[-1][1].pop()
-            self._work += 15_000 + 4 * (len(tails) + instance.size * constraints.count)
+            self._work += 15_000 + 4 * (instance.extent + instance.size * constraints.count)
             yield
         self.found = labels
 

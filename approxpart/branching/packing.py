@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,8 @@ RECOVERED = 0.9  # of the inherited bound, which a case's own reaches before it 
 
 
 class PackingSearch(CaseSearch):
+    case_lp: Any = CaseLP
+
     def __init__(self, cases: Cases, root: TreeProver, context: Context) -> None:
         settings = context.settings
         packing = root.finish().certificate
@@ -28,7 +31,7 @@ class PackingSearch(CaseSearch):
         super().__init__(cases, inherited, context)
         solver = "young" if settings.solver == "auto" else settings.solver
         self._settings = Settings(solver, settings.tolerance, max(2**16, self._memory // 8))
-        self._tree_work = 4 * cases.instance.size + 2 * len(cases.instance.prices)
+        self._tree_work = 4 * cases.instance.size + 2 * cases.instance.extent
 
     def _lp_work(self) -> float:
         """The most that one case's LP may cost."""
@@ -51,7 +54,7 @@ class PackingSearch(CaseSearch):
     ) -> Generator[None, None, InheritedBound]:
         """Pack until the case is closed or, if it has a `bound`, until that looks out of reach."""
         cases = self.cases
-        lp = CaseLP(cases, labels, inherited.start, self._settings, self.run)
+        lp = self.case_lp(cases, labels, inherited.start, self._settings, self.run)
         relaxation, known, most = lp.relaxation, cases.cut(labels), self._lp_work()
         needed = float((self._target - 1 - known) * cases.step) * (1 + 1e-11)
         before_lp = math.inf if bound is None else float((bound - 1 - known) * cases.step)

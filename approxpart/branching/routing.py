@@ -6,7 +6,7 @@ Werneck into one maximum flow. `checker.flows` shows why any such flow proves a 
 """
 
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +14,11 @@ import numpy as np
 from approxpart import effort
 from approxpart.branching.cases import Cases
 from approxpart.branching.pricing import centre, heights, summit
-from approxpart.graph.adjacency import Edges
+from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import is_whole
 from approxpart.primitives.arrays import Array
-from approxpart.primitives.buckets import bucket, inverse
-from approxpart.primitives.jit import inline, kernel
-from approxpart.primitives.max_flow import Flow, new_flow, push_relabel, reach
+from approxpart.primitives.jit import inline, kernel, subroutine
+from approxpart.primitives.max_flow import Flow, directed_flow, push_relabel, reach
 from approxpart.rules.constraint import FREE
 
 HANDED_DOWN = 5  # sides that a case leaves to its children
@@ -45,8 +44,11 @@ class FlowResult(NamedTuple):
     fitting: Array | None  # the labels of the cheapest side met that is within the limits
 
 
-class _Terms(NamedTuple):
-    """One case's graph, in which costs are divided by a power of two near the goal."""
+class Terms(NamedTuple):
+    """One case's graph, in which costs are divided by a power of two near the goal.
+
+    For a hypergraph, `tails` and `heads` hold its `Nets`.
+    """
 
     tails: Array
     heads: Array
@@ -57,14 +59,14 @@ class _Terms(NamedTuple):
 
 
 @inline
-def _fitted(terms: _Terms, share: float, amounts: Array, edge: int) -> tuple[float, float]:
+def _fitted(terms: Terms, share: float, amounts: Array, edge: int) -> tuple[float, float]:
     """The edge's room beside `share` of the packing, and as much of its amount as fits there."""
     room = share * terms.unused[edge] + (1 - share) * terms.capacities[edge]
     return room, min(room, max(-room, amounts[edge]))
 
 
 @kernel
-def _prepare(terms: _Terms, point: Array, amounts: Array, arcs: Array, flow: Flow) -> None:
+def _prepare(terms: Terms, point: Array, amounts: Array, arcs: Array, flow: Flow) -> None:
     """Start from `amounts`, reduced where they do not fit."""
     share, price = point[0], point[1]
     for node, label in enumerate(terms.labels):
@@ -85,7 +87,7 @@ def _read(flow: Flow, arcs: Array, amounts: Array) -> None:
 
 
 @kernel
-def _measure(terms: _Terms, side: Array) -> tuple[float, float, float]:
+def _measure(terms: Terms, side: Array) -> tuple[float, float, float]:
     """Make `side` agree with the case. Return its cut, the packing's load on that, its weight."""
     cut = unused = weight = 0.0
     for node, label in enumerate(terms.labels):
@@ -98,7 +100,7 @@ def _measure(terms: _Terms, side: Array) -> tuple[float, float, float]:
 
 
 @kernel
-def _worth(terms: _Terms, point: Array, amounts: Array) -> tuple[float, float, float]:
+def _worth(terms: Terms, point: Array, amounts: Array) -> tuple[float, float, float]:
     """The least that the flow sends beyond its supply from a side, and two sums for its error."""
     share, price = point[0], point[1]
     surplus, traffic = -price * terms.weights, 0.0
@@ -107,34 +109,56 @@ def _worth(terms: _Terms, point: Array, amounts: Array) -> tuple[float, float, f
         surplus[terms.tails[edge]] += amount
         surplus[terms.heads[edge]] -= amount
         traffic += abs(amount)
+    least, magnitude = least_surplus(terms.labels, surplus)
+    return least, magnitude, traffic
+
+
+@subroutine
+def least_surplus(labels: Array, surplus: Array) -> tuple[float, float]:
+    """Over the sides that agree with a case: the least sum, and the size of its terms."""
     least = magnitude = 0.0
-    for node, label in enumerate(terms.labels):
+    for node, label in enumerate(labels):
         if label == 0 or (label == FREE and surplus[node] < 0):
             least, magnitude = least + surplus[node], magnitude + abs(surplus[node])
-    return least, magnitude, traffic
+    return least, magnitude
+
+
+class Wiring(NamedTuple):
+    """A graph's flow network, and the kernels that work on it."""
+
+    ends: tuple[Array, Array]  # for `Terms`
+    flow: Flow  # its first nodes are the graph's
+    arcs: Array  # where the amounts are in `flow`
+    amounts: int  # how many there are
+    longest_sum: int  # of amounts
+    prepare: Callable[..., None] = _prepare
+    read: Callable[..., None] = _read
+    measure: Callable[..., tuple[float, float, float]] = _measure
+    worth: Callable[..., tuple[float, float, float]] = _worth
+
+
+def wire_edges(instance: Instance) -> Wiring:
+    tails, heads = instance.edges[1:3]
+    flow, arcs = directed_flow(tails, heads, instance.size)
+    degree = int(np.bincount(np.append(instance.tails, instance.heads), minlength=1).max())
+    return Wiring((tails, heads), flow, arcs, len(tails), degree)
 
 
 class Router:
     """Each flow starts from the one before it, whichever case that was for."""
 
-    def __init__(self, cases: Cases) -> None:
-        self.cases, self.work = cases, 0
-        instance = cases.instance
-        self.edges: Edges = instance.edges
-        tails, heads, capacities = self.edges[1:]
-        self.flow = new_flow(tails, heads, capacities, np.zeros(instance.size))
-        self._arcs = inverse(bucket(np.append(tails, heads), instance.size)[1])[: len(tails)]
+    def __init__(self, cases: Cases, wiring: Wiring) -> None:
+        self.cases, self.work, self._wiring, self.flow = cases, 0, wiring, wiring.flow
+        instance, capacities = cases.instance, cases.instance.prices
         self._whole = is_whole(instance.capacities)  # then a gap of one step is still open
-        self._amounts = np.zeros(len(tails))
-        self._pass = len(self.flow.head) + 2 * instance.size  # the work of one look at the graph
+        self._amounts = np.zeros(wiring.amounts)
+        self._pass = len(self.flow.head) + 2 * len(self.flow.balance)  # the work of one look at it
         whole = max(1, cases.sizes.whole)
         self._weights = (cases.sizes.weight / whole).astype(np.float64)
         self._window = [limit / whole for limit in cases.sizes.window()]
         self._grain = (
             GRAIN * float(np.median(capacities[capacities > 0])) if capacities.any() else 0
         )
-        ends = np.append(instance.tails, instance.heads)
-        self._sum_length = int(np.bincount(ends, minlength=1).max()) + 16  # the longest at a node
         self._clipped: tuple[int, float, Array, float] = (0, 1.0, capacities, 0.0)
 
     def _scaled(self, target: int) -> tuple[float, Array, float]:
@@ -144,9 +168,8 @@ class Router:
         """
         if self._clipped[0] != target:
             scale = math.ldexp(1, math.frexp(float(target * self.cases.step))[1] - 1)
-            capacities = np.minimum(self.edges.capacities, 4 * scale) / scale
-            degrees = np.bincount(self.edges.tails, capacities, self.edges.size)
-            degrees += np.bincount(self.edges.heads, capacities, self.edges.size)
+            capacities = np.minimum(self.cases.instance.prices, 4 * scale) / scale
+            degrees = self.cases.sums_at_nodes(capacities)
             most_price = float((degrees / np.maximum(self._weights, 1e-9)).max())
             self._clipped = target, scale, capacities, most_price
         return self._clipped[1:]
@@ -160,9 +183,7 @@ class Router:
         """
         scale, capacities, most_price = self._scaled(span[1])
         unused = np.minimum(unused / scale, capacities)
-        terms = _Terms(
-            self.edges.tails, self.edges.heads, capacities, unused, self._weights, labels
-        )
+        terms = Terms(*self._wiring.ends, capacities, unused, self._weights, labels)
         step, value, size = float(self.cases.step) / scale, value / scale, len(labels)
         found = [labels == 0, labels != 1]
         found += [] if sides is None else list(np.unpackbits(sides, axis=1, count=size).view(bool))
@@ -190,14 +211,14 @@ class Router:
         routing = routing if routing and routing.bound > span[0] else None
         return _summarise(routing, np.array(found), planes, heights(planes, point), needed + margin)
 
-    def _plane(self, terms: _Terms, value: float, side: Array) -> tuple[float, ...]:
-        cut, load, weight = _measure(terms, side)
+    def _plane(self, terms: Terms, value: float, side: Array) -> tuple[float, ...]:
+        cut, load, weight = self._wiring.measure(terms, side)
         self.work += self._pass // 8
         return cut, value - load, self._window[0] - weight, self._window[1] - weight
 
-    def _route(self, terms: _Terms, point: Array) -> Generator[None, None, Array]:
+    def _route(self, terms: Terms, point: Array) -> Generator[None, None, Array]:
         """Find a maximum flow, and return the side of its minimum cut."""
-        _prepare(terms, point, self._amounts, self._arcs, self.flow)
+        self._wiring.prepare(terms, point, self._amounts, self._wiring.arcs, self.flow)
         pause, done = self.work + SLICE, False
         self.work += FLOW_OVERHEAD + self._pass
         while not done:
@@ -206,13 +227,13 @@ class Router:
             if self.work > pause:
                 pause = self.work + SLICE
                 yield
-        _read(self.flow, self._arcs, self._amounts)
-        reached = np.empty(len(terms.labels), bool)
+        self._wiring.read(self.flow, self._wiring.arcs, self._amounts)
+        reached = np.empty(len(self.flow.balance), bool)
         reach(self.flow, -1, reached)
-        return ~reached
+        return ~reached[: len(terms.labels)]
 
     def _certify(
-        self, terms: _Terms, value: float, point: Array, amounts: Array, target: int
+        self, terms: Terms, value: float, point: Array, amounts: Array, target: int
     ) -> Routing:
         """The flow in two bytes per edge, unless that would lower its bound."""
         scale, (share, price) = self._clipped[1], point.tolist()
@@ -223,12 +244,12 @@ class Router:
             return Routing(rough, share, price * scale, unit * scale, short)
         return Routing(exact, share, price * scale, scale, amounts)
 
-    def _bound(self, terms: _Terms, value: float, point: Array, amounts: Array) -> int:
+    def _bound(self, terms: Terms, value: float, point: Array, amounts: Array) -> int:
         """In steps, and less than the checker finds by more than both can lose in rounding."""
         (share, price), scale = point.tolist(), self._clipped[1]
-        least, magnitude, traffic = _worth(terms, point, amounts)
+        least, magnitude, traffic = self._wiring.worth(terms, point, amounts)
         proven = share * value + min(price * limit for limit in self._window) + least
-        error = 8 * self._sum_length * (traffic + abs(price) + share * value)
+        error = 8 * (self._wiring.longest_sum + 16) * (traffic + abs(price) + share * value)
         error += len(terms.labels) * magnitude
         proven = (proven - error * 2.0**-52) * scale - 1e-300
         return self.cases.steps(proven) if 0 < proven < math.inf else 0

@@ -34,6 +34,7 @@ class CaseSearch(ABC):
     """
 
     cheap_cases = False  # whether a short search can add much to a relaxation that is still rising
+    cases_kind = Cases
 
     def __init__(self, cases: Cases, root: InheritedBound, context: Context) -> None:
         self.cases, self.run, self._memory = cases, context.run, context.settings.memory_limit

@@ -12,7 +12,7 @@ from approxpart.branching.choice import deepest_in_dispute
 from approxpart.branching.nodes import Base, Choice, InheritedBound, Open
 from approxpart.branching.packing import PackingSearch
 from approxpart.branching.record import Evidence, Routed
-from approxpart.branching.routing import FlowResult, Router
+from approxpart.branching.routing import FlowResult, Router, wire_edges
 from approxpart.branching.search import FORCED_NODES
 from approxpart.primitives.arrays import Array
 from approxpart.run import LANES
@@ -28,10 +28,11 @@ class TwoWaySearch(PackingSearch):
     """
 
     cheap_cases = True
+    wire = staticmethod(wire_edges)
 
     def __init__(self, cases: Cases, root: TreeProver, context: Context) -> None:
         super().__init__(cases, root, context)
-        self._router = Router(cases)
+        self._router = Router(cases, self.wire(cases.instance))
         near = (
             at.work for at in root.history if at.lower_bound >= effort.NEARLY_SOLVED * root.lower
         )

@@ -14,16 +14,16 @@ from approxpart.primitives.arrays import Array
 
 LEAF = -1
 
-Relaxed = (
-    TreePacking | SemidefiniteProof | FlowProof | SmallSideProof | MultilevelProof
-)  # what can bound a case
+Relaxed = TreePacking | SemidefiniteProof | FlowProof | SmallSideProof | MultilevelProof
+CaseProof = Relaxed | HoldsTrees  # what can bound a case; the latter stands for a `DerivedProof`
 
 
 class CaseFlow(NamedTuple):
     """A flow that bounds a case with two parts, beside `share` of `packings[packing]`.
 
     Each pair of adjacent nodes, in sorted order of their positions, carries `amounts * unit` from
-    the earlier to the later. `price` is what the nodes supply in all, in proportion to weight.
+    the earlier to the later. `price` is what the nodes supply in all, in proportion to weight. In a
+    hypergraph there is an amount for each pin, which its node sends into its net.
 
     Attributes
     ----------
@@ -71,11 +71,11 @@ class BranchingProof(HoldsTrees):
 
     branches: Array
     owners: Array
-    packings: tuple[Relaxed, ...]
+    packings: tuple[CaseProof, ...]
     flows: tuple[CaseFlow, ...] = ()
 
     @classmethod
-    def of_one_case(cls, certificate: Relaxed) -> "BranchingProof":
+    def of_one_case(cls, certificate: CaseProof) -> "BranchingProof":
         return cls(np.array([LEAF], np.int32), np.zeros(1, np.int64), (certificate,))
 
     def __repr__(self) -> str:
@@ -89,5 +89,5 @@ class BranchingProof(HoldsTrees):
         routed = sum(flow.amounts.nbytes for flow in self.flows)
         return self.branches.nbytes + sum(packing.nbytes for packing in self.packings) + routed
 
-    def _trees(self) -> Relaxed:
+    def _trees(self) -> CaseProof:
         return self.packings[0]

@@ -1,9 +1,10 @@
 """The certificate of a bound that is proven about other graphs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from approxpart.certificates.branching import BranchingProof, Relaxed
 from approxpart.certificates.packing import HoldsTrees
+from approxpart.primitives.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,33 @@ class Untying:
     >>> ap.Untying()
     Untying()
     """
+
+
+@dataclass(frozen=True, eq=False)
+class NetModel:
+    """The recipe of a `DerivedProof` that replaces each net of a hypergraph by edges.
+
+    A net of up to `clique_pins` pins becomes a clique, and a larger one a star around a new,
+    weightless node. However a net is split, its edges that are cut must weigh no more than the net
+    pays. Where they can weigh more, the excess comes off the bound.
+
+    Attributes
+    ----------
+    clique_pins : int
+        See above.
+    weights : numpy.ndarray
+        For the edges of one net after another: the pairs of its pins in sorted order, or its legs.
+
+    Examples
+    --------
+    >>> import approxpart as ap
+    >>> H = ap.Hypergraph([[i, (i + 1) % 12, (i + 2) % 12] for i in range(12)])
+    >>> len(ap.bisection(H, bound="lp").certificate.recipe.weights)
+    36
+    """
+
+    clique_pins: int
+    weights: Array = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,7 +64,7 @@ class DerivedProof(HoldsTrees):
     2
     """
 
-    recipe: Untying
+    recipe: Untying | NetModel
     proofs: tuple[Relaxed | BranchingProof, ...]
 
     def __repr__(self) -> str:
@@ -44,7 +72,8 @@ class DerivedProof(HoldsTrees):
 
     @property
     def nbytes(self) -> int:
-        return sum(proof.nbytes for proof in self.proofs)
+        recipe = self.recipe.weights.nbytes if isinstance(self.recipe, NetModel) else 0
+        return recipe + sum(proof.nbytes for proof in self.proofs)
 
     def _trees(self) -> Relaxed | BranchingProof:
         return self.proofs[0]

@@ -10,6 +10,7 @@ import numpy as np
 from approxpart.checker.claim import Answer, Lengths, Metric
 from approxpart.checker.constraints import part_counts, pieces
 from approxpart.checker.fields import require
+from approxpart.checker.nets import joins, paid, priced
 from approxpart.checker.problem import Problem
 from approxpart.checker.sides import HINT, check_links
 from approxpart.graph.instance import Instance
@@ -39,30 +40,30 @@ def check_answer(
         cut, value = gone, total(instance.node_costs[labels < 0])
     if (sizes := problem.sizes) is not None:
         require(count <= sizes.count, f"there are {count} parts, and the rule has {sizes.count}")
-        contracted, priced = sizes.contraction.labels_of(labels), problem.instance
+        contracted, objective = sizes.contraction.labels_of(labels), sizes.rule.objective
         require((fault := sizes.fault(contracted)) is None, str(fault))
         if sizes.rule.migration is not None:
+            paying = priced(instance, sizes.rule)
+            value = total(paying.given[paid(paying, labels, objective)])
             _check_migration(instance, sizes.rule.migration, answer, value)
-        paid = priced.given[contracted[priced.tails] != contracted[priced.heads]]
-        value = total(paid)
-        if value != answer.value and answer.value == sum(map(Fraction, paid.tolist())):
+        costs = problem.instance.given[paid(problem.instance, contracted, objective)]
+        value = total(costs)
+        if value != answer.value and answer.value == sum(map(Fraction, costs.tolist())):
             value = answer.value  # format version 4 may hold the exact sum of floats
     require(value == answer.value, f"the parts cost {show(value)}, not {show(answer.value)}{HINT}")
     require(lower_bound <= value, "lower_bound is above the value")
     whole = is_whole(problem.instance.costs) and not isinstance(rule, RatioRule)
     closed = lower_bound == value or (not whole and relative_gap(value, lower_bound) <= CLOSED)
     require(closed or not answer.optimal, "the result is not optimal, although it says so")
-    ends = tuple if instance.directed else frozenset
-    listed = Counter(map(ends, answer.cut_edges.elements()))
-    require(listed == Counter(map(ends, instance.name_edges(cut))), "cut_edges is not the cut")
-    check_links(instance, labels, answer.links)
+    _check_cut_edges(instance, answer, cut)
     true = [*map(len, answer.part_weights)] == [len(instance.all_weights)] * count and all(
         is_reported(measure, *part)
         for measure, stated in zip(instance.all_weights, zip(*answer.part_weights))
         for part in zip(members, _part_weights(measure, labels, count), stated)
     )
     require(true, f"part_weights is not what they weigh{HINT}")
-    piece_labels = labels[np.unique(pieces(instance, tails == heads), return_index=True)[1]]
+    found = pieces(instance, joins(instance, labels))
+    piece_labels = labels[np.unique(found, return_index=True)[1]]
     connected = tuple((np.bincount(piece_labels + 1, minlength=count + 1)[1:] == 1).tolist())
     require(connected == answer.connected, "`connected` is wrong about a part")
     if isinstance(rule, PieceRule):
@@ -71,6 +72,23 @@ def check_answer(
         for measure, cap in zip(problem.measures, problem.caps):
             heaviest = max(_part_weights(measure, labels, count), default=0)
             require(heaviest <= cap, f"a piece weighs {show(heaviest)}, more than the rule allows")
+
+
+def _check_cut_edges(instance: Instance, answer: Answer, cut: Array) -> None:
+    if instance.tables.net_names is not None:
+        require(answer.links is None, "a result for a hypergraph has no links")
+        listed, true = (
+            answer.cut_edges,
+            Counter(instance.name_edges(paid(instance, answer.labels, "cut"))),
+        )
+    else:
+        check_links(instance, answer.labels, answer.links)
+        are_pairs = all(isinstance(edge, tuple) and len(edge) == 2 for edge in answer.cut_edges)
+        require(are_pairs, "cut_edges is not the cut")
+        ends: Any = tuple if instance.directed else frozenset
+        listed = Counter(map(ends, answer.cut_edges.elements()))
+        true = Counter(map(ends, instance.name_edges(cut)))
+    require(listed == true, "cut_edges is not the cut")
 
 
 def _check_migration(instance: Instance, migration: Migration, answer: Answer, cut: Number) -> None:

@@ -9,11 +9,10 @@ import math
 from collections import defaultdict
 from fractions import Fraction
 
-import numpy as np
-
 from approxpart.certificates.branching import LEAF, BranchingProof, CaseFlow
 from approxpart.checker.fields import index, integers, items, require
 from approxpart.checker.flows import FlowChecker
+from approxpart.checker.nets import paid
 from approxpart.checker.problem import ROUNDING, Check, Checked, Problem, spending_all
 from approxpart.graph.numbers import as_multiples, total
 from approxpart.primitives.arrays import Array
@@ -57,8 +56,7 @@ def check_cases(problem: Problem, proof: BranchingProof, check: Check) -> Checke
                 waiting.append((labels.copy(), above, floor))
                 waiting[-1][0][node] = part
         elif floor < least and sizes.fault(labels) is None:
-            tails, heads = labels[instance.tails], labels[instance.heads]
-            cut = np.flatnonzero((tails != heads) & (tails >= 0) & (heads >= 0))
+            cut = paid(instance, labels, sizes.rule.objective)
             floor = max(floor, int(total(counts[cut])))
             for worth, unused in reversed(above.values()):
                 if floor < least:

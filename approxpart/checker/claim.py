@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from approxpart.checker.fields import flag, floats, index, integers, items, number, require
 from approxpart.errors import VerificationError
 from approxpart.graph.numbers import LARGEST, SMALLEST, Number, plain
@@ -22,7 +24,16 @@ from approxpart.results import (
     VertexSeparator,
     relative_gap,
 )
-from approxpart.rules import Migration, PieceRule, RatioRule, Rule, SizeRule, Subset, WeightLimits
+from approxpart.rules import (
+    OBJECTIVES,
+    Migration,
+    PieceRule,
+    RatioRule,
+    Rule,
+    SizeRule,
+    Subset,
+    WeightLimits,
+)
 
 Lengths = dict[tuple[Hashable, ...], float]  # by edge, or by single node where those have them
 
@@ -49,7 +60,7 @@ class Answer(NamedTuple):
     removed: frozenset[Hashable]
     labels: Array
     value: Fraction
-    cut_edges: Counter[tuple[Hashable, Hashable]]
+    cut_edges: Counter[Any]  # pairs of nodes, or the names of nets
     part_weights: tuple[tuple[Fraction, ...], ...]  # per part and weight
     connected: tuple[bool, ...]
     links: StatedLinks | None
@@ -143,7 +154,10 @@ def _answer(result: Partition, size: int) -> Answer:
         members(result.removed) if isinstance(result, VertexSeparator) else frozenset(),
         integers(result.labels, "labels", -1, min(size, len(parts))),
         number(result.value, "value"),
-        Counter((u, v) for u, v in items(result.cut_edges, "cut_edges")),
+        Counter(
+            tuple(edge) if isinstance(edge, list | np.ndarray) else edge
+            for edge in items(result.cut_edges, "cut_edges")
+        ),
         tuple(map(_part_weights, items(result.part_weights, "part_weights"))),
         tuple(flag(entry, "`connected`") for entry in items(result.connected, "`connected`")),
         read_links(result.links),
@@ -227,7 +241,13 @@ def _rule(rule: Any, size: int) -> Rule:
     require(len(dict(fixed)) == len(fixed), "a node is fixed twice")
     groups = tuple(tuple(members(group)) for group in items(rule.together, "together"))
     migration = None if rule.migration is None else _migration(rule.migration, len(most), size)
-    return SizeRule(least, most, connected, ends, at_most, fixed, groups, others, migration)
+    known = [
+        name for name in OBJECTIVES if isinstance(rule.objective, str) and name == rule.objective
+    ]
+    require(known, "the objective is unknown")
+    return SizeRule(
+        least, most, connected, ends, at_most, fixed, groups, others, migration, known[0]
+    )
 
 
 def _migration(migration: Any, count: int, size: int) -> Migration:

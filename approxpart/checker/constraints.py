@@ -23,12 +23,11 @@ def part_counts(weights: NodeWeights, labels: Array, count: int) -> list[int]:
     return sums.tolist()
 
 
-def pieces(instance: Instance, kept: Array) -> Array:
-    """A label per node for the (strong) components of the edges that are `kept`."""
+def pieces(instance: Instance, ends: tuple[Array, Array]) -> Array:
+    """A label per node for the (strong) components of the edges with those ends."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    ends = instance.tails[kept], instance.heads[kept]
     graph = coo_array((np.ones(len(ends[0])), ends), shape=(instance.size, instance.size))
     return connected_components(graph, directed=instance.directed, connection="strong")[1]
 

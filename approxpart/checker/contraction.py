@@ -11,9 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from approxpart.checker.fields import require
+from approxpart.checker.nets import nets_of, priced
 from approxpart.graph.instance import Instance
+from approxpart.graph.net_instance import NetInstance
 from approxpart.graph.numbers import extended
-from approxpart.graph.tables import Tables
+from approxpart.graph.tables import Tables, net_tables
 from approxpart.primitives.arrays import Array
 from approxpart.rules import SizeRule
 
@@ -45,8 +47,9 @@ def locate(instance: Instance, nodes: Iterable[Hashable], role: str) -> list[int
 
 def contract(original: Instance, rule: SizeRule) -> Contraction:
     size, cost = original.size, rule.migration.cost if rule.migration else 0
+    paying = priced(original, rule)
     if not (rule.fixed or rule.together or cost):
-        return Contraction(original, original, np.arange(size), np.full(size, -1, np.int32), size)
+        return Contraction(original, paying, np.arange(size), np.full(size, -1, np.int32), size)
     fixed = locate(original, (node for node, _ in rule.fixed), "fixed")
     parts = [part for _, part in rule.fixed]
     place = _classes(original, rule, fixed, parts)
@@ -64,12 +67,19 @@ def contract(original: Instance, rule: SizeRule) -> Contraction:
         list(terminal.values()),
     )
     payers = np.flatnonzero(old >= 0)
-    tails = place[np.append(original.tails, payers)]
-    heads = np.append(place[original.heads], terminals[old[payers]])
-    costs = extended(original.given, cost, len(payers)) if cost else original.given
-    proper = tails != heads
-    tables = Tables(range(len(fixed_part)), tails[proper], heads[proper], False, {}, {})
-    instance = original.reweighted(
+    tails = place[np.append(paying.tails, payers)]
+    heads = np.append(place[paying.heads], terminals[old[payers]])
+    costs = extended(paying.given, cost, len(payers)) if cost else paying.given
+    if isinstance(paying, NetInstance):
+        moves = np.arange(len(paying.given), len(costs))
+        owners = np.concatenate([paying.nets.owners, moves, moves])
+        members = np.concatenate([place[paying.nets.pins], tails, heads])
+        nets, proper = nets_of(owners, members, len(costs))
+        tables = net_tables(range(len(fixed_part)), nets)
+    else:
+        proper = tails != heads
+        tables = Tables(range(len(fixed_part)), tails[proper], heads[proper], False, {}, {})
+    instance = paying.reweighted(
         tables, costs[proper], lambda weights: weights.merged(place, len(fixed_part))
     )
     return Contraction(original, instance, place, fixed_part, real)

@@ -10,16 +10,22 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from approxpart.certificates.derived import DerivedProof, Untying
+import numpy as np
+
+from approxpart.certificates.derived import DerivedProof, NetModel, Untying
 from approxpart.checker.fields import items, require
+from approxpart.checker.net_model import read_model
 from approxpart.checker.problem import Check, Checked, Problem, pose, spending_all
 from approxpart.graph.instance import Instance
+from approxpart.primitives.arrays import Array
 from approxpart.rules import Rule
 
 
 class Derived(NamedTuple):
     problems: Sequence[tuple[Instance, Rule]]
     convert: Callable[[list[Fraction]], Fraction] = min
+    labels: Array | None = None  # in a case, the same case of the derived problems
+    load: Array | None = None  # as in `Checked`; by default nothing is left unused
 
 
 def _untied(problem: Problem, _: Untying) -> Derived:
@@ -29,7 +35,17 @@ def _untied(problem: Problem, _: Untying) -> Derived:
     return Derived([(sizes.contraction.original, rule)])
 
 
-READERS: dict[type, Callable[[Problem, Any], Derived]] = {Untying: _untied}
+def _modelled(problem: Problem, model: NetModel) -> Derived:
+    require(problem.sizes is not None, "a model of nets needs a size rule")
+    assert problem.sizes is not None
+    instance, rule, shortfall, load = read_model(problem.sizes, model)
+    labels = None
+    if (problem.case != problem.sizes.contraction.fixed_part).any():
+        labels = np.pad(problem.case, (0, instance.size - len(problem.case)), constant_values=-1)
+    return Derived([(instance, rule)], lambda bounds: bounds[0] - shortfall, labels, load)
+
+
+READERS: dict[type, Callable[[Problem, Any], Derived]] = {Untying: _untied, NetModel: _modelled}
 
 
 def check_derived(problem: Problem, proof: DerivedProof, check: Check) -> Checked:
@@ -42,9 +58,10 @@ def check_derived(problem: Problem, proof: DerivedProof, check: Check) -> Checke
     require(len(proofs) == len(derived.problems), "there is not a proof for each derived problem")
     inherited: Any = {"is_cautious": problem.is_cautious, "depth": problem.depth + 1}
     checked = [
-        check(pose(*posed)._replace(**inherited), inner)
+        check(pose(*posed)._replace(labels=derived.labels, **inherited), inner)
         for posed, inner in zip(derived.problems, proofs)
     ]
     bound = derived.convert([inner.bound for inner in checked])
     unrounded = derived.convert([inner.bound + inner.allowance for inner in checked])
-    return spending_all(unrounded, problem.instance, unrounded - bound)
+    outcome = spending_all(unrounded, problem.instance, unrounded - bound)
+    return outcome if derived.load is None else outcome._replace(load=derived.load)

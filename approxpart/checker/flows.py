@@ -13,8 +13,10 @@ from fractions import Fraction
 from approxpart.certificates.branching import CaseFlow
 from approxpart.checker.constraints import RuleChecker
 from approxpart.checker.fields import LARGEST, number, require
+from approxpart.checker.nets import Pins
 from approxpart.checker.pairs import Pairs
 from approxpart.checker.problem import ROUNDING
+from approxpart.graph.net_instance import NetInstance
 from approxpart.primitives.arrays import Array
 
 
@@ -23,7 +25,8 @@ class FlowChecker:
 
     def __init__(self, sizes: RuleChecker) -> None:
         require(sizes.count == 2, "a flow bounds only a split into two parts")
-        self._pairs, first = Pairs(sizes.instance), sizes.by_weight[0]
+        instance, first = sizes.instance, sizes.by_weight[0]
+        self._pairs = Pins(instance) if isinstance(instance, NetInstance) else Pairs(instance)
         whole, least, most = first.whole, first.least, first.most
         limits = max(least[0], whole - most[1]), min(most[0], whole - least[1])
         self._window = [Fraction(limit, max(1, whole)) for limit in limits]

@@ -13,6 +13,7 @@ from approxpart.certificates.small_side import SmallSideProof
 from approxpart.certificates.sparsity import SparsityProof
 from approxpart.checker.cases import check_cases
 from approxpart.checker.derived import check_derived
+from approxpart.checker.fields import items, require
 from approxpart.checker.listed import check_listed
 from approxpart.checker.multilevel import check_multilevel
 from approxpart.checker.part_flows import check_part_flows
@@ -22,6 +23,7 @@ from approxpart.checker.small_side import check_small_side
 from approxpart.checker.sparsity import check_sparsity
 from approxpart.checker.trees import check_packing
 from approxpart.errors import VerificationError
+from approxpart.graph.net_instance import NetInstance
 
 # A checker's third argument checks the certificates that its own one contains.
 CHECKERS: dict[type, Callable[[Problem, Any, Check], Checked]] = {
@@ -37,6 +39,10 @@ CHECKERS: dict[type, Callable[[Problem, Any, Check], Checked]] = {
 
 
 def check_certificate(problem: Problem, certificate: Any) -> Checked:
+    if isinstance(problem.instance, NetInstance):
+        is_empty = isinstance(certificate, TreePacking) and not items(certificate.chunks, "chunks")
+        fits = is_empty or isinstance(certificate, BranchingProof | DerivedProof)
+        require(fits, f"a {type(certificate).__name__} proves nothing about nets")
     for kind, checker in CHECKERS.items():
         if isinstance(certificate, kind):
             return checker(problem, certificate, check_certificate)

@@ -49,7 +49,8 @@ class Problem(NamedTuple):
 class Checked(NamedTuple):
     """The edges that any answer cuts carry at least `bound` of `load`, and cost at least as much.
 
-    So another certificate may go on from there, with the capacity that is left unused.
+    So another certificate may go on from there, with the capacity that is left unused. A net
+    carries its load as often as it is paid for.
     """
 
     bound: Fraction

@@ -28,7 +28,7 @@ from approxpart.results import Cut, RangeCut
 from approxpart.rules import RatioRule, SizeRule
 
 
-@documented()
+@documented(nets=True)
 def verify(
     G: Any,
     result: Any,
@@ -191,11 +191,10 @@ def _proven(problem: Problem, claim: Claim) -> Number:
 def _admit(G: Any, claim: Claim, weight: Any, node_weight: Any, node_cost: Any) -> Instance:
     """The graph in the result's node order, with the costs and weights that its rule means."""
     costs = getattr(claim.rule, "node_costs", None)
-    instance = admit(G, weight if costs is None else None, node_weight, directed=True, several=True)
-    require(
-        instance.others is None or isinstance(claim.rule, SizeRule),
-        "the rule is for one weight per node",
-    )
+    weight, is_sized = weight if costs is None else None, isinstance(claim.rule, SizeRule)
+    instance = admit(G, weight, node_weight, directed=True, several=True, nets=True)
+    require(instance.tables.net_names is None or is_sized, "the result is for a graph")
+    require(instance.others is None or is_sized, "the rule is for one weight per node")
     given = None if node_cost is None else node_values(instance.tables, node_cost, "cost")
     require(len(claim.nodes) == instance.size, "the result is for another number of nodes")
     if claim.nodes is not instance.nodes and (

@@ -60,7 +60,9 @@ def has_narrower_cut(
     for window in np.flatnonzero((counts > 1) & is_light & (np.diff(highs, prepend=-1) > 0)):
         outside = np.ones(len(order), bool)
         outside[order[lows[window] : highs[window]]] = False
-        if _can_halve(instance, pieces(instance, outside), cap):
+        if _can_halve(
+            instance, pieces(instance, (instance.tails[outside], instance.heads[outside])), cap
+        ):
             return True
     return False
 

@@ -11,6 +11,7 @@ from approxpart.graph.inputs.columns import note_unused_numbers
 from approxpart.graph.inputs.convert import as_tables
 from approxpart.graph.inputs.headers import undecided
 from approxpart.graph.instance import Instance
+from approxpart.graph.net_instance import NetInstance, in_order
 from approxpart.graph.numbers import LARGEST, SMALLEST, exact_array, show
 from approxpart.graph.several import side_by_side, weight_sources
 from approxpart.graph.tables import Converted, Tables
@@ -27,13 +28,15 @@ def admit(
     signed: bool = False,
     several: bool = False,
     exact: bool = False,
+    nets: bool = False,
 ) -> Instance:
     """Convert and check `G`. Leave out `node_weight` where nodes' weights do not matter.
 
-    `directed` admits directed graphs, `signed` any real weight, and `several` a row of weights for
-    each node. `exact` is for algorithms that have no floats to underflow, as are the `signed` ones.
+    `directed` admits directed graphs, `nets` hypergraphs, `signed` any real weight, and `several` a
+    row of weights for each node. `exact` is for algorithms that have no floats to underflow, as are
+    the `signed` ones.
     """
-    tables = as_tables(G)
+    tables = as_tables(G, nets=nets)
     if not tables.nodes:
         raise InvalidGraphError("the graph has no nodes")
     if tables.directed and not directed:
@@ -45,7 +48,10 @@ def admit(
     capacities = _edge_weights(G, tables, weight)
     if not signed:
         _require_capacities(tables, capacities)
-    make = functools.partial(Instance, tables, capacities, exact=exact or signed)
+    if tables.nets is not None:
+        tables, capacities = in_order(tables, capacities)
+    kind = Instance if tables.nets is None else NetInstance
+    make = functools.partial(kind, tables, capacities, exact=exact or signed)
     source = tables.node_weights if node_weight is None else node_weight
     if source is None or source is ...:
         return make(NodeWeights(np.ones(len(tables.nodes), np.int64)))
@@ -93,9 +99,9 @@ def edge_values(tables: Tables, weight: Any, missing: int = 1) -> Array:
         return exact_array(column, lambda edge: f"the {weight} of {tables.name_edge(edge)}")
     if weight == "weight" and tables.rivals:
         raise InvalidGraphError(undecided(tables.rivals))
-    if weight not in (None, "weight") and len(tables.tails):
+    if weight not in (None, "weight") and tables.edge_count:
         raise _no_such_attribute("edge", weight, tables.edge_data)
-    return np.full(len(tables.tails), missing, np.int64)
+    return np.full(tables.edge_count, missing, np.int64)
 
 
 def node_values(tables: Tables, source: Any, noun: str = "weight") -> Array:

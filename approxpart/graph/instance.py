@@ -46,7 +46,7 @@ class Instance:
         exact: bool = False,
     ) -> None:
         self.others, self.all_weights = others, (weights, *(others or ()))
-        self.node_costs = node_costs
+        self.node_costs, self._exact = node_costs, exact
         self.costs = capacities if node_costs is None else node_costs
         self._whole = is_whole(self.costs)
         self.tables = tables
@@ -58,6 +58,11 @@ class Instance:
         if not exact and capacities.dtype.kind != "i":
             self.capacities = np.where(capacities < SMALLEST, 0, capacities)
         self.weights = weights
+
+    @property
+    def extent(self) -> int:
+        """The number of edges or of pins, by which the cost of a pass over it is judged."""
+        return len(self.tails)
 
     @cached_property
     def _merged(self) -> tuple[Edges, Array]:
@@ -149,6 +154,7 @@ class Instance:
         place = inverse(order)
         ends = place[self.tails], place[self.heads]
         tables = Tables(tuple(self.name_nodes(order)), *ends, self.directed, {}, {})
+        tables = tables._replace(net_names=self.tables.net_names)
         return self.reweighted(
             tables, self.given, lambda weights: NodeWeights(weights.values[order])
         )
@@ -158,7 +164,7 @@ class Instance:
     ) -> "Instance":
         """Another graph, with `change` of each of this one's weights."""
         others = None if self.others is None else tuple(map(change, self.others))
-        return Instance(tables, capacities, change(self.weights), others=others)
+        return Instance(tables, capacities, change(self.weights), others=others, exact=self._exact)
 
     def with_node_costs(self, node_costs: Array) -> "Instance":
         return Instance(self.tables, self.given, self.weights, node_costs)
@@ -175,7 +181,7 @@ class Instance:
     def subset_weights(
         self, positions: Sequence[int], values_inside: Sequence[Any] | None
     ) -> NodeWeights:
-        """Weights that are 0 outside a subset, and inside it `own` or else the graph's."""
+        """Weights that are 0 outside a subset, and inside it those given or else the graph's."""
         chosen = np.array(positions, np.int64)
         inside = (
             self.weights.values[chosen]
@@ -191,5 +197,8 @@ class Instance:
             return positions.tolist()
         return [self.nodes[position] for position in positions.tolist()]
 
-    def name_edges(self, chosen: Any) -> tuple[tuple[Hashable, Hashable], ...]:
+    def name_edges(self, chosen: Any) -> tuple[Any, ...]:
+        """Pairs of nodes or, for a hypergraph, the names of nets."""
+        if self.tables.net_names is not None:
+            return self.tables.net_names.of(chosen)
         return tuple(zip(self.name_nodes(self.tails[chosen]), self.name_nodes(self.heads[chosen])))

@@ -3,6 +3,9 @@
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from approxpart.graph.nets import NetNames, Nets
 from approxpart.primitives.arrays import Array
 
 
@@ -11,6 +14,9 @@ class Tables(NamedTuple):
 
     Each entry of `edge_data` and `node_data` has a value per edge or node. A column of dtype
     object holds None where an edge or node lacks that attribute.
+
+    A hypergraph has `nets` in place of edges, and `net_names`. Where every net has two pins, the
+    gate makes edges of them and keeps only their names.
     """
 
     nodes: Sequence[Hashable]
@@ -22,16 +28,30 @@ class Tables(NamedTuple):
     node_weights: Array | None = None  # a value per node, or a row of them
     reading: tuple[str, ...] = ()  # the choices that were made in reading it
     rivals: tuple[str, ...] = ()  # attributes that could each be the weight, where none is chosen
+    nets: Nets | None = None
+    net_names: NetNames | None = None
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.tails) if self.nets is None else len(self.nets.first) - 1
 
     def noting(self, *choices: str) -> "Tables":
         return self._replace(reading=(*self.reading, *choices))
 
     def name_edge(self, edge: int) -> str:
+        if self.net_names is not None:
+            return f"net {self.net_names.names[self.net_names.places[edge]]!r}"
         return f"edge ({self.nodes[self.tails[edge]]!r}, {self.nodes[self.heads[edge]]!r})"
 
 
+def net_tables(nodes: Sequence[Hashable], nets: Nets, names: NetNames | None = None) -> Tables:
+    """A hypergraph with no attributes."""
+    none = np.zeros(0, np.int32)
+    return Tables(nodes, none, none, False, {}, {}, nets=nets, net_names=names)
+
+
 class Converted:
-    """The base of `Graph`, by which the gate knows that its columns are there already."""
+    """The base of `Graph` and `Hypergraph`, by which the gate knows that their columns exist."""
 
     __slots__ = ("_tables",)
     _tables: Tables

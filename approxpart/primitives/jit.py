@@ -57,6 +57,11 @@ def inline(function: Function) -> Function:
     return cast(Function, numba.njit(**_INNER, forceinline=True)(function))
 
 
+def view(function: Function) -> Function:
+    """For one expression that returns part of an array, which a subroutine may not do."""
+    return cast(Function, numba.njit(**_PLAIN, inline="always")(function))
+
+
 def compiled_as(generate: Callable[..., Any], result: Any) -> Callable[[Function], Function]:
     """In kernels, replace a function by the LLVM code that `generate` emits: see `Tuning`.
 

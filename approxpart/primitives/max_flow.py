@@ -24,6 +24,12 @@ class Flow(NamedTuple):
     balance: Array
 
 
+def directed_flow(tails: Array, heads: Array, size: int) -> tuple[Flow, Array]:
+    """A network of arcs with no capacity yet, and the place of each arc in it."""
+    flow = new_flow(tails, heads, np.zeros(len(tails)), np.zeros(size))
+    return flow, inverse(bucket(np.append(tails, heads), size)[1])[: len(tails)]
+
+
 def new_flow(tails: Array, heads: Array, capacities: Array, balance: Array) -> Flow:
     """No flow yet on undirected edges. Twice any capacity must fit the dtype."""
     first, order = bucket(np.concatenate([tails, heads]), len(balance))

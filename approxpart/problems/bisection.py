@@ -21,12 +21,13 @@ from approxpart.rules.ties import with_migration, with_ties
 from approxpart.run import DEFAULT_EFFORT, Run, Seed
 from approxpart.solve import methods
 from approxpart.solve.initial import read_initial
+from approxpart.solve.objectives.net_cut import with_objective
 from approxpart.solve.request import read_request
 
 METHODS = methods.METHODS | {"random_range": methods.Method("random_range", by_random_ranges)}
 
 
-@documented("ENRS", "ARV", "FK", "E", rule=True)
+@documented("ENRS", "ARV", "FK", "E", rule=True, nets=True)
 def bisection(
     G: Any,
     *,
@@ -35,6 +36,7 @@ def bisection(
     separate: tuple[Any, Any] | None = None,
     fixed: Mapping[Any, int] | None = None,
     together: Iterable[Iterable[Any]] | None = None,
+    objective: str = "cut",
     method: str = "auto",
     refine: bool = True,
     initial: Any = None,
@@ -59,7 +61,7 @@ def bisection(
     Each part weighs at most `(1 + imbalance) * ceil(W / 2)`, where W is the total node weight (no
     ceiling for fractional weights). With `size`, `parts[0]` weighs exactly that instead. With
     `separate=(s, t)`, those two nodes lie on opposite sides. `fixed`, `together`, several node
-    weights, `initial` and `migration_cost` are as in `partition`.
+    weights, `initial`, `migration_cost`, `objective` and hypergraphs are as in `partition`.
 
     "auto" takes candidates from multilevel coarsening, from the relaxations' solutions and from
     `initial` (sets, labels or a mapping), and improves them by Fiduccia-Mattheyses moves. The
@@ -122,7 +124,7 @@ def bisection(
         request = read_request(
             run, Settings(solver, tolerance, memory_limit), refine, bound, method
         )
-        instance = admit(G, weight, node_weight, several=True)
+        instance = admit(G, weight, node_weight, several=True, nets=True)
         each = per_weight(instance, "imbalance", imbalance), per_weight(instance, "size", size)
         rule = joint_rule(map(_limits, instance.all_weights, *each))
         options.refuse(
@@ -130,7 +132,7 @@ def bisection(
         )
         old = read_initial(instance, initial, 2, request.refine, migration_cost is not None)
         rule = with_ties(instance, _separating(instance, rule, separate), fixed, together)
-        rule = with_migration(rule, migration_cost, old)
+        rule = with_objective(instance, with_migration(rule, migration_cost, old), objective)
         return METHODS[method].solve(
             instance,
             rule,

@@ -10,12 +10,13 @@ from approxpart.bounds.trees.relaxation import DEFAULT_MEMORY, Settings
 from approxpart.docstrings import documented
 from approxpart.errors import InfeasibleError
 from approxpart.graph.gate import admit
+from approxpart.graph.net_instance import NetInstance
 from approxpart.refinement.expansion import expand_parts
 from approxpart.results import Partition
 from approxpart.rules.limits import joint_rule, limit_rule
 from approxpart.rules.ties import with_ties
 from approxpart.run import DEFAULT_EFFORT, Run, Seed
-from approxpart.solve.objectives.edge_cut import EdgeCut
+from approxpart.solve.objectives.net_cut import cut_problem, with_objective
 from approxpart.solve.request import read_request
 from approxpart.solve.solver import solve
 from approxpart.solve.sweeping import plain_source
@@ -23,11 +24,12 @@ from approxpart.solve.sweeping import plain_source
 METHODS = ("auto", "exact")
 
 
-@documented("CKR", rule=True)
+@documented("CKR", rule=True, nets=True)
 def multiway_cut(
     G: Any,
     terminals: Iterable[Any],
     *,
+    objective: str = "cut",
     method: str = "auto",
     connected: bool = False,
     fixed: Mapping[Any, int] | None = None,
@@ -52,8 +54,8 @@ def multiway_cut(
     prove. Flows then raise it to the relaxation of Calinescu, Karloff and Rabani (2000). "exact"
     branches on that until the answer is proven optimal.
 
-    `connected`, `fixed` and `together` are as in `partition`. `node_weight` sets only
-    `part_weights`.
+    `connected`, `fixed`, `together` and `objective` are as in `partition`, and nets get the search
+    of `partition` alone. `node_weight` sets only `part_weights`.
 
     Parameters
     ----------
@@ -83,7 +85,7 @@ def multiway_cut(
         request = read_request(
             run, settings, True, bound, options.choice("method", method, METHODS)
         )
-        instance = admit(G, weight, node_weight, several=True)
+        instance = admit(G, weight, node_weight, several=True, nets=True)
         if not isinstance(terminals, Iterable) or isinstance(terminals, str | Set | Mapping):
             raise ValueError(f"terminals must be a sequence of nodes, not {terminals!r}")
         parts: dict[Any, int] = {}
@@ -101,8 +103,11 @@ def multiway_cut(
                     f"node {node!r} is terminal {parts[node]}, and fixed in {part}"
                 )
         rule = replace(rule, connected=options.flag("connected", connected))
-        problem = EdgeCut(instance, with_ties(instance, rule, parts, together))
-        constraints = problem.constraints
-        start = isolating_partition(constraints, run)
-        start = expand_parts(constraints.instance.edges, constraints.fixed_part, start, run)
-        return solve(problem, request, plain_source(problem, request)._replace(answers=[start]))
+        rule = with_objective(instance, rule, objective)
+        problem = cut_problem(instance, with_ties(instance, rule, parts, together))
+        constraints, source = problem.constraints, plain_source(problem, request)
+        if not isinstance(problem.instance, NetInstance):
+            start = isolating_partition(constraints, run)
+            start = expand_parts(constraints.instance.edges, constraints.fixed_part, start, run)
+            source = source._replace(answers=[start])
+        return solve(problem, request, source)

@@ -25,7 +25,7 @@ from approxpart.run import DEFAULT_EFFORT, Run, Seed
 from approxpart.solve.given import read_parts, require_obeyed
 from approxpart.solve.initial import read_initial
 from approxpart.solve.methods import METHODS
-from approxpart.solve.objectives.edge_cut import EdgeCut
+from approxpart.solve.objectives.net_cut import cut_problem, with_objective
 from approxpart.solve.request import read_request
 from approxpart.solve.solver import Source, solve
 
@@ -39,7 +39,7 @@ class _Default(float):
 DEFAULT_IMBALANCE = _Default(0.03)
 
 
-@documented("ENRS", "ARV", "FK", rule=True)
+@documented("ENRS", "ARV", "FK", rule=True, nets=True)
 def partition(
     G: Any,
     k: int,
@@ -50,6 +50,7 @@ def partition(
     connected: bool = False,
     fixed: Mapping[Any, int] | None = None,
     together: Iterable[Iterable[Any]] | None = None,
+    objective: str = "cut",
     method: str = "auto",
     refine: bool = True,
     initial: Any = None,
@@ -89,6 +90,10 @@ def partition(
     `refine=False` it only sweeps along the LP's metric. The bounds are those of `bisection`; only
     branching profits from `connected`.
 
+    A `Hypergraph`, and `objective="volume"`, take every rule but `connected`, and the methods "auto"
+    and "exact". The search then coarsens by shared nets, and refines by annealing, by
+    Fiduccia-Mattheyses moves and by flows. Volume ignores the edges' weights, as METIS does.
+
     "exact" and "feige_krauthgamer" are as in `bisection`. The latter is section 5.5 of its paper,
     with limits in place of equal sizes. Its table grows like n^(k - 1), and it refuses at once
     where that will not fit.
@@ -122,12 +127,13 @@ def partition(
         request = read_request(
             run, settings, refine, bound, options.choice("method", method, METHODS)
         )
-        instance = admit(G, weight, node_weight, several=True)
+        instance = admit(G, weight, node_weight, several=True, nets=True)
         require_enough_nodes(instance, k)
         limited = min_weight is not None or max_weight is not None
         given = None if limited and imbalance is DEFAULT_IMBALANCE else imbalance
         rule = _rule(instance, k, given, min_weight, max_weight)
         rule = replace(rule, connected=options.flag("connected", connected))
+        rule = with_objective(instance, rule, objective)
         old = read_initial(instance, initial, k, request.refine, migration_cost is not None)
         rule = with_migration(with_ties(instance, rule, fixed, together), migration_cost, old)
         return METHODS[method].solve(
@@ -141,7 +147,7 @@ def partition(
         )
 
 
-@documented("ENRS", "ARV")
+@documented("ENRS", "ARV", nets=True)
 def certify(
     G: Any,
     parts: Any,
@@ -152,6 +158,7 @@ def certify(
     connected: bool = False,
     fixed: Mapping[Any, int] | None = None,
     together: Iterable[Iterable[Any]] | None = None,
+    objective: str = "cut",
     method: str = "auto",
     weight: Any = "weight",
     node_weight: Any = None,
@@ -210,7 +217,7 @@ def certify(
         if not request.bound:
             settings.refuse("with bound=False")
             options.refuse('with method="exact"', **{"bound=False": request.exact})
-        instance = admit(G, weight, node_weight, several=True)
+        instance = admit(G, weight, node_weight, several=True, nets=True)
         labels = read_parts(instance, parts, "the partition")
         count = int(labels.max()) + 1
         if imbalance is None and min_weight is None and max_weight is None:
@@ -221,8 +228,9 @@ def certify(
         else:
             rule = _rule(instance, count, imbalance, min_weight, max_weight)
         rule = replace(rule, connected=options.flag("connected", connected))
+        rule = with_objective(instance, rule, objective)
         require_obeyed(instance, rule := with_ties(instance, rule, fixed, together), labels)
-        problem = EdgeCut(instance, rule)
+        problem = cut_problem(instance, rule)
         return solve(problem, request, Source("given", [problem.derivation.derive(labels)]))
 
 

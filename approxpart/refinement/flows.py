@@ -40,7 +40,7 @@ def refine_by_flow(
     beyond = int(mover.tally[0] - weight[inside].sum())
     slack = window.slack + int(NEAR * weight.sum() / width)
     shifted = Window(window.low - beyond, window.high - beyond, slack)
-    if not _cut_band(flow, weight, shifted, present, inside):
+    if not cut_band(flow, weight, shifted, present, inside, np.zeros(len(nodes), bool)):
         return False
     side[nodes] = ~inside
     return True
@@ -111,13 +111,13 @@ def _wire(graph: Adjacency, side: Array, nodes: Array, place: Array, flow: Flow)
 
 
 @subroutine
-def _cost(flow: Flow, supply: Array, inside: Array) -> float:
+def _cost(flow: Flow, capacity: Array, supply: Array, inside: Array) -> float:
     cost = 0.0
     for node in range(len(inside)):
         cost += max(0.0, -supply[node] if inside[node] else supply[node])
         for arc in range(flow.first[node], flow.first[node + 1] if inside[node] else 0):
             if not inside[flow.head[arc]]:
-                cost += (flow.residual[arc] + flow.residual[flow.twin[arc]]) / 2
+                cost += capacity[arc]
     return cost
 
 
@@ -172,20 +172,21 @@ def _pierce(flow: Flow, wrong: Array, sign: int, allowance: float, tied: Array) 
 
 
 @kernel
-def _cut_band(flow: Flow, weight: Array, window: Window, present: float, inside: Array) -> bool:
-    """Look for a cut below `present` that is in or near the window, and leave it in `inside`."""
-    size, supply = len(weight), flow.balance.copy()
-    barred, tied, queue = (
-        np.empty(size, np.bool_),
-        np.zeros(size, np.bool_),
-        np.empty(size, np.int64),
-    )
+def cut_band(
+    flow: Flow, weight: Array, window: Window, present: float, inside: Array, tied: Array
+) -> bool:
+    """Look for a cut below `present` that is in or near the window, and leave it in `inside`.
+
+    Nodes that are `tied` are not pierced.
+    """
+    size, supply, capacity = len(weight), flow.balance.copy(), flow.residual.copy()
+    barred, queue = np.empty(size, np.bool_), np.empty(size, np.int64)
     for attempt in range(MOST_PIERCINGS):
         if not push_relabel(flow, FLOW_WORK * (len(flow.head) + 2 * size)):
             return False
         reach(flow, wide(1), inside)
         reach(flow, wide(-1), barred)
-        gain = present - _cost(flow, supply, inside)
+        gain = present - _cost(flow, capacity, supply, inside)
         if gain <= 1e-9 * present:
             return False
         total = _fill(flow, weight, window, inside, barred, queue)

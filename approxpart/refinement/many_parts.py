@@ -12,7 +12,7 @@ from approxpart.refinement.annealing import anneal
 from approxpart.refinement.coarsening import Style, coarsen, draw_style, is_social
 from approxpart.refinement.connectivity import absorb_strays, fill_empty_parts, part_pieces
 from approxpart.refinement.k_way import refine_parts
-from approxpart.refinement.moves import Parts, excess, new_parts
+from approxpart.refinement.moves import Parts, excess, faults, loosened, new_parts
 from approxpart.refinement.multilevel import Level, Plan, Scheme
 from approxpart.refinement.pace import Sweeps
 from approxpart.refinement.packing import group_pieces, pack_weights
@@ -69,14 +69,11 @@ class ManyParts(Scheme):
     def violation(self, labels: Array) -> float:
         limits = self.limits
         parts = new_parts(self.graph, limits, labels, np.zeros(1, np.uint64))
-        faults = int((parts.size < limits.least_nodes).sum())
-        faults += FREE not in limits.apart and labels[limits.apart[0]] == labels[limits.apart[1]]
-        if len(limits.fixed_part):
-            faults += int(((limits.fixed_part != FREE) & (limits.fixed_part != labels)).sum())
+        count = faults(limits, parts)
         if limits.connected:
             pieces = int(part_pieces(self.graph, labels, limits.dummies).max()) + 1
-            faults += pieces - int(limits.dummies.sum()) - int((parts.size > 0).sum())
-        return excess(limits, parts) + int(faults) * (self.total + 1)
+            count += pieces - int(limits.dummies.sum()) - int((parts.size > 0).sum())
+        return excess(limits, parts) + count * (self.total + 1)
 
     def plan(self, labels: Array | None, rng: np.random.Generator) -> Plan:
         slots, cap = self._slots(rng), int(self.limits.high.max())
@@ -135,10 +132,7 @@ class ManyParts(Scheme):
         if not level.is_finest:
             if is_annealed or self.run.expired():
                 return labels
-            free = (
-                graph.weight[limits.fixed_part == FREE] if len(limits.fixed_part) else graph.weight
-            )
-            limits = _loosened(limits, int(free.max(initial=0) // 3))
+            limits = loosened(graph, limits)
         parts = self._balanced(graph, labels, limits, rng, final=level.is_finest)
         for round_ in range(ROUNDS):
             if self.run.expired():
@@ -198,9 +192,3 @@ class ManyParts(Scheme):
         if self._packing is None or self.limits.connected:
             return labels
         return self._move(rng, None, Level(self.graph, self.limits), self._packing.copy())
-
-
-def _loosened(limits: Limits, room: int) -> Limits:
-    each = room // max(1, limits.loads.shape[1])
-    least, most = limits.least - each, limits.most + each
-    return limits._replace(low=limits.low - room, high=limits.high + room, least=least, most=most)

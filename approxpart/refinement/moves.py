@@ -5,12 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from approxpart.graph.adjacency import Adjacency
+from approxpart.graph.nets import Incidence
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.heap import Heap, new_heap
 from approxpart.primitives.jit import inline, subroutine, wide
 from approxpart.rules.constraint import FREE, Limits
 
 DETOUR = 400  # nodes that the search for a way around a departing node may visit
+
+Weighted = Adjacency | Incidence  # where only the nodes' weights are read
 
 
 class Parts(NamedTuple):
@@ -26,7 +29,7 @@ class Parts(NamedTuple):
     random: Array
 
 
-def new_parts(graph: Adjacency, limits: Limits, label: Array, random: Array) -> Parts:
+def new_parts(graph: Weighted, limits: Limits, label: Array, random: Array) -> Parts:
     """Work arrays around `label`, which the kernels change in place."""
     count, size = len(limits.high), len(label)
     weight, held = np.zeros(count, np.int64), np.zeros((limits.loads.shape[1], count), np.int64)
@@ -61,6 +64,24 @@ def excess(limits: Limits, parts: Parts) -> int:
     )
 
 
+def faults(limits: Limits, parts: Parts) -> int:
+    """The parts that are empty, and the nodes that are not where they must be."""
+    labels, (one, other) = parts.label, limits.apart
+    count = int((parts.size < limits.least_nodes).sum())
+    count += FREE not in limits.apart and bool(labels[one] == labels[other])
+    fixed = np.flatnonzero(limits.fixed_part != FREE)
+    return count + int((limits.fixed_part[fixed] != labels[fixed]).sum())
+
+
+def loosened(graph: Weighted, limits: Limits) -> Limits:
+    """For a coarse level: wider by a third of the heaviest free node."""
+    free = graph.weight[limits.fixed_part == FREE] if len(limits.fixed_part) else graph.weight
+    room = int(free.max(initial=0) // 3)
+    each = room // max(1, limits.loads.shape[1])
+    least, most = limits.least - each, limits.most + each
+    return limits._replace(low=limits.low - room, high=limits.high + room, least=least, most=most)
+
+
 @inline
 def is_fixed(limits: Limits, node: int) -> bool:
     return len(limits.fixed_part) > 0 and limits.fixed_part[node] != FREE
@@ -78,7 +99,7 @@ def outside(limits: Limits, part: int, weight: int) -> int:
 
 
 @inline
-def strain(graph: Adjacency, limits: Limits, parts: Parts, node: int, target: int) -> int:
+def strain(graph: Weighted, limits: Limits, parts: Parts, node: int, target: int) -> int:
     """By how much moving `node` would raise the total violation of the limits."""
     source, weight, moved = wide(parts.label[node]), parts.weight, graph.weight[node]
     change = (
@@ -98,7 +119,7 @@ def strain(graph: Adjacency, limits: Limits, parts: Parts, node: int, target: in
 
 
 @inline
-def move(graph: Adjacency, limits: Limits, parts: Parts, node: int, target: int) -> None:
+def move(graph: Weighted, limits: Limits, parts: Parts, node: int, target: int) -> None:
     source = parts.label[node]
     for which in range(limits.loads.shape[1]):
         parts.held[source, which] -= limits.loads[node, which]

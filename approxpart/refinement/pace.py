@@ -23,8 +23,12 @@ class Sweeps:
     def annealer(self, is_social: bool, least: int, rng: np.random.Generator, run: Run) -> Annealer:
         """For the levels of more than `least` nodes. Where degrees vary it starts cooler."""
         heat = rng.uniform(*HEAT) * (2 / 3 if is_social else 1)
-        self._annealers.append(made := Annealer(self.count, heat, least, rng, run))
-        return made
+        return self.watch(Annealer(self.count, heat, least, rng, run))
+
+    def watch(self, annealer: Annealer) -> Annealer:
+        """Count what it will spend."""
+        self._annealers.append(annealer)
+        return annealer
 
     @property
     def work(self) -> int:

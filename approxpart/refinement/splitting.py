@@ -40,7 +40,9 @@ def split_recursively(
             labels[members] = slots[0]
             continue
         half = len(slots) // 2
-        low, high = _window(int(graph.weight[members].sum()), limits, slots[:half], slots[half:])
+        low, high = fair_window(
+            int(graph.weight[members].sum()), limits[:2], slots[:half], slots[half:]
+        )
         if run.expired():
             side = split_order(np.arange(len(members)), graph.weight[members], (low + high) // 2)
         elif sweep:
@@ -52,9 +54,11 @@ def split_recursively(
     return labels
 
 
-def _window(total: int, limits: Limits, one: Array, other: Array) -> tuple[int, int]:
+def fair_window(
+    total: int, limits: tuple[Array, Array], one: Array, other: Array
+) -> tuple[int, int]:
     """What the parts `one` should weigh together, using a fair share of the freedom."""
-    least, most = ([sum(ends[slots].tolist()) for slots in (one, other)] for ends in limits[:2])
+    least, most = ([sum(ends[slots].tolist()) for slots in (one, other)] for ends in limits)
     fill = (total - sum(least)) / max(1, sum(most) - sum(least))
     target = least[0] + int(fill * (most[0] - least[0]))
     if not 0 <= fill <= 1:

@@ -7,6 +7,8 @@ from fractions import Fraction
 
 from approxpart.graph.numbers import Number, show
 
+OBJECTIVES = ("cut", "km1", "volume")  # of a `SizeRule`
+
 
 @dataclass(frozen=True)
 class WeightLimits:
@@ -80,6 +82,8 @@ class SizeRule:
         The limits under the weights after the first.
     migration : Migration or None
         What moving costs.
+    objective : str
+        What an answer pays: "cut", "km1" or "volume". See `partition`.
 
     Examples
     --------
@@ -97,6 +101,7 @@ class SizeRule:
     together: tuple[tuple[Hashable, ...], ...] = ()
     other_weights: tuple[WeightLimits, ...] = ()
     migration: Migration | None = None
+    objective: str = "cut"
 
     @property
     def limits(self) -> tuple[WeightLimits, ...]:
@@ -114,6 +119,7 @@ class SizeRule:
         extras += [f"{len(self.together)} group(s) kept together"] * bool(self.together)
         if self.migration is not None:
             extras.append(f"a cost of {show(self.migration.cost)} for each node that moves")
+        extras += [f'the objective "{self.objective}"'] * (self.objective != "cut")
         tail = f", with {', '.join(extras)}" if extras else ""
         return f"{count} {'connected ' * self.connected}parts of weight {weights}{tail}"
 

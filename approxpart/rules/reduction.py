@@ -5,8 +5,10 @@ import numpy as np
 from approxpart import display
 from approxpart.errors import InfeasibleError
 from approxpart.graph.instance import Instance
+from approxpart.graph.net_instance import NetInstance, rebuilt
+from approxpart.graph.nets import gather_nets
 from approxpart.graph.numbers import extended
-from approxpart.graph.tables import Tables
+from approxpart.graph.tables import Tables, net_tables
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.union_find import components
 from approxpart.rules import SizeRule
@@ -22,10 +24,13 @@ class Reduction(Derivation):
     *terminal*, which `fixed_part` marks with p. Under migration each node has an edge to the
     terminal of its old part. A part that has no fixed node then gets a *dummy* for a terminal: a
     node from `real` onwards, which weighs nothing and does not keep a part from being empty.
+
+    `priced` has the caller's nodes, and the edges or nets that the rule's objective pays for.
     """
 
     def __init__(self, original: Instance, rule: SizeRule) -> None:
         super().__init__(original)
+        self.priced = self.instance = priced(original, rule)
         self.place = np.arange(original.size, dtype=np.int32)
         self.fixed = np.full(original.size, FREE, np.int32)  # per node of the original
         for node, part in rule.fixed:
@@ -68,7 +73,7 @@ class Reduction(Derivation):
             raise InfeasibleError(f"{one} and {other}, but together puts them in the same part")
 
     def _build(self, count: int) -> None:
-        original, place, movers = self.original, self.place, np.flatnonzero(self.old != FREE)
+        original, place, movers = self.priced, self.place, np.flatnonzero(self.old != FREE)
         dummies = np.setdiff1d(self.old[movers], self.fixed_part)
         self.fixed_part = np.append(self.fixed_part, dummies).astype(np.int32)
         terminals = np.zeros(count, np.int32)
@@ -79,8 +84,16 @@ class Reduction(Derivation):
         heads = np.append(place[original.heads], terminals[self.old[movers]])
         costs = original.given
         costs = extended(costs, self.cost, len(movers)) if self.cost else costs
-        size, kept = len(self.fixed_part), tails != heads
-        tables = Tables(range(size), tails[kept], heads[kept], False, {}, {})
+        size = len(self.fixed_part)
+        if isinstance(original, NetInstance):
+            sizes = np.append(original.nets.sizes, np.full(len(movers), 2))
+            pins = np.append(place[original.nets.pins], np.column_stack([tails, heads]))
+            nets = gather_nets(sizes, pins)
+            kept = np.flatnonzero(nets.sizes > 1)
+            tables = net_tables(range(size), nets.select(kept))
+        else:
+            kept = np.flatnonzero(tails != heads)
+            tables = Tables(range(size), tails[kept], heads[kept], False, {}, {})
         self.instance = original.reweighted(
             tables, costs[kept], lambda weights: weights.merged(place, size)
         )
@@ -102,6 +115,21 @@ class Reduction(Derivation):
         if len(members) == 1:
             return f"node {members[0]!r}"
         return f"the group of nodes {display.some(map(repr, members), len(members))}"
+
+
+def priced(original: Instance, rule: SizeRule) -> Instance:
+    """Communication volume is "km1" with a net for each node and its neighbours."""
+    km1 = rule.objective != "cut" or len(rule.max_weights) <= 2  # with two parts they agree
+    if isinstance(original, NetInstance):
+        return rebuilt(original, original.tables, original.given, km1=km1)
+    if rule.objective != "volume":
+        return original
+    first, head = original.adjacency[:2]
+    pins = np.insert(head, first[:-1], np.arange(original.size, dtype=np.int32))
+    nets = gather_nets(np.diff(first) + 1, pins)
+    nets = nets.select(np.flatnonzero(nets.sizes > 1))
+    costs = np.ones(len(nets.sizes), np.int64)
+    return rebuilt(original, net_tables(original.nodes, nets), costs, km1=True)
 
 
 class Untied(Derivation):

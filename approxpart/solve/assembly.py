@@ -33,7 +33,7 @@ def cut_fields(instance: Instance, labels: Array, *, linked: bool = True) -> dic
         "labels": labels,
         "nodes": instance.nodes,
         "cut_edges": instance.name_edges(instance.crossing(labels)),
-        "links": _links(instance, labels) if linked else None,
+        "links": _links(instance, labels) if linked and instance.tables.net_names is None else None,
     }
 
 

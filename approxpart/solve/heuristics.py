@@ -6,11 +6,13 @@ from functools import partial
 import numpy as np
 
 from approxpart.graph.adjacency import Adjacency
+from approxpart.graph.net_instance import NetInstance
 from approxpart.primitives.arrays import Array
 from approxpart.refinement.capacities import tamed
 from approxpart.refinement.joining import Joining
 from approxpart.refinement.many_parts import ManyParts
 from approxpart.refinement.multilevel import Multilevel
+from approxpart.refinement.nets.scheme import NetParts
 from approxpart.refinement.population import Heuristic
 from approxpart.refinement.renumbering import CACHED, Renumbered
 from approxpart.refinement.two_parts import TwoParts
@@ -21,12 +23,25 @@ from approxpart.run import Run
 
 def choose_heuristic(constraints: Constraints, run: Run) -> Heuristic:
     limits = constraints.limits()
+    if isinstance(constraints.instance, NetInstance):
+        return _for_nets(constraints, constraints.instance, limits, run)
     joins = limits.connected and constraints.is_reduced
     limits = limits._replace(connected=limits.connected and not joins)
     graph, make = tamed(weighted_graph(constraints, limits)), partial(multilevel, run=run)
     inner = Renumbered(graph, limits, make) if len(graph.weight) > CACHED else make(graph, limits)
     if joins:
         return Joining(constraints, inner, run)
+    return inner if constraints.is_lossless else Mending(inner, constraints, run)
+
+
+def _for_nets(constraints: Constraints, nets: NetInstance, limits: Limits, run: Run) -> Heuristic:
+    def fallback() -> Multilevel:
+        return multilevel(tamed(weighted_graph(constraints, limits)), limits, run)
+
+    weight = limits.loads.sum(axis=1) if len(limits.loads) else nets.weights.units
+    inner = Multilevel(
+        NetParts(tamed(nets.incidence._replace(weight=weight)), limits, run, fallback)
+    )
     return inner if constraints.is_lossless else Mending(inner, constraints, run)
 
 

@@ -10,7 +10,7 @@ from approxpart.results import Partition
 from approxpart.rules import SizeRule
 from approxpart.solve.charges import by_charges
 from approxpart.solve.initial import as_start
-from approxpart.solve.objectives.edge_cut import EdgeCut
+from approxpart.solve.objectives.net_cut import cut_problem, why_nets
 from approxpart.solve.request import Request
 from approxpart.solve.solver import Source, solve
 from approxpart.solve.sweeping import plain_source
@@ -37,7 +37,10 @@ class Method(NamedTuple):
                 migration_cost=rule.migration is not None,
                 **{"several node weights": bool(rule.other_weights)},
             )
-        problem = EdgeCut(instance, rule, old)
+        if reason := why_nets(instance, rule):
+            unfit = {f'method="{self.name}"': self.source is not plain_source}
+            options.refuse(reason, **unfit, **{"refine=False": not request.refine})
+        problem = cut_problem(instance, rule, old)
         source = self.source(problem, request, *(extra[name] for name in self.extra_options))
         starts = [] if old is None else [as_start(problem.constraints, old)]
         return solve(problem, request, source._replace(answers=[*source.answers, *starts]))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from approxpart import effort, options
+from approxpart.bounds.checking import Checker
 from approxpart.bounds.context import Context
 from approxpart.bounds.derived import DerivedProver
 from approxpart.bounds.flows.prover import FlowProver
@@ -12,14 +13,19 @@ from approxpart.bounds.prover import Prover
 from approxpart.bounds.semidefinite import prover as semidefinite
 from approxpart.bounds.small_side.prover import SmallSideProver, find_small_side
 from approxpart.bounds.trees.measures import root_measures
+from approxpart.bounds.trees.nets import NetTrees
 from approxpart.bounds.trees.prover import TreeProver, first_work
+from approxpart.bounds.trees.relaxation import Settings
 from approxpart.branching.brancher import Brancher
 from approxpart.branching.flows import FlowSearch
+from approxpart.branching.nets import NetPackingSearch, NetTwoWaySearch
 from approxpart.branching.packing import PackingSearch
 from approxpart.branching.semidefinite import SemidefiniteSearch
 from approxpart.branching.two_way import TwoWaySearch
 from approxpart.certificates.derived import DerivedProof, Untying
+from approxpart.graph.net_instance import NetInstance
 from approxpart.rules.constraints import Constraints
+from approxpart.rules.net_model import EvenModel, Shapes
 from approxpart.rules.reduction import Untied
 
 
@@ -27,6 +33,8 @@ def choose_provers(constraints: Constraints, context: Context) -> list[Prover]:
     if context.named not in (None, *PROVERS):
         known = ", ".join(map(repr, PROVERS))
         raise ValueError(f"bound must be True, False or one of {known}, not {context.named!r}")
+    if isinstance(constraints.instance, NetInstance):
+        return _net_provers(constraints, context)
     if _ties_are_in_the_way(constraints, context):
         return _untied_provers(constraints, context)
     names = [context.named] if context.named else list(PROVERS)
@@ -60,14 +68,41 @@ def _untied_provers(constraints: Constraints, context: Context) -> list[Prover]:
     return [*provers, *filter(None, [_flows(constraints, context)])]
 
 
+def _net_provers(constraints: Constraints, context: Context) -> list[Prover]:
+    """Trees choose the weights of the edges that stand for a net. Other provers get even ones."""
+    provers: list[Prover] = []
+    if constraints.count == 1 or not constraints.instance.prices.any():
+        return provers
+    if context.named in (None, "lp") or context.exact:
+        trees = NetTrees(constraints, Shapes(constraints), _tree_settings(context), context.run)
+        kind = NetTwoWaySearch if constraints.count == 2 else NetPackingSearch
+        provers.append(_branching(constraints, trees, kind, context))
+        context.packer = trees
+    names = [context.named] if context.named else list(PROVERS)
+    if others := [PROVERS[name] for name in names if name != "lp"]:
+        model = EvenModel(constraints)
+        inner = Constraints(model.instance, model.rule)
+        view = context.for_derived(Checker(model.instance, model.rule))
+        provers += [
+            DerivedProver([model], [prover], lambda proof: DerivedProof(model.recipe, (proof,)))
+            for make in others
+            if (prover := make(inner, view))
+        ]
+    return provers
+
+
 def branches(constraints: Constraints, context: Context) -> bool:
-    return (context.exact or context.named is None) and not constraints.rule.at_most
+    return context.may_branch and not constraints.rule.at_most
+
+
+def _tree_settings(context: Context) -> Settings:
+    """In an exact run, the cases need room too."""
+    memory = context.settings.memory_limit // (2 if context.exact else 1)
+    return replace(context.settings, memory_limit=max(2**16, memory))
 
 
 def tree_prover(constraints: Constraints, context: Context) -> TreeProver:
-    settings, half = context.settings, None
-    if context.exact:  # the cases need room too
-        settings = replace(settings, memory_limit=max(2**16, settings.memory_limit // 2))
+    settings, half = _tree_settings(context), None
     if constraints.count == 2 and not constraints.rule.at_most:
         half = constraints.sizes.half()
     return TreeProver(constraints.instance, root_measures(constraints), settings, context.run, half)

@@ -56,7 +56,7 @@ class Scheduler:
         self._proof = nothing_proven(problem.instance, problem.round_up(0))  # the best one checked
         self._has_checked = False
         self._rounded: tuple[float, Number] = 0.0, 0  # the last bound that was rounded up
-        self._assembly_seconds = 2e-7 * (4 * problem.instance.size + len(problem.instance.tails))
+        self._assembly_seconds = 2e-7 * (4 * problem.instance.size + problem.instance.extent)
 
     def consider(self, labels: Array) -> None:
         """`labels` must obey the rule."""

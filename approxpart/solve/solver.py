@@ -68,7 +68,7 @@ def search_and_prove(
 
 def open_context(problem: Problem, request: Request, begun: Prover | None = None) -> Context:
     instance, run = problem.instance, request.run
-    budget = effort.budget(run.effort, instance.size, len(instance.tails))
+    budget = effort.budget(run.effort, instance.size, instance.extent)
     budget = min(budget, run.limit * effort.WORK_PER_SECOND / 2)
     checker = Checker(problem.derivation.original, problem.rule, by_cases=request.exact)
     wishes = request.exact, request.relaxation, not request.refine

@@ -6,7 +6,7 @@ import numpy as np
 
 from approxpart.bounds.trees.layout import Measure
 from approxpart.graph.weights import NodeWeights
-from approxpart.primitives.arrays import Array
+from approxpart.primitives.arrays import Array, compact
 from approxpart.rules.constraint import FREE
 from approxpart.rules.constraints import Constraints
 
@@ -17,6 +17,15 @@ def root_measures(constraints: Constraints) -> list[Measure]:
     return case_measures(
         constraints, constraints.fixed_part, np.arange(len(constraints.fixed_part))
     )
+
+
+def merge_fixed(labels: Array) -> Array:
+    """The node that each becomes once the fixed nodes of each part have merged into their first."""
+    fixed, leader = np.flatnonzero(labels != FREE), np.arange(len(labels))
+    first = np.zeros(labels.max() + 1, np.int64)
+    first[labels[fixed[::-1]]] = fixed[::-1]
+    leader[fixed] = first[labels[fixed]]
+    return compact(leader)
 
 
 def case_measures(constraints: Constraints, labels: Array, merged: Array) -> list[Measure]:

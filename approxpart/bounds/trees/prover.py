@@ -21,17 +21,17 @@ from lp import Progress
 
 def first_work(instance: Instance) -> int:
     """That of the first few hundred trees, until which the load is too uneven to branch on."""
-    return effort.FIRST_TREES * (4 * instance.size + 2 * len(instance.prices))
+    return effort.FIRST_TREES * (4 * instance.size + 2 * instance.extent)
 
 
 def packing_forecast(history: Sequence[Progress], work: float, more: float, cut: float) -> float:
-    """A packing's bound at first doubles with its work, and levels off well below the `cut`."""
+    """A packing's bound at first doubles with its work, and levels off below the `cut`."""
     if not history or not (bound := history[-1].lower_bound):
         return 0.0
     gain = recent_gain(history, work)
     decay = min(2.0, effort.DECAY + effort.STEEPNESS * gain / bound)
     gain = further_gain(gain, work, more, decay)
-    return bound + gain / (1 + gain / (cut or 1))
+    return bound + gain / math.hypot(1, gain / max(cut - bound, 1e-3 * bound))
 
 
 class TreeProver(Relaxation, Prover):

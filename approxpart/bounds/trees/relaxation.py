@@ -208,7 +208,7 @@ class Relaxation:
     @property
     def lower(self) -> float:
         """What `certificate()` proves, less eight times what rounding can have added to it."""
-        terms = self.instance.size + len(self.instance.tails)
+        terms = self.instance.size + self.instance.extent
         return max((engine.lower for engine in self._engines), default=0.0) * (1 - terms * 2.0**-50)
 
     @property

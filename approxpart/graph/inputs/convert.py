@@ -20,8 +20,22 @@ KINDS: tuple[tuple[str, str, Callable[[Any], Tables]], ...] = (
 )
 
 
-def as_tables(G: Any) -> Tables:
-    """The columns of any accepted kind of graph. `G` is left as it is."""
+def as_tables(G: Any, *, nets: bool = False) -> Tables:
+    """The columns of any accepted kind of graph, or with `nets` hypergraph. `G` is left as it is."""
+    tables = _converted(G)
+    if tables.nets is not None and not nets:
+        raise InvalidGraphError(
+            "this function needs a graph, and this is a hypergraph: bisection, partition, certify "
+            "and multiway_cut take those"
+        )
+    return tables
+
+
+def is_hypergraph(G: Any) -> bool:
+    return isinstance(G, Converted) and G._tables.nets is not None
+
+
+def _converted(G: Any) -> Tables:
     if isinstance(G, Converted):
         return G._tables
     for module, name, convert in KINDS:

@@ -14,7 +14,7 @@ import numpy as np
 from approxpart.amortized.tree import DecompositionTree
 from approxpart.certificates.branching import BranchingProof, CaseFlow
 from approxpart.certificates.coding import ParentTable
-from approxpart.certificates.derived import DerivedProof, Untying
+from approxpart.certificates.derived import DerivedProof, NetModel, Untying
 from approxpart.certificates.flows import FlowProof
 from approxpart.certificates.multilevel import MultilevelProof
 from approxpart.certificates.packing import Chunk, TreePacking
@@ -47,7 +47,7 @@ RECORDS: dict[str, Any] = {
         *(Cut, RangeCut, Partition, VertexSeparator, ChargedPartition, SpreadingMetric),
         *(BranchingProof, CaseFlow, SemidefiniteProof, DecompositionTree, Guarantee, Progress),
         *(Repartition, FlowProof, MultilevelProof, SmallSideProof, SparsityProof),
-        *(WeightRange, WeightLimits, Migration, Links, DerivedProof, Untying),
+        *(WeightRange, WeightLimits, Migration, Links, DerivedProof, Untying, NetModel),
         *(SizeRule, PieceRule, RatioRule, Subset),
         *(parametric.ParametricCut, parametric.Breakpoint, parametric.MinCutCurve),
         *(parametric.Constraint, parametric.ParametricMaximum, parametric.Reinforcement),
@@ -117,8 +117,8 @@ class Writer:
 
     def _refuse(self, value: Any) -> Any:
         raise ValueError(
-            f"cannot save {value!r}, a {type(value).__name__}: nodes must be numbers, strings, "
-            "bytes, or tuples or frozensets of those"
+            f"cannot save {value!r}, a {type(value).__name__}: nodes and names of nets must be "
+            "numbers, strings, bytes, or tuples or frozensets of those"
         )
 
     def _record(self, record: Any) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 from approxpart import effort
 from approxpart.bounds.context import Context
 from approxpart.bounds.prover import INFEASIBLE, Prover
+from approxpart.branching.cases import Cases
 from approxpart.branching.enumeration import Enumeration
 from approxpart.graph.instance import Instance
 from approxpart.primitives.arrays import Array, compact
@@ -27,6 +28,8 @@ from approxpart.solve.search import Search
 
 class EdgeCut(Problem):
     """`old` is each node's part in `initial`, or FREE. The new parts are numbered to match it."""
+
+    cases_kind = Cases
 
     def __init__(self, instance: Instance, rule: SizeRule, old: Array | None = None) -> None:
         self.constraints, self.old = Constraints(instance, rule), old
@@ -59,7 +62,7 @@ class EdgeCut(Problem):
 
     def any_answer(self, context: Context, search: Search | None) -> Array:
         """More of the search runs beside an enumeration, which can also prove that none exists."""
-        cases = Enumeration(self.constraints)
+        cases = Enumeration(self.cases_kind(self.constraints))
         scheduler = Scheduler(self, context.afresh(context.run.effort.search), search, [cases])
 
         def is_hopeless() -> bool:
@@ -83,4 +86,5 @@ class EdgeCut(Problem):
             return Partition(**fields)
         original, old = self.derivation.original, np.array(migration.old_parts)
         moved = original.name_nodes(np.flatnonzero((old >= 0) & (old != restored)))
-        return Repartition(**fields, moved=frozenset(moved), cut_value=original.cost(restored))
+        cut = self.constraints.reduction.priced.cost(restored)
+        return Repartition(**fields, moved=frozenset(moved), cut_value=cut)

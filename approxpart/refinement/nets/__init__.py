@@ -1,0 +1,1 @@
+"""The multilevel scheme for hypergraphs, with its coarsening and its refiners."""
