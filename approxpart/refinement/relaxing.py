@@ -46,13 +46,14 @@ Cooling = Callable[[Array, Array], int]
 class Annealer:
     """A refiner that anneals a partition on each level, and carries its multipliers over.
 
-    It leaves out levels of up to `least` nodes. `has_run` says whether it annealed the last one.
+    It leaves out levels of up to `least` nodes. `has_run` says whether it annealed the last one,
+    and `border` how many arcs or pins the nodes at the cut had there.
     """
 
     def __init__(
         self, sweeps: float, heat: float, least: int, rng: np.random.Generator, run: Run
     ) -> None:
-        self._least, self.has_run = least, False
+        self._least, self.has_run, self.border = least, False, 0
         self.sweeps, self._heat, self._run, self._random = sweeps, heat, run, new_state(rng)
         self._multipliers: Array | None = None
         self._cut, self.work = 0.0, 0
@@ -103,6 +104,7 @@ class Annealer:
             return False
         state = self._state(graph, limits, label)
         cool, (cut, loss, border) = self._begin(graph, state)
+        self.border = border
         size, count, total = len(label), len(limits.high), float(state.weight.sum(axis=0).max())
         if not (cut and total and border):
             return False

@@ -11,13 +11,15 @@ from approxpart.primitives.random import below, shuffle, uniform
 from approxpart.refinement.coarsening import WINDOW
 
 RATED_PINS = 24  # of a larger net, only so many in a row are looked at
+HUGE_NET = 1000  # pins; such a net says nothing about which nodes belong together
+SHRINK = 0.55  # a level has at least this share of the last one's nodes
+CLOSE = 0.3  # of a node's best rating
 COMMUNITY_ROUNDS = 3  # on each level
 
 
 class Style(NamedTuple):
     max_weight: int  # of a cluster
     enough: int  # nodes, at which coarsening ends
-    shrink: float  # a level has at least this share of the last one's nodes
     damping: float  # the power of its weight by which a cluster's rating is divided
 
 
@@ -28,11 +30,8 @@ def coarsen(
     size = len(graph.weight)
     if size <= style.enough:
         return None
-    leaders, fewest = np.arange(size, dtype=np.int32), max(style.enough, int(style.shrink * size))
-    if (
-        _cluster(graph, blocks, style.max_weight, fewest, style.damping, random, leaders)
-        > 0.97 * size
-    ):
+    leaders = np.arange(size, dtype=np.int32)
+    if _cluster(graph, blocks, style, random, leaders) > 0.95 * size:
         return None
     coarse = compact(leaders)
     return contract(graph, coarse), coarse
@@ -90,6 +89,8 @@ def _rate(
     for net in nets_at(graph, node):
         pins = pins_of(graph, net)
         share = graph.cost[net] / (len(pins) - 1) + 1e-300
+        if len(pins) > HUGE_NET:
+            continue
         if len(pins) > RATED_PINS:
             start = below(random, len(pins) - RATED_PINS + 1)
             pins = pins[start : start + RATED_PINS]
@@ -109,44 +110,44 @@ def _shuffle_locally(random: Array, order: Array) -> None:
 
 
 @kernel
-def _cluster(
-    graph: Incidence,
-    blocks: Array,
-    heaviest: int,
-    fewest: int,
-    damping: float,
-    random: Array,
-    leaders: Array,
-) -> int:
-    """Each node that is still alone joins the best cluster around it. Return the clusters' number."""
+def _cluster(graph: Incidence, blocks: Array, style: Style, random: Array, leaders: Array) -> int:
+    """Each node that is still alone joins the best cluster around it. Return the clusters' number.
+
+    Where its best one is full and no other comes close, it joins a node that was turned away there
+    too. Nodes in no net all count as turned away by the same.
+    """
     size = count = len(leaders)
     order, weight, alone = np.arange(size), graph.weight.copy(), np.ones(size, np.bool_)
-    score, near, lonely = np.zeros(size), np.empty(size + 1, np.uint32), -1
-    mean = graph.weight.sum() / size + 1e-9
-    appeal = (weight + mean / 4) ** -damping
+    score, near, turned_away = np.zeros(size), np.empty(size + 1, np.uint32), np.full(size + 1, -1)
+    mean, fewest = graph.weight.sum() / size + 1e-9, max(style.enough, SHRINK * size)
+    appeal = (weight + mean / 4) ** -style.damping
+    heaviest = style.max_weight
     _shuffle_locally(random, order)
     for node in order:
         if count <= fewest:
             break
         if not alone[node] or blocks[node] < 0:
             continue
-        target, best = -1, 0.0
-        rated = _rate(graph, node, leaders, random, score, near)
-        for other in near[:rated]:
+        target, best, favourite, highest = -1, 0.0, size, 0.0
+        for other in near[: _rate(graph, node, leaders, random, score, near)]:
             rating, score[other] = score[other] * appeal[other], 0.0
             if rating > 0.98 * best and blocks[other] == blocks[node]:
                 rating *= 1 + 0.01 * (alone[other] + uniform(random))
+                if rating > highest:
+                    favourite, highest = wide(other), rating
                 if rating > best and weight[other] + weight[node] <= heaviest:
                     target, best = wide(other), rating
-        if not rated:  # nodes in no net merge with each other
-            fits = lonely >= 0 and weight[lonely] + weight[node] <= heaviest // 4
-            target = lonely if fits and blocks[lonely] == blocks[node] else -1
-            lonely = node if target < 0 else -1
-        if target >= 0:
-            leaders[node], alone[node], alone[target] = target, False, False
-            weight[target] += weight[node]
-            appeal[target] = (weight[target] + mean / 4) ** -damping
-            count -= 1
+        if target < 0 or best < CLOSE * highest:
+            target, turned_away[favourite] = turned_away[favourite], node
+            if target < 0 or leaders[target] != target or blocks[target] != blocks[node]:
+                continue
+            if weight[target] + weight[node] > heaviest:
+                continue
+            turned_away[favourite] = -1
+        leaders[node], alone[node], alone[target] = target, False, False
+        weight[target] += weight[node]
+        appeal[target] = (weight[target] + mean / 4) ** -style.damping
+        count -= 1
     return count
 
 

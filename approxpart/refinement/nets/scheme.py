@@ -10,37 +10,28 @@ from approxpart.primitives.arrays import Array
 from approxpart.primitives.random import new_state
 from approxpart.refinement.coarsening import lift
 from approxpart.refinement.moves import excess, faults, loosened, new_parts
-from approxpart.refinement.multilevel import Level, Multilevel, Plan, Scheme
+from approxpart.refinement.multilevel import Level, Multilevel, Plan, Refiner, Scheme
 from approxpart.refinement.nets.annealing import NetAnnealer
 from approxpart.refinement.nets.coarsening import Style, coarsen, communities
 from approxpart.refinement.nets.flows import refine_by_flows
 from approxpart.refinement.nets.moves import new_mover, rebalance, refine
 from approxpart.refinement.nets.starts import best_halves, fill_empty_parts, split_recursively
 from approxpart.refinement.pace import Sweeps
+from approxpart.refinement.relaxing import Annealer
 from approxpart.refinement.terminals import fixed_share, grow_from_terminals
 from approxpart.rules.constraint import Limits
 from approxpart.run import Run
 
-T = dict(
-    npp=80,
-    npp2=200,
-    shrink=0.55,
-    damp=(0.0, 1.0),
-    comm=1.0,
-    res=1.0,
-    heat=(0.3, 0.65),
-    tries=8,
-    share=0.4,
-    flows=1,
-    ann2=0,
-    rounds=6,
-    mw=1.0,
-    subtries=4,
-    annk=1,
-    flowlev=1,
-    flowk=100,
-)
-ROUNDS = 6  # of Fiduccia-Mattheyses moves on each level
+NODES_PER_PART = (60, 20)  # on the coarsest level: for two parts, and for more or in a recursion
+HEAVIEST = 1.5  # a cluster at most, in mean nodes of that level
+TRIES = (16, 6)  # of the portfolio, likewise
+RESOLUTION = (1.5, 6.0)  # of the communities' modularity
+DAMPING = (0.4, 1.0)
+HEAT = (0.5, 1.1)  # the first temperature, in typical losses of a move
+ROUNDS = (6, 2)  # of Fiduccia-Mattheyses moves on a level, and on one that has been annealed
+SHORT_BORDER = 0.1  # of all pins: up to there, a coarse level gets those moves after annealing too
+FLOW_SWEEPS = (50, 100)  # the effort from which two parts get flows, and more parts do
+BAND = (0.2, 0.6)  # of a part's weight
 
 
 class NetParts(Scheme):
@@ -60,6 +51,7 @@ class NetParts(Scheme):
         self.graph, self.limits, self.run, self._make_fallback = graph, limits, run, fallback
         self.size, self.count = len(graph.weight), len(limits.high)
         self.total, self.sweeps = int(graph.weight.sum()), Sweeps(run.effort.sweeps)
+        self._is_whole = fallback is not None
 
     @cached_property
     def _fallback(self) -> Multilevel:
@@ -72,11 +64,7 @@ class NetParts(Scheme):
         return one_pass * (2 if self._uses_flows() else 1) + self.sweeps.work
 
     def _uses_flows(self) -> bool:
-        return (
-            self._make_fallback is not None
-            and T["flows"]
-            and self.sweeps.count >= (50 if self.count == 2 else T["flowk"])
-        )
+        return self._is_whole and self.sweeps.count >= FLOW_SWEEPS[self.count > 2]
 
     def violation(self, labels: Array) -> float:
         limits = self.limits
@@ -84,32 +72,28 @@ class NetParts(Scheme):
         return excess(limits, parts) + faults(limits, parts) * (self.total + 1)
 
     def plan(self, labels: Array | None, rng: np.random.Generator) -> Plan:
-        is_whole, random = self._make_fallback is not None, new_state(rng)
-        per_part = (T["npp2"] if self.count == 2 and is_whole else T["npp"]) * rng.uniform(0.6, 1.4)
+        per_part = NODES_PER_PART[self.count > 2 or not self._is_whole] * rng.uniform(0.6, 1.4)
+        enough = int(per_part * self.count)
+        if labels is not None:  # the parts are there, and clusters of any size are worth moving
+            per_part, enough = rng.uniform(10, 60), 8 * self.count
         typical = min(int(self.limits.high.min()), 2 * self.total // self.count + 1)
-        enough = int(per_part * self.count) if labels is None else 8 * self.count
-        heaviest = (
-            int(T["mw"] * typical / (per_part if labels is None else rng.uniform(10, 60))) + 1
-        )
-        style = Style(heaviest, enough, T["shrink"], rng.uniform(*T["damp"]))
-        within = None
-        if labels is None and is_whole and self.size > 4 * enough and rng.random() < T["comm"]:
-            within = communities(self.graph, T["res"] * 2 ** rng.uniform(-1, 1), random)
+        style = Style(int(HEAVIEST * typical / per_part) + 1, enough, rng.uniform(*DAMPING))
+        random, within = new_state(rng), None
+        if labels is None and self._is_whole and self.size > 4 * enough:
+            within = communities(self.graph, rng.uniform(*RESOLUTION), random)
         side = int(rng.integers(2) if labels is None else labels[self.limits.apart[0]])
         finest = Level(self.graph, self.limits.fixing_apart(self.size, side))
-        annealer = None
-        if is_whole and (T["annk"] if self.count > 2 else T["ann2"]):
-            annealer = NetAnnealer(self.sweeps.count, rng.uniform(*T["heat"]), 0, rng, self.run)
-            self.sweeps.watch(annealer)
-        refiners = filter(None, [annealer, partial(self._move, rng, annealer)])
-        return Plan(finest, _Within(style, random, within), partial(self._start, rng), [*refiners])
+        annealer = NetAnnealer(self.sweeps.count, rng.uniform(*HEAT), 0, rng, self.run)
+        refiners: list[Refiner] = [partial(self._move, rng, annealer)]
+        # With two parts, moves and flows do nearly as well, so annealing only adds variety.
+        if self.count > 2 or (self._is_whole and self.sweeps.is_varied and rng.random() < 0.5):
+            refiners.insert(0, self.sweeps.watch(annealer))
+        return Plan(finest, _Within(style, random, within), partial(self._start, rng), refiners)
 
     def _start(self, rng: np.random.Generator, level: Level) -> Array:
         graph, limits = level.graph, level.limits
         if self.count == 2:
-            return best_halves(
-                graph, limits, T["tries"] if self._make_fallback else T["subtries"], rng
-            )
+            return best_halves(graph, limits, TRIES[not self._is_whole], rng)
         if len(limits.fixed_part):
             likeness = stand_in(graph)
             if rng.random() < 0.15 + 0.8 * fixed_share(likeness, limits.fixed_part):
@@ -123,28 +107,27 @@ class NetParts(Scheme):
         return split_recursively(graph, limits, rng.permutation(self.count), halve)
 
     def _move(
-        self, rng: np.random.Generator, annealer: NetAnnealer | None, level: Level, labels: Array
+        self, rng: np.random.Generator, annealer: Annealer, level: Level, labels: Array
     ) -> Array:
         """Rebalancing, Fiduccia-Mattheyses moves, and flows between pairs of parts."""
-        graph, limits, is_annealed = level.graph, level.limits, annealer and annealer.has_run
+        graph, limits, rounds = level.graph, level.limits, ROUNDS[annealer.has_run]
         if not level.is_finest:
-            if (is_annealed and self.count > 2) or self.run.expired():
+            is_long = annealer.has_run and annealer.border > SHORT_BORDER * len(self.graph.pins)
+            if (is_long and self.count > 2) or self.run.expired():
                 return labels
             limits = loosened(graph, limits)
         fill_empty_parts(graph, limits, labels, rng)
-        mover = new_mover(graph, limits, labels, new_state(rng))
-        rebalance(mover)
-        refine(mover, T["rounds"] * (not self.run.expired()))
-        if mover.score[0] and level.is_finest and self._make_fallback:
+        rebalance(mover := new_mover(graph, limits, labels, new_state(rng)))
+        refine(mover, rounds * (not self.run.expired()))
+        if level.is_finest and self._is_whole and (mover.score[0] or faults(limits, mover.parts)):
             labels = self.repair(labels, rng)
-            refine(mover := new_mover(graph, limits, labels, new_state(rng)), ROUNDS)
-        if self._uses_flows() and (level.is_finest or T["flowlev"]):
-            for _ in range(3 if self.count == 2 else 1):
-                before = mover.value[0]
-                refine_by_flows(mover, T["share"] * rng.uniform(0.5, 1.5), rng, self.run)
-                if mover.value[0] >= before:
-                    break
-                refine(mover, ROUNDS)
+            refine(mover := new_mover(graph, limits, labels, new_state(rng)), ROUNDS[0])
+        for _ in range(self._uses_flows() * (3 if self.count == 2 else 1)):
+            before = mover.value[0]
+            refine_by_flows(mover, rng.uniform(*BAND), rng, self.run)
+            if mover.value[0] >= before:
+                break
+            refine(mover, rounds)
         return labels
 
     def repair(self, labels: Array, rng: np.random.Generator) -> Array:
