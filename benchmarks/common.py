@@ -122,7 +122,7 @@ def power_law(size: int, degree: float = 10, mixing: float = 0.3, seed: int = 0)
 
 
 @functools.cache
-def _mt_kahypar() -> Any:
+def mt_kahypar_library() -> Any:
     import mtkahypar
 
     return mtkahypar.initialize(os.cpu_count(), False)
@@ -134,11 +134,11 @@ def mt_kahypar(
     """The labels, and the seconds of the partitioning alone."""
     import mtkahypar
 
-    context = _mt_kahypar().context_from_preset(getattr(mtkahypar.PresetType, preset.upper()))
+    context = mt_kahypar_library().context_from_preset(getattr(mtkahypar.PresetType, preset.upper()))
     context.set_partitioning_parameters(parts, imbalance, mtkahypar.Objective.CUT)
     context.logging, half = False, sp.triu(A, format="coo")
     edges = list(zip(half.row.tolist(), half.col.tolist()))
-    graph = _mt_kahypar().create_graph(context, A.shape[0], len(edges), edges)
+    graph = mt_kahypar_library().create_graph(context, A.shape[0], len(edges), edges)
     if fixed:
         graph.add_fixed_vertices([fixed.get(node, -1) for node in range(A.shape[0])], parts)
     result, seconds = timed(graph.partition, context)

@@ -86,7 +86,7 @@ def random_hypergraph(rng, size, weights=(1, 2, 3), most=4):
 @pytest.mark.parametrize(("k", "objective"), [(2, "cut"), (3, "cut"), (3, "km1"), (4, "km1")])
 @pytest.mark.parametrize("weights", [(1, 2, 3), (0.1, 0.7, 1e15), (1, 3, 10**15)], ids=str)
 def test_branching_alone_finds_and_proves_the_optimum(monkeypatch, k, objective, weights):
-    size, rng, kinds = 12 - 2 * k + k // 3 + k // 4, np.random.default_rng(k), Counter()
+    size, rng, kinds = {2: 12, 3: 8, 4: 6}[k], np.random.default_rng(k), Counter()
     stripes = np.arange(size, dtype=np.int32) % k
     monkeypatch.setattr(Population, "step", lambda self, *_, **__: self.offer(stripes))
     monkeypatch.setattr(Search, "_budget", lambda self: 0)

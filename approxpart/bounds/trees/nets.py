@@ -26,6 +26,7 @@ from approxpart.rules.constraints import Constraints
 from approxpart.rules.net_model import Shapes
 from approxpart.run import Run
 
+CUTTING_PLANES_UP_TO = 50  # nodes
 LONGER_BURSTS = 3  # times a graph's, as there is more to do between two
 
 
@@ -139,6 +140,11 @@ class NetTrees(TreeProver):
         self._costs = np.where(prices > 0, prices, prices.max())[shapes.net_of]
         links = _Links(start, edges, shapes.first, shapes.conditions, shapes.factor)
         return NetOracle(layout, self.run, links, len(self._costs))
+
+    def _choose_engines(self) -> list[str]:
+        """Cutting planes stall among so many like columns, unless the hypergraph is tiny."""
+        engines = super()._choose_engines()
+        return engines if self.instance.size <= CUTTING_PLANES_UP_TO else engines[:1]
 
     def _net_loads(self) -> Array:
         """Those of the engine's trees, which fit the nets."""

@@ -168,6 +168,9 @@ def refine(mover: Mover, rounds: int) -> None:
                 for pin in pins_of(graph, net):
                     if parts.mark[pin] != listed and counts.margin[pin] < np.inf:
                         parts.mark[pin], border[count], count = listed, pin, count + 1
+        for node in range(size if is_two else 0):  # those in no net move for free
+            if graph.start[node] == graph.start[node + 1] and counts.margin[node] < np.inf:
+                border[count], count = node, count + 1
         shuffle(parts.random, border, wide(0), count)
         before, batch = (
             (mover.score[0], mover.value[0] * (1 - 1e-4)),
