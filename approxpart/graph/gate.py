@@ -100,7 +100,7 @@ def edge_values(tables: Tables, weight: Any, missing: int = 1) -> Array:
     if weight == "weight" and tables.rivals:
         raise InvalidGraphError(undecided(tables.rivals))
     if weight not in (None, "weight") and tables.edge_count:
-        raise _no_such_attribute("edge", weight, tables.edge_data)
+        raise _no_such_attribute("edge" if tables.nets is None else "net", weight, tables.edge_data)
     return np.full(tables.edge_count, missing, np.int64)
 
 

@@ -5,10 +5,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from approxpart import display, options
+from approxpart import display
 from approxpart.graph.gate import edge_values, own_weights
+from approxpart.graph.inputs.columns import note_unused_numbers
 from approxpart.graph.inputs.convert import as_tables, is_hypergraph
-from approxpart.graph.inputs.nets import MODELS, from_matrix, from_nets, with_net_weights
+from approxpart.graph.inputs.nets import from_matrix, from_nets, with_net_weights
 from approxpart.graph.nets import NetNames, Nets
 from approxpart.graph.tables import Converted, Tables
 from approxpart.primitives.arrays import Array, frozen
@@ -18,20 +19,21 @@ class Hypergraph(Converted):
     """An immutable hypergraph: nodes, and *nets* that each hold any number of them, their *pins*.
 
     `bisection`, `partition`, `certify`, `multiway_cut` and `verify` take one in place of a graph.
-    A pin listed twice counts once, a net of fewer than two pins is never cut, and equal nets add up.
+    A pin listed twice counts once, a net of under two pins is never cut, and equal nets add up.
 
     Parameters
     ----------
     nets : sequence or mapping
         The nodes of each net. A mapping gives the nets names, and otherwise a net's name is its
-        position. An XGI or HyperNetX hypergraph goes in as it is, with its attributes.
-    weights : sequence or mapping, optional
-        A number for each net; by default 1.
+        position. An XGI or HyperNetX hypergraph goes in as it is, with its attributes. Its
+        nodes keep their order if all are integers, and are otherwise sorted.
+    weights : sequence, mapping or str, optional
+        A number for each net, or the attribute that holds it; by default "weight", or else 1.
     nodes : iterable or int, optional
         All nodes in order, or their number. By default they are those that occur, in order of
         appearance, and the nodes of a set appear in sorted order.
-    node_weights : mapping or array, optional
-        A weight for each node, or a row of several.
+    node_weights : mapping, array or str, optional
+        A weight for each node or a row of several, or the attribute that holds it.
 
     Examples
     --------
@@ -51,8 +53,17 @@ class Hypergraph(Converted):
         if not is_hypergraph(nets):
             tables = from_nets(nets, nodes)
         else:
-            options.refuse("with a hypergraph, which has its own", nodes=nodes is not None)
+            if nodes is not None:
+                raise ValueError("nodes cannot be used with a hypergraph, which has its own")
             tables = as_tables(nets, nets=True)
+            if (
+                weights is None
+                and "weight" not in tables.edge_data
+                and not isinstance(nets, Converted)
+            ):
+                note_unused_numbers(tables.edge_data, "choose one with weights=")
+        if isinstance(weights, str):
+            weights = edge_values(tables, weights)
         tables = tables if weights is None else with_net_weights(tables, weights)
         self._keep(tables._replace(node_weights=own_weights(tables, node_weights)))
 
@@ -87,7 +98,7 @@ class Hypergraph(Converted):
         >>> ap.Hypergraph.from_matrix(np.array([[1, 1, 0], [0, 1, 1]])).nets
         {0: (0,), 1: (0, 1), 2: (1,)}
         """
-        return cls._from_tables(from_matrix(A, options.choice("model", model, MODELS)))
+        return cls._from_tables(from_matrix(A, model))
 
     @classmethod
     def _from_tables(cls, tables: Tables) -> Self:
@@ -118,7 +129,13 @@ class Hypergraph(Converted):
         return f"<Hypergraph: {', '.join(f'{n} {name}' for name, n in self._counts().items())}>"
 
     def _repr_html_(self) -> str:
-        return display.table("Hypergraph", self._counts(), {})
+        details = {"as read": self.reading} if self.reading else {}
+        return display.table("Hypergraph", self._counts(), details)
+
+    @property
+    def reading(self) -> str:
+        """What a reader had to choose, such as the format. It may be empty."""
+        return "; ".join(self._tables.reading)
 
     @property
     def _nets(self) -> tuple[Nets, NetNames]:

@@ -5,10 +5,17 @@ from collections.abc import Callable
 from typing import Any
 
 from approxpart.errors import InvalidGraphError
-from approxpart.graph.inputs import frames, libraries, matrices
+from approxpart.graph.inputs import frames, libraries, matrices, net_libraries
 from approxpart.graph.tables import Converted, Tables
 
-KINDS: tuple[tuple[str, str, Callable[[Any], Tables]], ...] = (
+Kind = tuple[str, str, Callable[[Any], Tables]]  # a module, a class in it, and the converter
+
+NET_KINDS: tuple[Kind, ...] = (
+    ("xgi", "Hypergraph", net_libraries.from_xgi),
+    ("xgi", "DiHypergraph", net_libraries.refuse_directed),
+    ("hypernetx", "Hypergraph", net_libraries.from_hypernetx),
+)
+KINDS: tuple[Kind, ...] = (
     ("networkx", "Graph", libraries.from_networkx),
     ("numpy", "ndarray", matrices.from_dense),
     ("scipy.sparse", "sparray", matrices.from_sparse),
@@ -17,11 +24,12 @@ KINDS: tuple[tuple[str, str, Callable[[Any], Tables]], ...] = (
     ("rustworkx", "PyGraph", libraries.from_rustworkx),
     ("rustworkx", "PyDiGraph", libraries.from_rustworkx),
     ("pandas", "DataFrame", frames.from_frame),
+    *NET_KINDS,
 )
 
 
 def as_tables(G: Any, *, nets: bool = False) -> Tables:
-    """The columns of any accepted kind of graph, or with `nets` hypergraph. `G` is left as it is."""
+    """The columns of any kind of graph, or with `nets` hypergraph. `G` is left as it is."""
     tables = _converted(G)
     if tables.nets is not None and not nets:
         raise InvalidGraphError(
@@ -32,14 +40,20 @@ def as_tables(G: Any, *, nets: bool = False) -> Tables:
 
 
 def is_hypergraph(G: Any) -> bool:
-    return isinstance(G, Converted) and G._tables.nets is not None
+    if isinstance(G, Converted):
+        return G._tables.nets is not None
+    return any(_is_a(G, module, name) for module, name, _ in NET_KINDS)
+
+
+def _is_a(G: Any, module: str, name: str) -> bool:
+    return isinstance(G, getattr(sys.modules.get(module), name, ()))
 
 
 def _converted(G: Any) -> Tables:
     if isinstance(G, Converted):
         return G._tables
     for module, name, convert in KINDS:
-        if isinstance(G, getattr(sys.modules.get(module), name, ())):
+        if _is_a(G, module, name):
             return convert(G)
     is_path = isinstance(G, str) or hasattr(G, "__fspath__")
     hint = "read a file with read_graph" if is_path else "Graph.from_edges takes a list of edges"

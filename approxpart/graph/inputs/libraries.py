@@ -46,8 +46,8 @@ def from_rustworkx(G: Any) -> Tables:
 
     indices = np.array(G.node_indices(), np.int64)
     ends = np.searchsorted(indices, np.array(G.edge_list(), np.int64).reshape(-1, 2).T)
-    edge_data = _columns([record(payload, True) for payload in G.edges()])
-    node_data = _columns([record(payload, False) for payload in G.nodes()])
+    edge_data = attribute_columns([record(payload, True) for payload in G.edges()])
+    node_data = attribute_columns([record(payload, False) for payload in G.nodes()])
     nodes, directed = tuple(indices.tolist()), hasattr(G, "in_degree")
     return without_loops(
         Tables(nodes, ends[0], ends[1], directed, with_weight_respelled(edge_data), node_data)
@@ -64,11 +64,11 @@ def from_networkx(G: Any) -> Tables:
             tails.append(tail)
             heads.append(head)
             records.append(record)
-    edge_data = _columns(records)
+    edge_data = attribute_columns(records)
     if len(records) < G.number_of_edges():  # an attribute that only loops have still exists
         for name in {name for *_, record in G.edges(data=True) for name in record} - {*edge_data}:
             edge_data[name] = np.full(len(records), None)
-    node_data = _columns([record for _, record in G.nodes(data=True)])
+    node_data = attribute_columns([record for _, record in G.nodes(data=True)])
     ends = np.array(tails, np.int32), np.array(heads, np.int32)
     return Tables(nodes, *ends, G.is_directed(), with_weight_respelled(edge_data), node_data)
 
@@ -80,7 +80,7 @@ class _StoredNone:
         return "None"
 
 
-def _columns(records: Sequence[Mapping[Any, Any]]) -> dict[Any, Array]:
+def attribute_columns(records: Sequence[Mapping[Any, Any]]) -> dict[Any, Array]:
     names: Collection[Any] = {name: None for record in records for name in record}
     stored_none = _StoredNone()
     columns = {}

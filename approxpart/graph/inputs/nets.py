@@ -29,8 +29,9 @@ def from_nets(nets: Any, nodes: Any) -> Tables:
         raise InvalidGraphError("nets is a sparse matrix: Hypergraph.from_matrix takes those")
     if hasattr(nets, "columns") or hasattr(nets, "adj"):
         raise InvalidGraphError(
-            f"nets is a {type(nets).__name__}: give the nodes of each net, as in Hypergraph(G.edges) "
-            "for a graph, or Hypergraph(frame.groupby(net)[node].agg(list)) for a table of pins"
+            f"nets is a {type(nets).__name__}: give the nodes of each net, as in "
+            "Hypergraph(G.edges) for a graph, or Hypergraph(frame.groupby(net)[node].agg(list)) "
+            "for a table of pins"
         )
     if not isinstance(nets, Iterable) or isinstance(nets, str | bytes):
         hint = "; read a file with read_hypergraph" * (
@@ -39,11 +40,7 @@ def from_nets(nets: Any, nodes: Any) -> Tables:
         raise InvalidGraphError(
             f"nets must be a sequence or a mapping of collections of nodes, not {nets!r}{hint}"
         )
-    is_named = hasattr(nets, "items") and not isinstance(nets, Set)  # a view of edges is a set
-    names = tuple(nets.keys()) if is_named else None
-    if names is not None and len(set(names)) < len(names):
-        raise InvalidGraphError("two nets have the same name")
-    listed = (members for _, members in nets.items()) if is_named else nets
+    names, listed = _named(nets)
     lists = [_members(members, names[at] if names else at) for at, members in enumerate(listed)]
     flat = list(itertools.chain.from_iterable(lists))
     try:
@@ -56,7 +53,7 @@ def from_nets(nets: Any, nodes: Any) -> Tables:
         twice = next(node for at, node in enumerate(order) if positions[node] != at)
         raise InvalidGraphError(f"nodes lists {twice!r} twice")
     for node in order:
-        if node is None or (isinstance(node, float) and node != node):
+        if _is_missing(node):
             raise InvalidGraphError(f"{node!r} cannot be a node: it stands for a missing value")
     sizes = np.fromiter(map(len, lists), np.int64, len(lists))
     for pin in np.flatnonzero(pins < 0)[:1]:
@@ -66,17 +63,47 @@ def from_nets(nets: Any, nodes: Any) -> Tables:
     return from_pins(order, sizes, pins, names)
 
 
+def _named(nets: Any) -> tuple[tuple[Hashable, ...] | None, Iterable[Any]]:
+    """The nets' names if they have any, and the members of each."""
+    if isinstance(nets, set | frozenset):
+        return None, in_fixed_order(nets)
+    if not hasattr(nets, "items") or isinstance(nets, Set):  # a view of edges is a set
+        return None, nets
+    names = tuple(nets.keys())
+    if len(set(names)) < len(names):
+        raise InvalidGraphError("two nets have the same name")
+    return names, (members for _, members in nets.items())
+
+
 def _members(members: Any, name: Hashable) -> Collection[Any]:
     if isinstance(members, list | tuple):
         return members
     if not isinstance(members, Iterable) or isinstance(members, str | bytes):
         raise InvalidGraphError(f"net {name!r} is {members!r}, and must be a collection of nodes")
-    if isinstance(members, Set):  # the order of a set of strings changes from run to run
-        try:
-            return sorted(members)
-        except TypeError:
-            return sorted(members, key=repr)
+    if isinstance(members, Set):
+        return in_fixed_order(members)
     return members.tolist() if hasattr(members, "tolist") else list(members)
+
+
+def in_fixed_order(items: Iterable[Any]) -> list[Any]:
+    """Sorted, since the order of a set of strings changes from one process to the next."""
+    try:
+        return sorted(items, key=_comparable)
+    except TypeError:
+        return sorted(items, key=lambda item: repr(_comparable(item)))
+
+
+def _comparable(item: Any) -> Any:
+    """Sets compare by inclusion, which leaves most pairs in no order."""
+    if isinstance(item, frozenset):
+        return tuple(map(_comparable, in_fixed_order(item)))
+    return tuple(map(_comparable, item)) if isinstance(item, tuple) else item
+
+
+def _is_missing(node: Any) -> bool:
+    if isinstance(node, float | np.floating):
+        return bool(node != node)
+    return node is None or type(node).__name__ in ("NAType", "NaTType")
 
 
 def _node_order(nodes: Any) -> Sequence[Hashable]:
@@ -85,7 +112,9 @@ def _node_order(nodes: Any) -> Sequence[Hashable]:
     if not isinstance(nodes, Iterable) or isinstance(nodes, str | bytes):
         raise ValueError(f"nodes must list the nodes or be their number, not {nodes!r}")
     if isinstance(nodes, range):
-        return nodes if nodes == range(len(nodes)) else tuple(nodes)
+        return nodes if nodes.step == 1 else tuple(nodes)
+    if isinstance(nodes, set | frozenset):
+        return tuple(in_fixed_order(nodes))
     return tuple(nodes.tolist() if hasattr(nodes, "tolist") else nodes)
 
 
@@ -113,6 +142,8 @@ def from_matrix(A: Any, model: str) -> Tables:
     """Only the pattern counts: the entries that are not zero once repeats are added up."""
     import scipy.sparse as sp
 
+    if not isinstance(model, str) or model not in MODELS:
+        raise ValueError(f"model must be one of {', '.join(map(repr, MODELS))}, not {model!r}")
     if not (sp.issparse(A) or isinstance(A, np.ndarray)) or A.ndim != 2:
         raise InvalidGraphError(
             f"expected a SciPy sparse matrix or a two-dimensional array, not {type(A).__name__}"
