@@ -65,7 +65,7 @@ from approxpart.solve.charges import ChargedPartition
 if TYPE_CHECKING:
     from approxpart import plot
     from approxpart.experiments import compare
-    from approxpart.io import read_graph, write_graph
+    from approxpart.io import read_graph, read_hypergraph, write_graph, write_hypergraph
     from approxpart.io.partitions import read_partition, write_partition
     from approxpart.io.saved import load, save
 
@@ -135,6 +135,7 @@ __all__ = [
     "partition",
     "plot",
     "read_graph",
+    "read_hypergraph",
     "read_partition",
     "reinforce",
     "save",
@@ -145,12 +146,13 @@ __all__ = [
     "verify",
     "vertex_separator",
     "write_graph",
+    "write_hypergraph",
     "write_partition",
 ]
 
 _LAZY = {  # imported at their first use, which most programs never reach
     "compare": "experiments",
-    **dict.fromkeys(("read_graph", "write_graph"), "io"),
+    **dict.fromkeys(("read_graph", "write_graph", "read_hypergraph", "write_hypergraph"), "io"),
     **dict.fromkeys(("read_partition", "write_partition"), "io.partitions"),
     **dict.fromkeys(("load", "save"), "io.saved"),
 }

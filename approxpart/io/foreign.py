@@ -1,16 +1,24 @@
 """Files that are not read, and that would pass for the edge list of another graph."""
 
+import functools
 import re
 from collections.abc import Callable
 from typing import NamedTuple
 
 from approxpart.errors import InvalidGraphError
+from approxpart.io.hypergraphs import hif, hmetis, patoh, registry
 from approxpart.io.tables.layout import sample
 from approxpart.io.text.lines import first_line
+
+_FOR_NETS = "read it with read_hypergraph"
 
 
 class ForeignFileError(InvalidGraphError):
     """Its message already says which format the file has."""
+
+
+class HypergraphFileError(ForeignFileError):
+    """The file is one for `read_hypergraph`."""
 
 
 class Foreign(NamedTuple):
@@ -18,6 +26,7 @@ class Foreign(NamedTuple):
     extensions: tuple[str, ...]
     recognise: Callable[[bytes], object]
     advice: str
+    error: type[ForeignFileError] = ForeignFileError
 
 
 def _is_lgl(text: bytes) -> bool:
@@ -55,7 +64,15 @@ FOREIGN = (
         "an hMETIS hypergraph",
         (".hgr", ".hmetis"),
         _is_hypergraph,
-        "hypergraphs are not read, so list two nodes and a weight on each line",
+        _FOR_NETS,
+        HypergraphFileError,
+    ),
+    Foreign(
+        "a PaToH hypergraph",
+        (".patoh",),
+        lambda text: patoh.has_shape(text) and registry.trial(patoh.read, text),
+        _FOR_NETS,
+        HypergraphFileError,
     ),
     Foreign(
         "an adjacency list",
@@ -89,4 +106,24 @@ def refuse_foreign(text: bytes, extension: str) -> None:
     for kind in FOREIGN:
         if extension in kind.extensions or kind.recognise(text):
             otherwise = "; if it is an edge list, pass format='edge_list'" * bool(kind.extensions)
-            raise ForeignFileError(f"the file looks like {kind.name}: {kind.advice}{otherwise}")
+            raise kind.error(f"the file looks like {kind.name}: {kind.advice}{otherwise}")
+
+
+def explain_by_nets(text: bytes, extension: str, has_format: bool) -> str:
+    """For a file that could not be read as a graph: raise if it is surely a hypergraph, and return
+    a note if it may be one. `has_format` says that a graph's format was named."""
+    if hif.recognise(text):
+        raise HypergraphFileError(f"the file looks like a HIF hypergraph: {_FOR_NETS}")
+    if not has_format and registry.find(extension):
+        raise HypergraphFileError(f"the file is named as a hypergraph: {_FOR_NETS}")
+    if patoh.has_shape(text) and registry.trial(patoh.read, text):
+        return " (it would pass for a hypergraph: give read_hypergraph format='patoh')"
+    tables = registry.trial(functools.partial(hmetis.read, blank_nets=False), text)
+    if tables is None or tables.nets is None or not tables.edge_count:
+        return ""
+    # A damaged METIS file can pass for hMETIS, but its highest node is the header's first number.
+    if tables.nets.pins.max(initial=-1) + 1 != len(tables.nodes):
+        return ""
+    if not has_format and len(tables.nodes) != tables.edge_count:
+        raise HypergraphFileError(f"the file looks like an hMETIS hypergraph: {_FOR_NETS}")
+    return " (it would pass for a hypergraph: give read_hypergraph format='hmetis')"

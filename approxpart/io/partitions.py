@@ -1,4 +1,4 @@
-"""Partition files as METIS and KaHIP write them: line i holds the part of node i."""
+"""Partition files as METIS, KaHIP and their kin write them: line i holds the part of node i."""
 
 import os
 import re
@@ -9,6 +9,8 @@ import numpy as np
 from approxpart.docstrings import documented
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.core import Graph
+from approxpart.graph.hypergraph import Hypergraph
+from approxpart.graph.inputs.convert import is_hypergraph
 from approxpart.graph.inputs.headers import brief, letters
 from approxpart.graph.inputs.names import canonical
 from approxpart.io.edges.options import MAX_BYTES
@@ -53,12 +55,14 @@ def write_partition(result: Cut, path: str | os.PathLike[str]) -> None:
 
 
 @documented()
-def read_partition(path: str | os.PathLike[str], graph: Graph, *, partial: bool = False) -> Array:
+def read_partition(
+    path: str | os.PathLike[str], graph: Graph | Hypergraph, *, partial: bool = False
+) -> Array:
     """Read a partition file, in which line i has the part of node i.
 
     Parameters
     ----------
-    graph : Graph
+    graph : Graph or Hypergraph
         The graph that it is for.
     partial : bool
         Whether a node may have the label -1, for no part.
@@ -77,6 +81,7 @@ def read_partition(path: str | os.PathLike[str], graph: Graph, *, partial: bool 
     -----
     Empty lines, comments and a header are skipped, and a label may be spelled as `2.0` or `"2"`.
     Rows of a node and its part, as `result.to_pandas().to_csv()` writes them, may be in any order.
+    The labels may also share lines, as PaToH writes them.
 
     Examples
     --------
@@ -86,6 +91,8 @@ def read_partition(path: str | os.PathLike[str], graph: Graph, *, partial: bool 
     >>> ap.read_partition("two.part", graph).tolist()
     [0, 1]
     """
+    if is_hypergraph(graph):
+        graph = Hypergraph(graph)  # that of another library gets its node order here
     try:
         lines = load_text(Path(path), MAX_BYTES).decode(errors="replace").split("\n")
         data = (line.strip() for line in lines[::-1] if not is_comment(line, SPACE))
@@ -96,7 +103,17 @@ def read_partition(path: str | os.PathLike[str], graph: Graph, *, partial: bool 
         raise ValueError(f"{path}: {error}") from None
 
 
-def _labels(rows: list[Row], graph: Graph, partial: bool) -> Array:
+def _unwrapped(rows: list[Row], size: int) -> list[Row]:
+    """A row for each label, if all stand on one line or fill lines of one width above 2."""
+    widths = [len(cells) for _, cells in rows]
+    is_filled = len(set(widths[:-1])) == 1 and widths[0] >= max(3, widths[-1])
+    if sum(widths) != size or not (len(rows) == 1 or is_filled):
+        return rows
+    return [(line, [cell]) for line, cells in rows for cell in cells]
+
+
+def _labels(rows: list[Row], graph: Graph | Hypergraph, partial: bool) -> Array:
+    rows = _unwrapped(rows, len(graph))
     if rows and {"node", "part"} <= set(names := list(map(letters, rows[0][1]))):
         both = names.index("node"), names.index("part")
         rows = [(line, [row[at] if at < len(row) else "" for at in both]) for line, row in rows]

@@ -8,7 +8,13 @@ from approxpart.docstrings import documented
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.core import Graph
 from approxpart.io.edges.options import MAX_BYTES, MAX_NODES, NodeWeight, Options
-from approxpart.io.foreign import ForeignFileError, refuse_foreign
+from approxpart.io.foreign import (
+    ForeignFileError,
+    HypergraphFileError,
+    explain_by_nets,
+    refuse_foreign,
+)
+from approxpart.io.hypergraphs import registry as hypergraphs
 from approxpart.io.registry import NAMES, Format, by_content, by_extension, by_name, suffix_of
 from approxpart.io.tables import edge_list
 from approxpart.io.text.source import load_text
@@ -91,6 +97,8 @@ def read_graph(
     options = Options(weight, node_weight, directed, max_bytes, max_nodes, header, encoding, ends)
     for_lists = "header" if header is not None else "ends" if ends is not None else None
     path = Path(path)
+    if (of_nets := hypergraphs.find(format)) and str(format).lower().strip(". ") != "json":
+        raise ValueError(f"format={of_nets.name!r} is for hypergraphs: use read_hypergraph")
     stated = by_extension(path) if format is None else by_name(format)
     text, suffix = b"", suffix_of(path)
     try:
@@ -110,8 +118,21 @@ def read_graph(
             )
         return Graph._from_tables(chosen.read(text, options))
     except InvalidGraphError as error:
-        note = "" if isinstance(error, ForeignFileError) else _format_note(stated, text)
-        raise InvalidGraphError(f"{path}: {error}{note}") from None
+        raise _explained(error, path, stated, text) from None
+
+
+def _explained(
+    error: InvalidGraphError, path: Path, stated: Format | None, text: bytes
+) -> InvalidGraphError:
+    """The error with the file's name, and with what else the file might be."""
+    if isinstance(error, ForeignFileError):
+        kind = HypergraphFileError if isinstance(error, HypergraphFileError) else InvalidGraphError
+        return kind(f"{path}: {error}")
+    try:
+        note = explain_by_nets(text, suffix_of(path), stated is not None)
+    except HypergraphFileError as found:
+        return HypergraphFileError(f"{path}: {found}")
+    return InvalidGraphError(f"{path}: {error}{_format_note(stated, text)}{note}")
 
 
 def _format_note(stated: Format | None, text: bytes) -> str:

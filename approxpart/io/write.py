@@ -4,10 +4,13 @@ import contextlib
 import gzip
 import itertools
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from approxpart.docstrings import documented
+from approxpart.errors import InvalidGraphError
+from approxpart.graph.inputs.convert import is_hypergraph
 from approxpart.graph.inputs.doubts import warn
 from approxpart.io.edges.outgoing import Outgoing
 from approxpart.io.registry import NAMES, by_extension, by_name
@@ -55,6 +58,8 @@ def write_graph(
     ...     path.read_text().split()
     ['source,target', 'a,b', 'b,c']
     """
+    if is_hypergraph(G):
+        raise InvalidGraphError("this is a hypergraph: write it with write_hypergraph")
     path = Path(path)
     name = path.name.lower()
     chosen = by_extension(path) if format is None else by_name(format)
@@ -63,14 +68,18 @@ def write_graph(
     if chosen is None:
         raise ValueError(f"the extension of {path.name!r} names no format: pass one of {NAMES}")
     graph = Outgoing(G, weight, node_weight, chosen.name)
-    lines = chosen.write(graph)
+    write_lines(graph, chosen.write(graph), path)
+
+
+def write_lines(graph: Outgoing, lines: Iterator[str], path: Path) -> None:
+    """Put the `lines` of `graph` in a file, and warn of what they leave out."""
     batch = list(itertools.islice(lines, _BATCH))  # a refusal comes before any file is opened
     with contextlib.ExitStack() as stack:
         stream: Any = stack.enter_context(replacing(path))
-        if name.endswith(".gz"):
+        if path.name.lower().endswith(".gz"):
             stream = stack.enter_context(gzip.GzipFile("", "wb", 6, stream, mtime=0))
         while batch:
             stream.write("\n".join([*batch, ""]).encode())
             batch = list(itertools.islice(lines, _BATCH))
     if omissions := graph.omissions():
-        warn(f"{path}: in the format {chosen.name!r}, {'; '.join(omissions)}")
+        warn(f"{path}: in the format {graph.format!r}, {'; '.join(omissions)}")

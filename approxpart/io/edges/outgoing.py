@@ -27,9 +27,11 @@ class Outgoing:
     direction of another. `notes` collects what the caller must be told once the file is written.
     """
 
+    noun = "edge"
+
     def __init__(self, G: Any, weight: Any, node_weight: Any, format: str) -> None:
         self.format = format
-        self.tables = tables = as_tables(G)
+        self.tables = tables = as_tables(G, nets=self.noun == "net")
         self.size, self.directed = len(tables.nodes), tables.directed
         self.tails, self.heads = tables.tails, tables.heads
         if not self.directed:
@@ -48,7 +50,7 @@ class Outgoing:
         self.weight_columns = [self._decimals(column, self.name_node) for column in columns]
         self.notes: list[str] = []
         self._unwritten = {
-            "edge": dict.fromkeys(
+            self.noun: dict.fromkeys(
                 name for name in tables.edge_data if name not in ("weight", weight)
             ),
             "node": dict.fromkeys(tables.node_data),
@@ -57,8 +59,8 @@ class Outgoing:
             displaced = tables.edge_data["weight"].tolist()
             if displaced != self.weights and any(value not in (1, None) for value in displaced):
                 self.notes.append(
-                    f"the edge attribute 'weight' is left out, as {brief(weight)} takes its place: "
-                    "copy it to another name to keep it"
+                    f"the {self.noun} attribute 'weight' is left out, as {brief(weight)} takes its "
+                    "place: copy it to another name to keep it"
                 )
         for name in node_weight if isinstance(node_weight, list | tuple) else [node_weight]:
             if isinstance(name, str):
@@ -121,13 +123,17 @@ class Outgoing:
 
     def edge_columns(self, fits: Fits) -> Columns:
         """The weights, and the attributes whose every value `fits`."""
-        columns = self._fitting("edge", self.tables.edge_data, "weight", fits)
+        columns = self._fitting(self.noun, self.tables.edge_data, "weight", fits)
         # Even unit weights are written beside other attributes, so that none is taken for them.
         return {"weight": self.weights, **columns} if self.weighted or columns else {}
 
     def node_columns(self, fits: Fits) -> Columns:
         columns = self._fitting("node", self.tables.node_data, OWN_WEIGHT, fits)
         return columns if self.node_weights is None else {OWN_WEIGHT: self.node_weights, **columns}
+
+    def node_attributes(self, fits: Fits) -> Columns:
+        """For a format that keeps them apart from the nodes' own weights."""
+        return self._fitting("node", self.tables.node_data, None, fits)
 
     def omissions(self) -> list[str]:
         return self.notes + [
@@ -136,7 +142,9 @@ class Outgoing:
             if names
         ]
 
-    def _fitting(self, kind: str, data: Mapping[Any, Array], taken: str, fits: Fits) -> Columns:
+    def _fitting(
+        self, kind: str, data: Mapping[Any, Array], taken: str | None, fits: Fits
+    ) -> Columns:
         columns = {}
         for name, column in data.items():
             if isinstance(name, str) and name != taken:

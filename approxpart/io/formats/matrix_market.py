@@ -1,4 +1,4 @@
-"""Matrix Market files, read as adjacency matrices.
+"""Matrix Market files, read as adjacency matrices or as patterns.
 
 A banner names the layout, the kind of value and the symmetry; a size line follows. The layout
 `coordinate` then lists `row column [value]`, and `array` lists values column by column.
@@ -6,7 +6,7 @@ A banner names the layout, the kind of value and the symmetry; a size line follo
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,6 +41,7 @@ class _Header(NamedTuple):
     field: str
     symmetry: str
     size: int
+    columns: int
     entries: int
 
     @property
@@ -58,10 +59,7 @@ def read(text: bytes, options: Options) -> Tables:
     """The graph in a Matrix Market file."""
     header = _read_header(text)
     options.require_size(header.size, header.line.number)
-    room = len(text) - header.line.end
-    if 2 * header.entries > room:
-        cause = f"{header.entries} entries, more than the {room} bytes after it can hold"
-        raise fault(header.line.number, f"the header promises {cause}")
+    _require_room(text, header)
     weighted = options.wants_weights(header.field != "pattern")
     if weighted and header.field == "complex":
         raise InvalidGraphError("complex values cannot be weights: pass weight=None to ignore them")
@@ -90,6 +88,29 @@ def read(text: bytes, options: Options) -> Tables:
     if upward is not downward:
         upward = unite(upward, downward, _ADVICE, compare=weighted and not is_mirrored)
     return make_tables(header.size, upward, None, weighted=weighted).noting(*reading)
+
+
+def read_pattern(text: bytes, options: Options) -> Any:
+    """Where a matrix of any shape is not zero, as a sparse array. Repeated entries add up."""
+    from scipy.sparse import csr_array
+
+    header = _read_header(text, square=False)
+    if (longer := max(header.size, header.columns)) > min(options.max_nodes, 2**31 - 1):
+        cause = f"{longer} rows or columns, more than the limit set by max_nodes or by 2^31"
+        raise fault(header.line.number, f"the header promises {cause}")
+    _require_room(text, header)
+    rows = _entry_rows(text, header)
+    numbers, entries = rows.values.reshape(-1, header.width), np.arange(header.entries)
+    if header.dense:
+        tails, heads = _dense_positions(entries, header)
+    else:
+        tails = rows.nodes(entries * header.width, header.size, "row")
+        heads = rows.nodes(entries * header.width + 1, header.columns, "column")
+    values: Array = np.ones(header.entries) if header.field == "pattern" else numbers[:, -1]
+    if header.field == "complex":
+        values = np.ascontiguousarray(numbers[:, -2:]).view(complex).ravel()
+    pattern = csr_array((values, (tails, heads)), (header.size, header.columns)) != 0
+    return pattern if header.symmetry == "general" else pattern + pattern.T
 
 
 def write(graph: Outgoing) -> Iterator[str]:
@@ -125,7 +146,7 @@ def _read_banner(text: bytes) -> list[str]:
     return words
 
 
-def _read_header(text: bytes) -> _Header:
+def _read_header(text: bytes, *, square: bool = True) -> _Header:
     _, layout, field, symmetry = _read_banner(text)
     dense = layout == "array"
     form = "rows columns" if dense else "rows columns entries"
@@ -136,15 +157,25 @@ def _read_header(text: bytes) -> _Header:
     if len(counts) != len(form.split()):
         raise fault(line.number, f"expected the size line '{form}', not {quote(line.content)}")
     size, columns = counts[:2]
-    if size != columns:
-        raise fault(line.number, f"an adjacency matrix must be square, not {size} by {columns}")
+    if size != columns and symmetry != "general" and not square:
+        raise fault(line.number, f"a {symmetry} matrix must be square, not {size} by {columns}")
+    if size != columns and square:
+        cause = f"an adjacency matrix must be square, not {size} by {columns}"
+        raise fault(line.number, f"{cause}: for any shape, pass a model to read_hypergraph")
     if not dense:
         entries = counts[2]
     elif symmetry == "general":
-        entries = size * size
+        entries = size * columns
     else:
         entries = size * (size - 1 if symmetry == "skew-symmetric" else size + 1) // 2
-    return _Header(line, dense, field, symmetry, size, entries)
+    return _Header(line, dense, field, symmetry, size, columns, entries)
+
+
+def _require_room(text: bytes, header: _Header) -> None:
+    room = len(text) - header.line.end
+    if 2 * header.entries > room:
+        cause = f"{header.entries} entries, more than the {room} bytes after it can hold"
+        raise fault(header.line.number, f"the header promises {cause}")
 
 
 def _entry_rows(text: bytes, header: _Header) -> Rows:
@@ -195,7 +226,7 @@ def _read_sides(rows: Rows, header: _Header, weighted: bool) -> tuple[Pairs, Pai
 
 def _dense_positions(entries: Array, header: _Header) -> tuple[Array, Array]:
     """The rows and columns of an array's entries. With a symmetry, it holds the lower triangle."""
-    top = np.arange(header.size) + (header.symmetry == "skew-symmetric")
+    top = np.arange(header.columns) + (header.symmetry == "skew-symmetric")
     if header.symmetry == "general":
         top[:] = 0
     starts = offsets(header.size - top, np.int64)

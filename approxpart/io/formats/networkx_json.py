@@ -29,20 +29,20 @@ def recognise(text: bytes) -> bool:
 
 def read(text: bytes, options: Options) -> Tables:
     """The graph in a node-link or adjacency file."""
-    document = _parse(decode(text))
+    document = parse(decode(text), "'nodes' and 'edges'")
     layouts = [key for key in ("edges", "links", "adjacency") if key in document]
     if "nodes" not in document or len(layouts) != 1:
         raise InvalidGraphError("expected 'nodes', and one of 'edges', 'links' and 'adjacency'")
-    nodes = _objects(document["nodes"], "'nodes'")
+    nodes = objects(document["nodes"], "'nodes'")
     directed, multigraph = _flag(document, "directed"), bool(_flag(document, "multigraph"))
     if layouts == ["adjacency"]:
         index = _index(nodes, "id")
         edges, sources = _adjacent(document["adjacency"], list(index))
-        targets = _take(edges, "id", "edge")
+        targets = take_names(edges, "id", "edge")
         multigraph = False  # even a multigraph lists each edge at both its ends
     else:
-        edges = _objects(document[layouts[0]], repr(layouts[0]))
-        sources, targets = (_take(edges, key, "edge") for key in _end_keys(edges))
+        edges = objects(document[layouts[0]], repr(layouts[0]))
+        sources, targets = (take_names(edges, key, "edge") for key in _end_keys(edges))
         by_name = any(isinstance(end, str) for end in sources) and all("id" not in n for n in nodes)
         index = _index(nodes, "name" if by_name else "id")
     counts = range(1, len(edges) + 1)
@@ -65,13 +65,13 @@ def read(text: bytes, options: Options) -> Tables:
 def write(graph: Outgoing) -> Iterator[str]:
     """The lines of a node-link file."""
     for at, node in enumerate(graph.tables.nodes):
-        if node is None or not _is_plain(node):
+        if node is None or not is_plain(node):
             advice = "names must be text, numbers or tuples of those"
             raise graph.refusal(graph.name_node(at), advice)
     multigraph = graph.parallel_edge() is not None
     taken = ("source", "target", "key") if multigraph else ("source", "target")
-    node_columns = graph.node_columns(lambda name, value: name != "id" and _is_plain(value))
-    edge_columns = graph.edge_columns(lambda name, value: name not in taken and _is_plain(value))
+    node_columns = graph.node_columns(lambda name, value: name != "id" and is_plain(value))
+    edge_columns = graph.edge_columns(lambda name, value: name not in taken and is_plain(value))
     names, dump = graph.tables.nodes, json.JSONEncoder(default=native).encode
     yield f'{{"directed": {dump(graph.directed)}, "multigraph": {dump(multigraph)}, "graph": {{}},'
     yield '"nodes": ['
@@ -84,7 +84,7 @@ def write(graph: Outgoing) -> Iterator[str]:
     yield "]}"
 
 
-def _parse(text: str) -> dict[str, Any]:
+def parse(text: str, expected: str) -> dict[str, Any]:
     try:
         document = json.loads(text)
     except json.JSONDecodeError as error:
@@ -93,7 +93,7 @@ def _parse(text: str) -> dict[str, Any]:
     except (ValueError, RecursionError):
         raise InvalidGraphError("the JSON is nested too deeply, or has too long a number") from None
     if not isinstance(document, dict):
-        raise InvalidGraphError("expected a JSON object with 'nodes' and 'edges'")
+        raise InvalidGraphError(f"expected a JSON object with {expected}")
     return {key.lower(): value for key, value in document.items()}
 
 
@@ -104,7 +104,7 @@ def _flag(document: dict[str, Any], name: str) -> bool | None:
     return None if value is None else bool(value)
 
 
-def _objects(value: Any, name: str) -> list[dict[str, Any]]:
+def objects(value: Any, name: str) -> list[dict[str, Any]]:
     if not isinstance(value, list) or not all(isinstance(item, dict) for item in value):
         raise InvalidGraphError(f"{name} must be a list of objects")
     return value
@@ -118,7 +118,7 @@ def _end_keys(edges: list[dict[str, Any]]) -> list[str]:
     return ["source", "target"] if is_usual else [keys[at] for at in pairs[0]]
 
 
-def _take(records: list[dict[str, Any]], key: str, kind: str) -> list[Hashable]:
+def take_names(records: list[dict[str, Any]], key: str, kind: str) -> list[Hashable]:
     """Remove the node that each record names under `key`."""
     names = []
     for count, entry in enumerate(records, 1):
@@ -155,7 +155,7 @@ def _index(nodes: list[dict[str, Any]], key: str) -> dict[Hashable, int]:
     if not any(name.lower() == key for node in nodes for name in node):
         return {position: position for position in range(len(nodes))}
     index: dict[Hashable, int] = {}
-    for position, name in enumerate(_take(nodes, key, "node")):
+    for position, name in enumerate(take_names(nodes, key, "node")):
         if index.setdefault(name, position) != position:
             raise InvalidGraphError(f"node {position + 1}: the {key} {brief(name)} is taken")
     return index
@@ -164,15 +164,15 @@ def _index(nodes: list[dict[str, Any]], key: str) -> dict[Hashable, int]:
 def _adjacent(lists: Any, names: list[Hashable]) -> tuple[list[dict[str, Any]], list[Hashable]]:
     if not isinstance(lists, list) or len(lists) != len(names):
         raise InvalidGraphError(f"'adjacency' must have a list for each of the {len(names)} nodes")
-    edges = [edge for row in lists for edge in _objects(row, "each entry of 'adjacency'")]
+    edges = [edge for row in lists for edge in objects(row, "each entry of 'adjacency'")]
     return edges, [name for name, row in zip(names, lists) for _ in row]
 
 
-def _is_plain(value: Any) -> bool:
+def is_plain(value: Any) -> bool:
     """Whether JSON can spell `value`."""
     value = native(value)
     if isinstance(value, list | tuple):
-        return all(map(_is_plain, value))
+        return all(map(is_plain, value))
     if isinstance(value, dict):
-        return all(isinstance(key, str) and _is_plain(item) for key, item in value.items())
+        return all(isinstance(key, str) and is_plain(item) for key, item in value.items())
     return isinstance(value, str | bool) or is_number(value)

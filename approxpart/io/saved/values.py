@@ -96,11 +96,10 @@ class Writer:
                 "denominator": self.value(value.denominator),
             }
         if isinstance(value, range):
-            return (
-                {"type": "range", "size": len(value)}
-                if value is self._nodes
-                else self._refuse(value)
-            )
+            if value is not self._nodes or value.step != 1:
+                self._refuse(value)
+            start = {"start": value.start} if value.start else {}
+            return {"type": "range", "size": len(value), **start}
         if isinstance(value, frozenset):
             return {"type": "frozenset", "items": sorted(map(self.value, value), key=repr)}
         if isinstance(value, bytes):
@@ -171,7 +170,7 @@ class Reader:
             "float": lambda text: float(text),
             "integer": lambda hex: int(hex, 16),
             "fraction": Fraction,
-            "range": lambda size: range(size),
+            "range": lambda size, start=0: range(start, start + size),
             "frozenset": lambda items: frozenset(items),
             "bytes": lambda hex: bytes.fromhex(hex),
             "array": lambda file: self._read_array(file),

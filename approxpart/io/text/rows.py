@@ -40,12 +40,12 @@ class Rows(NamedTuple):
         """One number, as messages print it."""
         return str(self.large.get(place, float(self.values[place]))).removesuffix(".0")
 
-    def nodes(self, places: Array, size: int) -> Array:
+    def nodes(self, places: Array, size: int, noun: str = "node") -> Array:
         """Node numbers from 1 to `size`, as positions from 0."""
         numbers = self.values[places]
         known = (numbers >= 1) & (numbers <= size) & (numbers == np.floor(numbers))
         for place in places[~known][:1]:
-            cause = f"there is no node {self.show(place)}: nodes are numbered from 1 to {size}"
+            cause = f"there is no {noun} {self.show(place)}: {noun}s are numbered from 1 to {size}"
             raise fault(self.line_of(place), cause)
         return numbers.astype(np.int32) - 1
 
