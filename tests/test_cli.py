@@ -186,3 +186,82 @@ def test_an_output_is_tried_by_a_real_write_before_the_work(flag, old, path, mon
     assert f"cannot write {target}: Permission denied" in capsys.readouterr().err
     assert main(["bisect", str(path.with_name("missing")), flag, str(target)]) == 2
     assert {file.name: file.read_text() for file in path.parent.iterdir()} == before
+
+
+CIRCUIT = "3 6 1\n9 1 2 3\n2 1 3 4 6\n9 4 5 6\n"
+QUICK = ("--effort", "fast", "--no-bound")
+
+
+@pytest.fixture
+def circuit(tmp_path):
+    (tmp_path / "circuit.hgr").write_text(CIRCUIT)
+    return tmp_path / "circuit.hgr"
+
+
+def test_a_hypergraph_from_bisect_to_verify(run, circuit, tmp_path, capsys):
+    figures = run("bisect", circuit, "--effort", "fast", "--save", tmp_path / "a.zip")
+    expected = {"nodes": 6, "nets": 3, "pins": 10, "objective": "cut", "value": 2}
+    assert figures.items() >= expected.items() and "edges" not in figures
+    assert run("verify", circuit, tmp_path / "a.zip")["lower_bound"] == figures["lower_bound"] > 0
+    assert main(["verify", str(circuit), str(tmp_path / "a.zip"), "--weight", "none"]) == 1
+    assert main(["bisect", str(circuit), *QUICK]) == 0
+    assert "nets          3" in capsys.readouterr().out
+
+
+def test_the_objective_reaches_each_command(run, circuit, path, tmp_path):
+    (tmp_path / "parts").write_text("0 0 1 1 2 2\n")
+    for name, value in (("cut", 20), ("km1", 22)):
+        flags = ("--objective", name, "--no-bound")
+        assert run("certify", circuit, tmp_path / "parts", *flags)["value"] == value
+    km1 = ("--objective", "km1", *QUICK)
+    assert run("partition", circuit, "-k", 6, *km1)["value"] == 9 * 2 + 2 * 3 + 9 * 2
+    assert run("multiway", circuit, 1, 2, 3, *km1)["value"] == 9 * 2 + 2
+    assert run("bisect", circuit, "--fix", 1, 0, "--fix", 2, 1, *km1)["value"] >= 9
+    figures = run("bisect", path, "--objective", "volume", *QUICK)
+    assert (figures["objective"], figures["value"], figures["edges"]) == ("volume", 2, 3)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "flags"),
+    [
+        ("a.txt", CIRCUIT, []),
+        ("a.graph", CIRCUIT, ["--format", "hMETIS"]),
+        ("a.u", "0 3 1 3\n0 1 2\n", []),
+        ("a", "0 3 1 3\n0 1 2\n", []),
+        ("a.json", json.dumps({"incidences": [{"edge": 0, "node": v} for v in "abc"]}), []),
+        (
+            "a.mtx",
+            "%%MatrixMarket matrix array real general\n2 1\n1\n1\n",
+            ["--model", "fine-grain"],
+        ),
+    ],
+)
+def test_hypergraph_files_are_recognised(run, tmp_path, name, text, flags):
+    (tmp_path / name).write_text(text)
+    assert run("bisect", tmp_path / name, *flags, *QUICK)["nets"] > 0
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "flags", "cause"),
+    [
+        ("a.hgr", "1 2\n1 3\n", [], "line 2: there is no node 3"),
+        ("a.u", "1 3 2 5\n1 2 3\n1 4\n", [], "line 3: there is no node 4"),
+        ("a.hgr", CIRCUIT, ["--keep-arcs"], "--keep-arcs is for graphs"),
+        ("a.hgr", CIRCUIT, ["--objective", "volume"], "--objective volume is for graphs"),
+        ("a.hgr", CIRCUIT, ["--method", "feige_krauthgamer"], "hypergraph"),
+        ("a.hgr", CIRCUIT, ["--model", "row-net"], "Matrix Market"),
+        ("a.graph", CIRCUIT, [], "pass --format hmetis"),
+        ("a.txt", "4 5\n2 3 4\n1 3\n1 2 4\n1\n", [], "one direction"),
+        ("a.mtx", "%%MatrixMarket matrix array real general\n2 1\n1\n1\n", [], "pass --model"),
+    ],
+)
+def test_bad_hypergraph_input_exits_2(tmp_path, capsys, name, text, flags, cause):
+    (tmp_path / name).write_text(text)
+    assert main(["bisect", str(tmp_path / name), *flags]) == 2
+    assert cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("flag", ["--o", "--ou", "-o"])
+def test_output_keeps_its_abbreviations(run, path, tmp_path, flag):
+    run("bisect", path, flag, tmp_path / "out", *QUICK)
+    assert sorted((tmp_path / "out").read_text().split()) == ["0", "0", "1", "1"]

@@ -16,16 +16,16 @@ import numpy as np
 import approxpart as ap
 from approxpart import display
 from approxpart.checker.parametric import ARGUMENTS, parametric_kind
+from approxpart.cli.reading import Input, read_input
 from approxpart.graph.numbers import show
 from approxpart.io.text.atomic import check_writable
 from approxpart.primitives import ahead
 from approxpart.run import Run
 
-READING = ("format", "header", "ends", "encoding", "max_bytes", "max_nodes")
 PASSED_ON = (
     *("k", "imbalance", "size", "min_weight", "max_weight", "connected", "migration_cost"),
     *("method", "refine", "alpha", "ratio_cut", "bound", "effort", "time_limit", "solver"),
-    *("tolerance", "memory_limit", "seed", "threads", "progress"),
+    *("tolerance", "memory_limit", "seed", "threads", "progress", "objective"),
 )
 
 
@@ -47,7 +47,7 @@ def multiway(options: Namespace) -> None:
 
 def verify(options: Namespace) -> None:
     given = vars(options)
-    result, (graph, keywords) = ap.load(given["result_file"]), _read(given)
+    result, (graph, keywords) = ap.load(given["result_file"]), read_input(given)
     if kind := parametric_kind(result):
         raise ValueError(
             f"{given['result_file']} holds a {kind}, which is checked from Python: call "
@@ -87,8 +87,8 @@ def compile_kernels(options: Namespace) -> None:
 def _solve(function: Callable[..., ap.Partition], options: Namespace) -> None:
     given = vars(options)
     _check_outputs(given)
-    graph, keywords = _read(given)
-    if graph.is_directed():
+    graph, keywords = read_input(given)
+    if isinstance(graph, ap.Graph) and graph.is_directed():
         raise ValueError(
             f"{given['file']}: the graph is directed: add --keep-arcs, so that a cut pays for "
             "every "
@@ -123,13 +123,13 @@ def say(line: str) -> None:
 
 
 @contextlib.contextmanager
-def _telling(path: str, graph: ap.Graph) -> Iterator[None]:
+def _telling(path: str, graph: Input) -> Iterator[None]:
     """Say what the reader chose: within a second, unless bad options end the work before that."""
     once = threading.Lock()
 
     def tell() -> None:
         if graph.reading and once.acquire(blocking=False):
-            size = f"{len(graph)} nodes and {graph.number_of_edges()} edges"
+            size = " and ".join(f"{count} {name}" for name, count in [*_sizes(graph).items()][:2])
             say(f"read {size} from {path}: {graph.reading}")
 
     (timer := threading.Timer(1, tell)).start()
@@ -140,7 +140,7 @@ def _telling(path: str, graph: ap.Graph) -> Iterator[None]:
         timer.cancel()
 
 
-def _named_nodes(given: dict[str, Any], graph: ap.Graph) -> dict[str, Any]:
+def _named_nodes(given: dict[str, Any], graph: Input) -> dict[str, Any]:
     """The keywords that hold nodes."""
     wanted = given.keys() & {"separate", "terminals", "together", "fix"}
     names = {str(node): node for node in graph.nodes} if wanted else {}
@@ -161,31 +161,6 @@ def _named_nodes(given: dict[str, Any], graph: ap.Graph) -> dict[str, Any]:
         if (other := keywords.setdefault("fixed", {}).setdefault(node, part)) != part:
             raise ap.InfeasibleError(f"node {node!r} is fixed in parts {other} and {part}")
     return keywords
-
-
-def _read(given: dict[str, Any]) -> tuple[ap.Graph, dict[str, Any]]:
-    """The graph, and the keywords that make the library use the chosen weights."""
-    reading: dict[str, Any]
-    reading = {name: given[name] for name in READING if name in given}
-    if "weight" in given:
-        reading["weight"] = None if given["weight"].lower() == "none" else given["weight"]
-    if "directed" in given and "undirected" in given:
-        raise ValueError("--directed cannot be used with --undirected")
-    if given.keys() & {"directed", "undirected"}:
-        reading["directed"] = "directed" in given
-    name = given.get("node_weight", "")
-    if name and name.lower() != "none":
-        reading["node_weight"] = int(name) if name.isdigit() else name
-    try:
-        graph = ap.read_graph(given["file"], **reading)
-    except ap.InvalidGraphError:
-        if "," not in name:  # a single attribute's name may have a comma, so that is tried first
-            raise
-        reading["node_weight"] = [int(word) if word.isdigit() else word for word in name.split(",")]
-        graph = ap.read_graph(given["file"], **reading)
-    if given.keys() & {"keep_arcs", "merge_arcs"}:
-        graph = graph.to_undirected(given.get("merge_arcs"))
-    return graph, {"node_weight": np.ones(len(graph), int)} if name.lower() == "none" else {}
 
 
 def _check_outputs(given: dict[str, Any]) -> None:
@@ -209,10 +184,18 @@ def _check_outputs(given: dict[str, Any]) -> None:
         used.append(path)
 
 
-def _figures(graph: ap.Graph, result: ap.Partition) -> dict[str, Any]:
+def _sizes(graph: Input) -> dict[str, int]:
+    if isinstance(graph, ap.Graph):
+        return {"nodes": len(graph), "edges": graph.number_of_edges()}
+    return {"nodes": len(graph), "nets": graph.number_of_nets(), "pins": graph.number_of_pins()}
+
+
+def _figures(graph: Input, result: ap.Partition) -> dict[str, Any]:
+    objective = result.rule.objective if isinstance(result.rule, ap.SizeRule) else "cut"
+    is_edge_cut = objective == "cut" and isinstance(graph, ap.Graph)
     return {
-        "nodes": graph.number_of_nodes(),
-        "edges": graph.number_of_edges(),
+        **_sizes(graph),
+        **({} if is_edge_cut else {"objective": objective}),
         "value": result.value,
         "lower_bound": result.lower_bound,
         "gap": display.Percent(result.gap),

@@ -9,7 +9,9 @@ import approxpart
 from approxpart.amortized.divide import RELAXATIONS
 from approxpart.cli import commands
 from approxpart.effort import PRESETS
+from approxpart.graph.inputs.nets import MODELS
 from approxpart.problems import bisection, multiway, partition
+from approxpart.rules import OBJECTIVES
 from approxpart.solve.provers import PROVERS
 
 
@@ -49,7 +51,7 @@ def build_parser() -> argparse.ArgumentParser:
             name, help=summary, description=summary, argument_default=argparse.SUPPRESS
         )
         sub.set_defaults(command=command)
-        sub.add_argument("file", metavar="FILE", help="the graph")
+        sub.add_argument("file", metavar="FILE", help="the graph or hypergraph")
         _input_flags(sub)
         return sub
 
@@ -61,6 +63,7 @@ def build_parser() -> argparse.ArgumentParser:
     group.add_argument("--size", type=numbers, help="the exact weight of the first part")
     group.add_argument("--separate", nargs=2, metavar="NODE", help="two nodes to keep apart")
     _tie_flags(group)
+    _objective_flag(group)
     _search_flags(group, bisection.METHODS)
     _effort_flags(sub)
     _output_flags(sub)
@@ -91,6 +94,7 @@ def build_parser() -> argparse.ArgumentParser:
     group = sub.add_argument_group("the partition")
     group.add_argument("--connected", action="store_true", help="every part is connected")
     _tie_flags(group)
+    _objective_flag(group)
     group.add_argument("--method", choices=multiway.METHODS)
     _effort_flags(sub)
     _output_flags(sub)
@@ -124,6 +128,15 @@ def _rule_flags(group: Any, default: str) -> None:
     _short_form(group, "--mi", "min_weight", limits)
     group.add_argument("--connected", action="store_true", help="every part is connected")
     _tie_flags(group)
+    _objective_flag(group)
+
+
+def _objective_flag(group: Any) -> None:
+    group.add_argument(
+        "--objective",
+        choices=OBJECTIVES,
+        help="the edges or nets cut (default); each net's parts less one; or a graph's volume",
+    )
 
 
 def _tie_flags(group: Any) -> None:
@@ -147,7 +160,10 @@ def _input_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading the graph")
     group.add_argument("--format", help="the file's format (default: by its name, then content)")
     _short_form(group, "--f", "format", str)
-    group.add_argument("--weight", metavar="NAME", help="the edge weights; 'none' makes them 1")
+    group.add_argument("--model", choices=MODELS, help="read a Matrix Market file as a hypergraph")
+    group.add_argument(
+        "--weight", metavar="NAME", help="the weights of edges or nets; 'none' makes them 1"
+    )
     group.add_argument(
         "--node-weight",
         metavar="NAME[,NAME...]",
@@ -203,4 +219,5 @@ def _output_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("output")
     group.add_argument("--json", action="store_true", help="print the result as JSON")
     group.add_argument("--output", "-o", metavar="PATH", help="write a part number per line")
+    _short_form(group, "--o", "output", str)
     group.add_argument("--save", metavar="PATH", help="write the result with its certificate")
