@@ -419,3 +419,62 @@ def test_fixed_grouped_and_moved_nodes_are_marked():
     for ax in plot.partition(G, result), plot.embedding(G, result):
         counts = [len(artist(ax, name).get_offsets()) for name in ("fixed", "together", "moved")]
         assert counts == [1, 2, 1]
+
+
+def rays(ax, name):
+    return sorted(tuple(np.ravel(segment)) for segment in artist(ax, name).get_segments())
+
+
+def test_nets_are_stars_and_cut_ones_are_marked():
+    H = ap.Hypergraph([[0, 1, 2], [2, 3], [1, 3, 4], [4]])
+    pos = [(0, 0), (3, 0), (0, 3), (3, 3), (6, 0)]
+    ax = plot.partition(H, ap.certify(H, [0, 0, 0, 1, 2], objective="km1", bound=False), pos=pos)
+    assert rays(ax, "edges") == [(0, 0, 1, 1), (0, 3, 1, 1), (3, 0, 1, 1)]
+    assert rays(ax, "cut") == [
+        (0, 3, 1.5, 3),
+        (3, 0, 4, 1),
+        (3, 3, 1.5, 3),
+        (3, 3, 4, 1),
+        (6, 0, 4, 1),
+    ]
+    assert colours(ax) == [COLOURS[0]] * 3 + [COLOURS[1], COLOURS[2]]
+    assert "cut (2 nets)" in legend(ax) and ax.get_title().startswith("km1 3,")
+
+
+def test_a_net_of_every_node_is_an_outline_and_leaves_the_layout_alone():
+    nets, labels = [[v, v + 1, v + 2] for v in range(58)], [v // 6 for v in range(60)]
+    without, ax = (plot.partition(ap.Hypergraph(n), labels) for n in (nets, [*nets, range(60)]))
+    assert np.array_equal(points(ax), points(without)) and rays(ax, "cut") == rays(without, "cut")
+    assert len(rays(ax, "cut outlines")) == 1 and "cut (19 nets)" in legend(ax)
+    assert all(colours(ax)[v] != colours(ax)[v + 6] for v in range(54))
+
+
+@pytest.mark.parametrize("rows", [[[1, 1, 1], [0, 1, 0], [1, 1, 0]], [[1, 1], [1, 1]], [[1]]])
+def test_a_fine_grain_model_is_drawn_as_its_matrix(rows):
+    H = ap.Hypergraph.from_matrix(np.array(rows), "fine-grain")
+    ax = plot.partition(H, [int(i > 0) for i, _ in H.nodes])
+    assert points(ax).tolist() == [[j, -i] for i, j in H.nodes]
+    assert rays(ax, "cut") == [(j, 1 - len(rows), j, 0) for j in range(2) if len(rows) > 1]
+
+
+@pytest.mark.parametrize("nets", [[AWKWARD], [AWKWARD[:2], AWKWARD[2:]], [[v] for v in AWKWARD]])
+def test_the_names_in_a_hypergraph_stay_text(nets):
+    ax = plot.partition(ap.Hypergraph(nets), AWKWARD)
+    ax.figure.savefig(io.BytesIO())
+    assert [text.get_text() for text in ax.texts] == AWKWARD
+    assert any("net" in words for words in legend(ax))
+
+
+def test_a_volume_is_named():
+    G = nx.star_graph(3)
+    ax = plot.partition(G, ap.certify(G, [0, 0, 1, 1], objective="volume", bound=False))
+    assert ax.get_title().startswith("volume 3,") and "cut (2 edges)" in legend(ax)
+
+
+def test_other_pictures_of_a_hypergraph():
+    H = ap.Hypergraph([[v, (v + 1) % 8, (v + 3) % 8] for v in range(8)])
+    result = ap.bisection(H, effort="fast")
+    assert plot.convergence(result).has_data()
+    for draw in (plot.embedding, plot.metric):
+        with pytest.raises(ValueError, match="this is a hypergraph"):
+            draw(H, result)

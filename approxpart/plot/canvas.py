@@ -42,7 +42,7 @@ def size_in_points(ax: Axes) -> tuple[float, float]:
     return box.width * 72 / ax.figure.dpi, box.height * 72 / ax.figure.dpi
 
 
-def lines(ax: Axes, segments: Array, name: str, **style: Any) -> Any:
+def lines(ax: Axes, segments: Array | list[Array], name: str, **style: Any) -> Any:
     """Add `segments` as one collection, whose `gid` is `name`."""
     from matplotlib.collections import LineCollection
 

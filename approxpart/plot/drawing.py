@@ -16,20 +16,32 @@ MOST_ARROWS = 3000
 
 
 class Drawing:
-    """`diameter` is that of a node and `width` that of an ordinary edge, both in points."""
+    """`diameter` is that of a node and `width` that of an ordinary edge, both in points.
 
-    def __init__(self, instance: Instance, pos: Any, ax: canvas.Axes | None) -> None:
+    `lines` is how many will be drawn, if not one per edge. `margin` is further room, in data.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        pos: Any,
+        ax: canvas.Axes | None,
+        *,
+        lines: int | None = None,
+        margin: float = 0,
+    ) -> None:
         self.instance = instance
         self.points = positions(instance, pos)
         low, high = self.points.min(axis=0), self.points.max(axis=0)
         longest = float((high - low).max()) or 1.0
         spans = np.maximum(high - low, longest / 4) + longest * (0.16 if self.named else 0.06)
+        spans += margin
         height = float(np.clip(6 * spans[1] / spans[0], 2, 5.4))
         self.ax = canvas.axes(ax, (6.4, height + 0.8))
         self._unit = float((spans / canvas.size_in_points(self.ax)).max())  # a point, in data
         spacing = math.sqrt(spans.prod() / instance.size) / self._unit
         self.diameter = float(np.clip(0.3 * spacing, 1, 11))
-        crowding = max(1, len(instance.tails) / (3 * instance.size))
+        crowding = max(1, (len(instance.tails) if lines is None else lines) / (3 * instance.size))
         self.width = float(np.clip(0.07 * spacing / math.sqrt(crowding), 0.25, 1.2))
         left, right = (low + high - spans) / 2, (low + high + spans) / 2
         self.ax.set(xlim=(left[0], right[0]), ylim=(left[1], right[1]), aspect="equal")
@@ -39,15 +51,23 @@ class Drawing:
     def named(self) -> bool:
         return self.instance.size <= MOST_NAMES
 
+    @property
+    def noun(self) -> str:
+        return "edge" if self.instance.tables.net_names is None else "net"
+
+    def segments(self, chosen: Array) -> Array:
+        """The lines that show the `chosen` edges, each as two points."""
+        ends = self.instance.tails[chosen], self.instance.heads[chosen]
+        return np.stack([self.points[end] for end in ends], axis=1)
+
     def length(self, chosen: Array) -> float:
         """The total length of the `chosen` edges on the page, in points."""
-        along = self.points[self.instance.tails[chosen]] - self.points[self.instance.heads[chosen]]
+        along = np.diff(self.segments(chosen), axis=1)[:, 0]
         return float(np.hypot(*along.T).sum()) / self._unit
 
     def edges(self, chosen: Array, name: str, colours: Any, widths: Any, **style: Any) -> Any:
         """Draw the `chosen` edges. Arcs get an arrowhead unless there are too many to see."""
-        ends = self.instance.tails[chosen], self.instance.heads[chosen]
-        segments = np.stack([self.points[end] for end in ends], axis=1)
+        segments = self.segments(chosen)
         if self.instance.directed and len(self.instance.tails) <= MOST_ARROWS:
             self._arrows(segments, f"{name} arrows", colours, style.get("zorder", 1))
         return canvas.lines(self.ax, segments, name, colors=colours, linewidths=widths, **style)

@@ -11,6 +11,7 @@ from approxpart.graph.gate import admit
 from approxpart.graph.instance import Instance
 from approxpart.plot import canvas
 from approxpart.plot.drawing import Drawing
+from approxpart.plot.nets import drawing_of, nets_of
 from approxpart.primitives.arrays import Array, groups
 from approxpart.results import Cut, VertexSeparator
 from approxpart.rules import SizeRule
@@ -22,7 +23,7 @@ MOST_INK = 20_000  # square points: more would black out the page, and go behind
 _REMOVED = 2**100  # stands for -1, which `read_parts` refuses, and sorts among the other numbers
 
 
-@documented()
+@documented(nets=True)
 def partition(
     G: Any, result: Any, *, pos: Any = None, ax: canvas.Axes | None = None
 ) -> canvas.Axes:
@@ -32,6 +33,10 @@ def partition(
     mapping. The label -1 is a removed node. Past seven parts the colours repeat, and parts that
     touch get different ones wherever a greedy choice allows. Fixed nodes are squares, those in a
     group are diamonds, and those that have moved have a black rim.
+
+    A net of a hypergraph is a line from each pin to their centre. One that holds over 30 nodes and
+    over a twentieth of all is a dashed outline. The fine-grain model of a matrix is drawn as that
+    matrix, unless `pos` is given.
 
     `pos` is a mapping from node to (x, y), an array in node order, or a node attribute's name. By
     default it is the attribute "pos", or the nodes' names if they are pairs of numbers, or else a
@@ -53,16 +58,16 @@ def partition(
     >>> G = nx.grid_2d_graph(4, 4)
     >>> ax = ap.plot.partition(G, ap.bisection(G))
     """
-    instance = admit(G, None, directed=True)
+    instance = admit(G, None, directed=True, nets=True)
     labels, names = _read(instance, result)
-    drawing = Drawing(instance, pos, ax)
+    drawing = drawing_of(instance, pos, ax)
     kept, cut = labels >= 0, _cut(instance, labels, result)
     palette = np.array(canvas.COLOURS)[_colour_numbers(instance, labels)]
-    tails, heads = labels[instance.tails], labels[instance.heads]
-    inside = (tails == heads) & ~cut
+    least, most = _label_ranges(instance, labels)
+    inside = (least == most) & ~cut
     if (passing := ~inside & ~cut).any():
         drawing.edges(passing, "uncut arcs", canvas.GREY, drawing.width, alpha=0.6, zorder=1)
-    drawing.edges(inside, "edges", palette[tails[inside]], drawing.width, alpha=0.5, zorder=1)
+    drawing.edges(inside, "edges", palette[least[inside]], drawing.width, alpha=0.5, zorder=1)
     entries = [
         (canvas.swatch(colour), f"{name} ({_counted(size, 'node')})")
         for colour, name, size in zip(palette, names, np.bincount(labels[kept]).tolist())
@@ -77,7 +82,9 @@ def partition(
     drawing.names()
     canvas.legend_below(drawing.ax, entries)
     if isinstance(result, Cut):
-        words = canvas.headline("value", result.value, result.lower_bound, result.gap)
+        rule = getattr(result, "rule", None)
+        name = rule.objective if isinstance(rule, SizeRule) and rule.objective != "cut" else "value"
+        words = canvas.headline(name, result.value, result.lower_bound, result.gap)
         canvas.title(drawing.ax, words)
     return drawing.ax
 
@@ -89,17 +96,17 @@ def _draw_cut(drawing: Drawing, cut: Array, removed: Array) -> tuple[Any, str]:
         diameter = max(4, 1.3 * drawing.diameter)
         drawing.nodes(removed, "removed", canvas.INK, diameter, marker="X", zorder=4)
         return canvas.swatch(canvas.INK, "X"), f"removed ({_counted(removed.sum(), 'node')})"
-    length = drawing.length(cut)
+    length, words = drawing.length(cut), f"cut ({_counted(cut.sum(), drawing.noun)})"
     if length * drawing.width > MOST_INK:
         drawing.edges(cut, "cut", canvas.GREY, drawing.width, alpha=0.2, zorder=0.9)
-        return canvas.swatch(canvas.GREY, "", "solid"), f"cut ({_counted(cut.sum(), 'edge')})"
+        return canvas.swatch(canvas.GREY, "", "solid"), words
     if length > MOST_BOLD:
         drawing.edges(cut, "cut", canvas.INK, drawing.width, alpha=0.55, zorder=1.5)
     else:
         level = 2 if drawing.diameter > 3 else 3.5
         width = max(0.7, 1.5 * drawing.width, 4 if length < LEAST_SEEN else 0)
         drawing.edges(cut, "cut", canvas.INK, width, capstyle="round", zorder=level)
-    return canvas.swatch(canvas.INK, "", "solid"), f"cut ({_counted(cut.sum(), 'edge')})"
+    return canvas.swatch(canvas.INK, "", "solid"), words
 
 
 def _draw_ties(
@@ -164,16 +171,23 @@ def _name(label: Any) -> str:
     return display.short(label if isinstance(label, str) else f"part {label}")
 
 
+def _label_ranges(instance: Instance, labels: Array) -> tuple[Array, Array]:
+    """The least and the greatest label in each edge or net."""
+    first, pins = nets_of(instance)
+    least, most = (pick.reduceat(labels[pins], first[:-1]) for pick in (np.minimum, np.maximum))
+    return least, most
+
+
 def _cut(instance: Instance, labels: Array, result: Any) -> Array:
     """The edges between parts, except the arcs that a directed separator leaves in place."""
-    tails, heads = labels[instance.tails], labels[instance.heads]
+    least, most = _label_ranges(instance, labels)
     if (labels < 0).any() or isinstance(result, VertexSeparator):
-        return (tails < 0) | (heads < 0)
+        return least < 0
     if instance.directed and isinstance(result, Cut):
         backward = instance.crossing(labels)
         if set(instance.name_edges(backward)) == set(result.cut_edges):
             return backward
-    return tails != heads
+    return least != most
 
 
 def _colour_numbers(instance: Instance, labels: Array) -> Array:
@@ -182,7 +196,8 @@ def _colour_numbers(instance: Instance, labels: Array) -> Array:
     count, choices = int(labels.max()) + 1, len(canvas.COLOURS)
     if count <= choices:
         return np.arange(count)
-    tails, heads = labels[instance.tails], labels[instance.heads]
+    nets = nets_of(instance)
+    tails, heads = labels[nets.pins[nets.first[nets.owners]]], labels[nets.pins]
     between = (tails != heads) & (tails >= 0) & (heads >= 0)
     near = np.concatenate([tails[between], heads[between]])
     other = np.concatenate([heads[between], tails[between]])

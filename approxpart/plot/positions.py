@@ -12,12 +12,18 @@ from approxpart.primitives.arrays import Array
 
 def positions(instance: Instance, pos: Any) -> Array:
     """A row (x, y) per node, in node order."""
+    points = known_positions(instance, pos)
+    return layout(instance.size, instance.tails, instance.heads) if points is None else points
+
+
+def known_positions(instance: Instance, pos: Any) -> Array | None:
+    """Those that the caller or the graph gives, if any."""
     if pos is not None:
         return _given(instance, pos)
     points = _as_points(instance.tables.node_data.get("pos", ()), instance.size)
     if points is None and all(map(_is_pair, instance.nodes)):
         points = _as_points(instance.nodes, instance.size)
-    return layout(instance.size, instance.tails, instance.heads) if points is None else points
+    return points
 
 
 def _is_pair(node: Hashable) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from approxpart.certificates.branching import BranchingProof
 from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.docstrings import documented
+from approxpart.graph.inputs.convert import is_hypergraph
 from approxpart.graph.instance import Instance
 from approxpart.graph.tables import Tables
 from approxpart.graph.weights import NodeWeights
@@ -40,6 +41,8 @@ def embedding(G: Any, result: Any, *, ax: canvas.Axes | None = None) -> canvas.A
     >>> ax = ap.plot.embedding(G, ap.bisection(G, bound="sdp"))
     """
     proof = getattr(result, "certificate", None)
+    if is_hypergraph(G):
+        raise ValueError("embedding needs a graph, and this is a hypergraph: use plot.partition")
     proof = proof.packings[0] if isinstance(proof, BranchingProof) else proof
     if not isinstance(proof, SemidefiniteProof) or not len(proof.vectors):
         raise ValueError(
