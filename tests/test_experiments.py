@@ -379,3 +379,53 @@ def test_on_a_dask_cluster(tmp_path):
     pd.testing.assert_frame_equal(remote.loc[same], local.loc[same])
     resumed = ap.compare(GRAPHS, methods, seeds=2, cache=tmp_path / "cache")
     pd.testing.assert_frame_equal(resumed.dropna(subset="value"), remote.dropna(subset="value"))
+
+
+NETS = {"x": [0, 1, 2, 3], "y": [2, 3], "z": [0, 4, 5]}
+
+
+def thirds(G, seed):
+    return [0, 1, 2, 2, 0, 1]
+
+
+@pytest.mark.parametrize(("objective", "value"), [(None, 8), ("cut", 8), ("km1", 11)])
+def test_labels_of_a_hypergraph_are_valued_by_the_objective(objective, value, tmp_path):
+    graphs = {"H": ap.Hypergraph(NETS, weights=[3, 4, 5])}
+    methods = {"labels": thirds, "result": lambda G, seed: ap.certify(G, thirds(G, 0), bound=False)}
+    ap.compare(
+        graphs, methods, seeds=1, cache=tmp_path
+    )  # which must not answer for another objective
+    table = ap.compare(graphs, methods, seeds=1, objective=objective, cache=tmp_path)
+    assert table["value"].tolist() == [value, value]
+    assert table["lower_bound"].isna().tolist() == [True, objective == "km1"]
+
+
+def test_labels_of_a_graph_are_valued_by_volume():
+    G, labels = nx.karate_club_graph(), [node % 3 for node in range(34)]
+    G.edges[0, 31]["weight"] = 0
+    volume = sum(len({labels[u] for u in G[v]} - {labels[v]}) for v in G)
+    methods = {
+        "labels": lambda G, seed: labels,
+        "cut": lambda G, seed: ap.certify(G, labels, bound=False),
+        "volume": lambda G, seed: ap.certify(G, labels, objective="volume", bound=False),
+    }
+    table = ap.compare({"G": G}, methods, seeds=1, objective="volume")
+    assert table["value"].tolist() == [volume] * 3
+    for objective in ("volume", "soed"):
+        with pytest.raises(ValueError, match="objective"):
+            ap.compare({"H": ap.Hypergraph(NETS)}, methods, seeds=1, objective=objective)
+
+
+def test_fingerprints_cover_all_of_a_hypergraph():
+    def versions():
+        return [
+            ap.Hypergraph(NETS),
+            ap.Hypergraph(list(NETS.values())),
+            ap.Hypergraph(NETS | {"y": [1, 3]}),
+            ap.Hypergraph(NETS, weights=[1, 1, 2]),
+            ap.Hypergraph(NETS, node_weights=[1, 1, 1, 1, 1, 2]),
+            ap.Hypergraph(NETS, nodes=[*range(7)]),
+        ]
+
+    first, second = (list(map(graph_fingerprint, versions())) for _ in range(2))
+    assert first == second and len(set(first)) == 6

@@ -13,9 +13,9 @@ FORMAT = 1
 LONGEST_ENTRY = 4096  # bytes; a sound entry is a twentieth of that
 
 
-def run_key(graph: str, method: str, seed: int) -> str:
+def run_key(graph: str, method: str, seed: int, objective: str | None = None) -> str:
     """The name of a run, from the fingerprints of its graph and its method."""
-    return _digest([FORMAT, graph, method, seed])
+    return _digest([FORMAT, graph, method, seed, *([objective] if objective else [])])
 
 
 class Cache:

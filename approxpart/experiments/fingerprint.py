@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from approxpart.experiments.packages import edition, is_library
+from approxpart.graph.inputs.convert import as_tables
 
 PLAIN = frozenset({type(None), type(...), bool, int, float, complex, str, bytes, range})
 CLASS_BOOKKEEPING = frozenset(
@@ -72,6 +73,10 @@ class _Reader:
             return thing.shape, entries.row, entries.col, entries.data
         if _is_instance(thing, "networkx", "Graph"):
             return _networkx(thing)
+        if _is_instance(thing, "hypernetx", "Hypergraph"):
+            return _hypernetx(thing)
+        if _is_instance(thing, "xgi", "Hypergraph"):  # its own state has nodes in the order of sets
+            return type(thing), as_tables(thing, nets=True), getattr(thing, "_net_attr", None)
         if isinstance(thing, ModuleType):
             return thing.__name__, edition(thing.__name__)
         if isinstance(thing, type | FunctionType) and _is_released(thing):
@@ -114,6 +119,14 @@ def _networkx(G: Any) -> Iterator[Any]:
     yield from (type(G), G.graph)
     for (node, data), (_, neighbours) in zip(G.nodes(data=True), G.adjacency()):
         yield node, data, dict(neighbours)
+
+
+def _hypernetx(H: Any) -> Iterable[Any]:
+    """Its own state holds caches, which fill as it is used."""
+    pins = H.incidences.to_dataframe.to_dict("index")
+    for pin in pins.values():
+        pin["misc_properties"] = {k: v for k, v in pin["misc_properties"].items() if k != "_level"}
+    return type(H), as_tables(H, nets=True), sorted(map(fingerprint, pins.items()))
 
 
 def _code(code: CodeType) -> Iterable[Any]:

@@ -10,7 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from approxpart.graph.gate import admit
+from approxpart.graph.inputs.convert import is_hypergraph
+from approxpart.graph.net_instance import NetInstance
 from approxpart.graph.numbers import float_below, total
+from approxpart.rules import SizeRule
 from approxpart.solve.given import read_parts
 
 OBJECTIVES = ("value", "volume", "upper_bound")  # of a cut, a metric and an `lp.Solution`
@@ -32,6 +35,7 @@ class Task:
     graph: Any
     method: Callable[..., Any]
     seed: int
+    objective: str | None = None
 
     def arguments(self) -> tuple[Any, ...]:
         """For `perform`. Dask scatters a graph only if that is an argument of its own."""
@@ -44,7 +48,7 @@ def perform(task: Task, *graph: Any) -> tuple[int, Outcome]:
     try:
         answer = task.method(task.graph, seed=task.seed)
         seconds = time.perf_counter() - began
-        return task.row, _read(task.graph, answer)._replace(seconds=seconds)
+        return task.row, _read(task.graph, answer, task.objective)._replace(seconds=seconds)
     except (Exception, SystemExit) as error:
         return task.row, Outcome(seconds=time.perf_counter() - began, error=describe(error))
 
@@ -53,7 +57,9 @@ def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}".removesuffix(": ")
 
 
-def _read(G: Any, answer: Any) -> Outcome:
+def _read(G: Any, answer: Any, objective: str | None) -> Outcome:
+    if objective and _has_other_objective(G, answer, objective):
+        return Outcome(_value(G, answer, objective))
     if _is_number(answer):
         return Outcome(float(answer))
     for name in OBJECTIVES:
@@ -65,7 +71,17 @@ def _read(G: Any, answer: Any) -> Outcome:
                 None if bound is None else float_below(bound),
                 None if gap is None else float(gap),
             )
-    return Outcome(_cut_capacity(G, _partition(answer)))
+    return Outcome(_value(G, _partition(answer), objective or "cut"))
+
+
+def _has_other_objective(G: Any, answer: Any, objective: str) -> bool:
+    """Whether it is a partition of ours whose value and bound mean something else."""
+    rule = getattr(answer, "rule", None)
+    if not isinstance(rule, SizeRule) or rule.objective == objective:
+        return False
+    if "volume" in (rule.objective, objective):
+        return True
+    return is_hypergraph(G) and len(rule.max_weights) > 2  # otherwise cut and km1 are the same
 
 
 def _is_number(value: Any) -> bool:
@@ -85,8 +101,14 @@ def _partition(answer: Any) -> Any:
     return parts
 
 
-def _cut_capacity(G: Any, parts: Any) -> float:
-    instance = admit(G)
+def _value(G: Any, parts: Any, objective: str) -> float:
+    instance = admit(G, nets=True)
     labels = read_parts(instance, parts, "the method's partition")
+    if isinstance(instance, NetInstance):
+        instance.km1 = objective == "km1"
+        return float(instance.cost(labels))
     cut = np.flatnonzero(labels[instance.tails] != labels[instance.heads])
+    if objective == "volume":
+        ends = np.stack([instance.tails[cut], instance.heads[cut]]).astype(np.int64)
+        return float(len(np.unique(ends * instance.size + labels[ends[::-1]])))
     return float(total(instance.given[cut]))

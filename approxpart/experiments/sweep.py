@@ -16,7 +16,9 @@ from approxpart.experiments.cache import Cache, run_key
 from approxpart.experiments.fingerprint import fingerprint, graph_fingerprint
 from approxpart.experiments.runs import Outcome, Task, describe
 from approxpart.experiments.workers import finish
+from approxpart.graph.inputs.convert import is_hypergraph
 from approxpart.progress import Bar
+from approxpart.rules import OBJECTIVES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,6 +32,7 @@ def compare(
     methods: Mapping[Any, Callable[..., Any]],
     *,
     seeds: Iterable[int] | int,
+    objective: str | None = None,
     n_jobs: int | None = None,
     cache: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
@@ -43,9 +46,9 @@ def compare(
     worker has the cause in `error`, and the sweep goes on.
 
     A method must leave its graph unchanged. It may return a result of this library, a number, or a
-    partition of an undirected graph: sets, labels or a mapping, alone or as `(cut, partition)`.
-    A partition's value is recomputed as the "weight" of the edges between its parts. Their sizes
-    are not checked: return `certify(G, parts, imbalance=...)` for that, and for a bound.
+    partition of an undirected graph or a hypergraph: sets, labels or a mapping, alone or as
+    `(cut, partition)`. A partition's value is recomputed under `objective`. Its parts' sizes are
+    not checked: return `certify(G, parts, imbalance=...)` for that, and for a bound.
 
     `n_jobs` is joblib's: None is one run at a time, and -1 a process per core. Inside
     `joblib.parallel_config`, its settings apply, so `parallel_config("dask")` uses a cluster. Its
@@ -53,19 +56,23 @@ def compare(
 
     `cache` is a folder, which workers need not see. Each run that succeeds is stored there as it
     ends, and is not run again. A run that failed, or whose entry is damaged, runs anew. Runs are
-    recognised by content and not by name: by the graph's nodes, edges and attributes, and by the
-    method's code and arguments, the variables and functions that it refers to, and the versions of
-    the packages that it names. Files that a method opens and programs that it starts are not
-    watched.
+    recognised by content and not by name: by the graph's nodes, edges or nets and attributes, and
+    by the method's code and arguments, the variables and functions that it refers to, and the
+    versions of the packages that it names. Files that a method opens and programs that it starts
+    are not watched.
 
     Parameters
     ----------
     graphs : mapping
-        From names to graphs.
+        From names to graphs or hypergraphs.
     methods : mapping
         From names to callables.
     seeds : int or iterable of int
         The seeds, or their number.
+    objective : {"cut", "km1", "volume"}, optional
+        How partitions are valued; by default as the "weight" of the edges or nets that are cut. It
+        is not passed to the methods. If it is given, a result of `partition` or its kin for another
+        objective is valued anew, and has no bound.
     n_jobs : int, optional
         Runs at a time.
     cache : str or path, optional
@@ -93,13 +100,15 @@ def compare(
     """
     _require_extra()
     _check(graphs, methods, n_jobs)
+    if objective is not None:
+        _check_objective(graphs, objective)
     cases = list(itertools.product(graphs, methods, _read_seeds(seeds)))
     bar = Bar("compare", None if progress is None else options.flag("progress", progress))
     store = None if cache is None else Cache(cache)
-    keys = {} if store is None else _keys(graphs, methods, cases)
+    keys = {} if store is None else _keys(graphs, methods, cases, objective)
     outcomes = {row: kept for row, key in keys.items() if store and (kept := store.read(key))}
     tasks = [
-        Task(row, graphs[graph], methods[method], seed)
+        Task(row, graphs[graph], methods[method], seed, objective)
         for row, (graph, method, seed) in enumerate(cases)
         if row not in outcomes
     ]
@@ -141,6 +150,15 @@ def _check(graphs: Any, methods: Any, n_jobs: Any) -> None:
         raise ValueError(f"n_jobs must be None or an integer other than 0, not {n_jobs!r}")
 
 
+def _check_objective(graphs: Mapping[Any, Any], objective: Any) -> None:
+    options.choice("objective", objective, OBJECTIVES)
+    for name, G in graphs.items():
+        if objective == "volume" and is_hypergraph(G):
+            raise ValueError(
+                f'objective="volume" is for graphs, and {name!r} is a hypergraph: use "km1"'
+            )
+
+
 def _read_seeds(seeds: Any) -> list[int]:
     if isinstance(seeds, Iterable):
         return [options.count("each seed", seed, 0) for seed in seeds]
@@ -148,13 +166,13 @@ def _read_seeds(seeds: Any) -> list[int]:
 
 
 def _keys(
-    graphs: Mapping[Any, Any], methods: Mapping[Any, Any], cases: list[Case]
+    graphs: Mapping[Any, Any], methods: Mapping[Any, Any], cases: list[Case], objective: str | None
 ) -> dict[int, str]:
     """The cache key of each row that can have one."""
     of_graph = _fingerprints("graph", graphs, graph_fingerprint)
     of_method = _fingerprints("method", methods, fingerprint)
     return {
-        row: run_key(of_graph[graph], of_method[method], seed)
+        row: run_key(of_graph[graph], of_method[method], seed, objective)
         for row, (graph, method, seed) in enumerate(cases)
         if graph in of_graph and method in of_method
     }
