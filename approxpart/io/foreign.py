@@ -114,7 +114,7 @@ def explain_by_nets(text: bytes, extension: str, has_format: bool) -> str:
     a note if it may be one. `has_format` says that a graph's format was named."""
     if hif.recognise(text):
         raise HypergraphFileError(f"the file looks like a HIF hypergraph: {_FOR_NETS}")
-    if not has_format and registry.find(extension):
+    if not has_format and (named := registry.find(extension)) and named.recognise(text):
         raise HypergraphFileError(f"the file is named as a hypergraph: {_FOR_NETS}")
     if patoh.has_shape(text) and registry.trial(patoh.read, text):
         return " (it would pass for a hypergraph: give read_hypergraph format='patoh')"

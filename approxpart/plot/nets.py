@@ -15,6 +15,7 @@ from approxpart.plot.positions import known_positions
 from approxpart.primitives.arrays import Array
 
 WIDE_PINS, WIDE_SHARE = 30, 0.05  # a net with more pins and a greater share of the nodes is wide
+LEAST_CELL = 4  # points between rows, below which a line along each would fill the page
 
 
 def drawing_of(instance: Instance, pos: Any, ax: canvas.Axes | None) -> Drawing:
@@ -84,7 +85,8 @@ class Pattern(Drawing):
     def __init__(self, instance: Instance, ax: canvas.Axes | None) -> None:
         rows, columns = np.array(instance.nodes, float).T
         super().__init__(instance, np.column_stack([columns, -rows]), ax, margin=1)
-        self.diameter = float(np.clip(0.7 / self._unit, 1, 16))
+        visible = np.clip(120 / np.sqrt(instance.size), 1, 2.5)  # however small a cell is
+        self.diameter = float(np.clip(0.7 / self._unit, visible, 16))
         self.width = float(np.clip(0.08 / self._unit, 0.15, 1))
         first, pins = nets_of(instance)
         ends = (f.reduceat(self.points[pins], first[:-1]) for f in (np.minimum, np.maximum))
@@ -98,7 +100,10 @@ class Pattern(Drawing):
         return self._spans[chosen]
 
     def edges(self, chosen: Array, name: str, colours: Any, widths: Any, **style: Any) -> Any:
-        """Lines stay behind the nonzeros, which they would otherwise cover."""
+        """Lines stay behind the nonzeros, which they would otherwise cover. In a large matrix only
+        the cut nets have them."""
+        if name != "cut" and self._unit > 1 / LEAST_CELL:
+            return None
         style["zorder"] = min(style.get("zorder", 1), 2)
         return super().edges(chosen, name, colours, min(widths, 2 * self.width), **style)
 

@@ -209,3 +209,6 @@ def test_hypernetx(real, monkeypatch):
     assert contents(ap.Hypergraph(H)) == ([*"abcdef"], nets, [1, 5, 1], [3, 1, 1, 1, 1, 1])
     result = ap.certify(H, [0, 0, 0, 1, 1, 1], weight="delay", node_weight="area", bound=False)
     assert (result.value, result.cut_edges, result.part_weights) == (7, ("y",), (4, 3))
+    if real:
+        before = graph_fingerprint(H)
+        assert len(list(H.s_components())) == 1 and graph_fingerprint(H) == before

@@ -31,7 +31,7 @@ def refuse_directed(H: Any) -> NoReturn:
 
 
 def from_hypernetx(H: Any) -> Tables:
-    """Every node there has a weight, which becomes its own."""
+    """Every node there has a weight, which becomes its own, and none is outside all nets."""
     nodes, nets = _properties(H.nodes), _properties(H.edges)
     tables = _tables(H.incidence_dict, nodes, nets)
     attributes = dict(tables.node_data)
@@ -52,6 +52,9 @@ def _properties(view: Any) -> Records:
         others = row.pop("misc_properties", None)
         filled = {key: value for key, value in row.items() if not _is_gap(value)}
         records[name] = {"weight": 1} | (others if isinstance(others, dict) else {}) | filled
+        if isinstance(weight := records[name]["weight"], float) and weight.is_integer():
+            records[name]["weight"] = int(weight)  # the column's type changes with use
+        records[name].pop("_level", None)  # bookkeeping that appears once an item is looked at
     return {name: records.get(name, {"weight": 1}) for name in view}
 
 

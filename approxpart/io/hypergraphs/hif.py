@@ -75,6 +75,7 @@ def write(graph: OutgoingNets) -> Iterator[str]:
 
 def _check_kind(kind: Any, incidences: list[dict[str, Any]], options: Options) -> list[str]:
     """What is to be said of a network that is not simply undirected."""
+    kind = kind.strip().lower() if isinstance(kind, str) else kind
     if kind is not None and kind not in _KINDS:
         raise InvalidGraphError(
             f"'network-type' must be 'undirected', 'directed' or 'asc', not {brief(kind)}"
