@@ -23,9 +23,9 @@ OPTIONS = {  # each one's type, and then its meaning
     "min_weight": "number or sequence, optional|The least that a part weighs: for all, "
     "or for each.",
     "max_weight": "number or sequence, optional|The most, likewise. Either replaces `imbalance`.",
-    "objective": '{"cut", "km1", "volume"}|What an answer pays: the weight of the edges or nets that '
-    "are cut; each net's weight for each part after its first; or, for each node of a graph, the "
-    "number of other parts among its neighbours.",
+    "objective": '{"cut", "km1", "volume"}|What an answer pays: the weight of the edges or nets '
+    "that are cut; each net's weight for each part after its first; or, for each node of a graph, "
+    "the number of other parts among its neighbours.",
     "connected": "bool|Whether every part must be connected.",
     "fixed": "mapping, optional|`{node: i}` puts that node in `parts[i]`.",
     "together": "iterable of collections, optional|Groups of nodes that each share a part.",

@@ -134,7 +134,9 @@ def mt_kahypar(
     """The labels, and the seconds of the partitioning alone."""
     import mtkahypar
 
-    context = mt_kahypar_library().context_from_preset(getattr(mtkahypar.PresetType, preset.upper()))
+    context = mt_kahypar_library().context_from_preset(
+        getattr(mtkahypar.PresetType, preset.upper())
+    )
     context.set_partitioning_parameters(parts, imbalance, mtkahypar.Objective.CUT)
     context.logging, half = False, sp.triu(A, format="coo")
     edges = list(zip(half.row.tolist(), half.col.tolist()))

@@ -1,4 +1,4 @@
-"""Hypergraphs: cuts beside Mt-KaHyPar, bounds, volume beside METIS, scale, and proofs beside a MILP.
+"""Hypergraphs beside Mt-KaHyPar, METIS and a MILP, and the bounds for circuits.
 
     python hypergraphs.py {peer,bounds,volume,scale,exact} FOLDER [--seconds S] [--rows WORD ...]
 
@@ -100,7 +100,9 @@ def _large(kind: str) -> ap.Hypergraph:
     """The column nets of a matrix with its diagonal, of about ten million nonzeros."""
     A = common.power_law(950_000) if kind == "power law" else common.delaunay(1_430_000)
     A = A + sp.eye_array(A.shape[0])
-    return ap.Hypergraph.from_matrix(sp.hstack([A, np.ones((A.shape[0], 1))]) if "all" in kind else A)
+    return ap.Hypergraph.from_matrix(
+        sp.hstack([A, np.ones((A.shape[0], 1))]) if "all" in kind else A
+    )
 
 
 def _ours(path: Path, k: int) -> tuple[Any, float]:
@@ -118,7 +120,11 @@ def scale(given: argparse.Namespace) -> None:
     import tempfile
 
     common.header("matrix", "pins", "parts", "km1", "s", "MB", "Mt-KaHyPar's default", "s")
-    for kind, parts in (("mesh", (2, 64)), ("mesh, and a net of all nodes", (64,)), ("power law", (8,))):
+    for kind, parts in (
+        ("mesh", (2, 64)),
+        ("mesh, and a net of all nodes", (64,)),
+        ("power law", (8,)),
+    ):
         if any(word in kind for word in given.rows):
             with tempfile.TemporaryDirectory() as folder:
                 ap.write_hypergraph(H := _large(kind), path := Path(folder, "large.hgr"))
@@ -129,8 +135,8 @@ def scale(given: argparse.Namespace) -> None:
 
 
 def milp(H: ap.Hypergraph, most: int, seconds: float) -> tuple[Any, int, float]:
-    """The cut, bound and seconds of HiGHS on the plain model of two parts. It has a binary per node,
-    and for each net the greatest and the least of its pins' binaries."""
+    """The cut, bound and seconds of HiGHS on the plain model of two parts. It has a binary per
+    node, and for each net the greatest and the least of its pins' binaries."""
     from scipy.optimize import Bounds, LinearConstraint
     from scipy.optimize import milp as solve
 
@@ -144,7 +150,10 @@ def milp(H: ap.Hypergraph, most: int, seconds: float) -> tuple[Any, int, float]:
     found, spent = common.timed(
         solve,
         np.concatenate([np.zeros(size), costs, -costs]),
-        constraints=[LinearConstraint(between, 0), LinearConstraint(weight, weight.sum() - most, most)],
+        constraints=[
+            LinearConstraint(between, 0),
+            LinearConstraint(weight, weight.sum() - most, most),
+        ],
         integrality=np.arange(len(lower)) < size,
         bounds=Bounds(lower, 1),
         options={"time_limit": seconds, "mip_rel_gap": 0},
@@ -160,8 +169,13 @@ def _small(folder: Path) -> Iterator[tuple[str, ap.Hypergraph]]:
         parts = ap.partition(H, k, effort="fast", bound=False).parts
         block = next(part for part in parts if 1 in part)
         nets = [[node for node in net if node in block] for net in H.nets.values()]
-        yield f"1/{k} of {name}", ap.Hypergraph([n for n in nets if len(n) > 1], nodes=sorted(block))
-    for path in common.find_graphs(folder, ["dolphins", "lesmis", "polbooks", "delaunay_n10", "power"]):
+        yield (
+            f"1/{k} of {name}",
+            ap.Hypergraph([n for n in nets if len(n) > 1], nodes=sorted(block)),
+        )
+    for path in common.find_graphs(
+        folder, ["dolphins", "lesmis", "polbooks", "delaunay_n10", "power"]
+    ):
         yield f"{path.stem}, fine-grain", ap.Hypergraph.from_matrix(common.load(path), "fine-grain")
 
 
@@ -170,7 +184,9 @@ def exact(given: argparse.Namespace) -> None:
     for name, H in _small(given.folder):
         if any(word in name for word in given.rows):
             result = ap.partition(H, 2, method="exact", time_limit=given.seconds)
-            theirs = () if given.no_milp else milp(H, int(result.rule.max_weights[0]), given.seconds)
+            theirs = (
+                () if given.no_milp else milp(H, int(result.rule.max_weights[0]), given.seconds)
+            )
             common.row(name, len(H), result.value, ap.verify(H, result), result.seconds, *theirs)
 
 

@@ -1,8 +1,8 @@
 """The flow of a case with two parts, in Lawler's network of a hypergraph.
 
-A net becomes an arc from an entry to an exit, with its room for capacity. Each pin has an arc to the
-entry and one from the exit. So a least cut in the network is a least cut of nets. The amount of a pin
-is what its node sends into the net.
+A net becomes an arc from an entry to an exit, with its room for capacity. Each pin has an arc to
+the entry and one from the exit. So a least cut in the network is a least cut of nets. The amount of
+a pin is what its node sends into the net.
 """
 
 import numpy as np

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from approxpart.bounds.net_model import Shapes
 from approxpart.bounds.trees.nets import NetTrees
 from approxpart.bounds.trees.relaxation import Settings
 from approxpart.branching.cases import Cases
@@ -17,7 +18,6 @@ from approxpart.graph.sweep import metric_graph
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import kernel
 from approxpart.rules.constraint import FREE
-from approxpart.rules.net_model import Shapes
 from approxpart.run import Run
 
 

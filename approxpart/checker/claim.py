@@ -212,11 +212,7 @@ def members(part: Any) -> frozenset[Hashable]:
 
 def _rule(rule: Any, size: int) -> Rule:
     if isinstance(rule, RatioRule):
-        known = [
-            name for name in ("expansion", "sparsity", "conductance") if name == rule.objective
-        ]
-        require(known and isinstance(rule.objective, str), "the objective is unknown")
-        return RatioRule(known[0])
+        return RatioRule(_name(rule.objective, ("expansion", "sparsity", "conductance")))
     require(isinstance(rule, SizeRule | PieceRule), "the rule is of no known kind")
     most = _limits(rule.max_weights)
     if isinstance(rule, PieceRule):
@@ -241,13 +237,16 @@ def _rule(rule: Any, size: int) -> Rule:
     require(len(dict(fixed)) == len(fixed), "a node is fixed twice")
     groups = tuple(tuple(members(group)) for group in items(rule.together, "together"))
     migration = None if rule.migration is None else _migration(rule.migration, len(most), size)
-    known = [
-        name for name in OBJECTIVES if isinstance(rule.objective, str) and name == rule.objective
-    ]
-    require(known, "the objective is unknown")
+    objective = _name(rule.objective, OBJECTIVES)
     return SizeRule(
-        least, most, connected, ends, at_most, fixed, groups, others, migration, known[0]
+        least, most, connected, ends, at_most, fixed, groups, others, migration, objective
     )
+
+
+def _name(objective: Any, names: tuple[str, ...]) -> str:
+    known = [name for name in names if isinstance(objective, str) and name == objective]
+    require(known, "the objective is unknown")
+    return known[0]
 
 
 def _migration(migration: Any, count: int, size: int) -> Migration:

@@ -20,7 +20,8 @@ from approxpart.primitives.union_find import components
 class NetInstance(Instance):
     """Nets of two pins or more take the place of edges, and what is per edge is per net.
 
-    With `km1`, a net pays its weight for each part after its first, and otherwise once if it is cut.
+    With `km1`, a net pays its weight for each part after its first, and otherwise once if it is
+    cut.
     """
 
     km1 = False

@@ -90,8 +90,8 @@ def partition(
     `refine=False` it only sweeps along the LP's metric. The bounds are those of `bisection`; only
     branching profits from `connected`.
 
-    A `Hypergraph`, and `objective="volume"`, take every rule but `connected`, and the methods "auto"
-    and "exact". The search then coarsens by shared nets, and refines by annealing, by
+    A `Hypergraph`, and `objective="volume"`, take every rule but `connected`, and the methods
+    "auto" and "exact". The search then coarsens by shared nets, and refines by annealing, by
     Fiduccia-Mattheyses moves and by flows. Volume ignores the edges' weights, as METIS does.
 
     "exact" and "feige_krauthgamer" are as in `bisection`. The latter is section 5.5 of its paper,

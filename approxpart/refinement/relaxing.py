@@ -88,7 +88,7 @@ class Annealer:
         return label
 
     def _is_thin(self, graph: Any) -> bool:
-        return len(graph.head) < LEAST_DEGREE * np.count_nonzero(np.diff(graph.first))
+        return len(graph.head) < LEAST_DEGREE * int(np.count_nonzero(np.diff(graph.first)))
 
     def _begin(self, graph: Any, state: State) -> tuple[Cooling, tuple[float, float, int]]:
         """`_cool` for this state, and the figures of `_measure`."""

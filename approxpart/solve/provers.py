@@ -9,6 +9,7 @@ from approxpart.bounds.context import Context
 from approxpart.bounds.derived import DerivedProver
 from approxpart.bounds.flows.prover import FlowProver
 from approxpart.bounds.multilevel import prover as multilevel
+from approxpart.bounds.net_model import EvenModel, Shapes
 from approxpart.bounds.prover import Prover
 from approxpart.bounds.semidefinite import prover as semidefinite
 from approxpart.bounds.small_side.prover import SmallSideProver, find_small_side
@@ -25,7 +26,6 @@ from approxpart.branching.two_way import TwoWaySearch
 from approxpart.certificates.derived import DerivedProof, Untying
 from approxpart.graph.net_instance import NetInstance
 from approxpart.rules.constraints import Constraints
-from approxpart.rules.net_model import EvenModel, Shapes
 from approxpart.rules.reduction import Untied
 
 

@@ -18,7 +18,7 @@ from approxpart import effort
 from approxpart.branching import brancher, two_way
 from approxpart.branching.cases import Cases
 from approxpart.branching.pricing import summit
-from approxpart.branching.routing import Router
+from approxpart.branching.routing import Router, wire_edges
 from approxpart.checker.constraints import RuleChecker
 from approxpart.checker.flows import FlowChecker
 from approxpart.graph.gate import admit
@@ -73,7 +73,7 @@ def test_flows_alone_reach_the_compact_lp(seed):
     instance, fixed = admit(G, "weight", None), [(node, node % 2) for node in range(2 + seed)]
     rule = two_parts(len(G) // 2, (len(G) + 1) // 2, len(G))
     labels = np.array([dict(fixed).get(node, -1) for node in G], np.int32)
-    flows = Router(Cases(Constraints(instance, rule))).raise_bound(
+    flows = Router(Cases(Constraints(instance, rule)), wire_edges(instance)).raise_bound(
         labels, 0, instance.prices, (0, 10**4), None
     )
     with pytest.raises(StopIteration) as stop:

@@ -9,6 +9,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import reference as ref
+from altering import alterations
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -126,29 +127,6 @@ def test_every_kind_is_here():
 def test_the_bound_is_the_checkers_and_at_most_the_optimum(kind, number, seed):
     G, result = of_kind(kind, seed, NUMBERS[number], [0, 6, 12, 15, 15])
     assert result.lower_bound <= optimum(G, result.rule)
-
-
-def alterations(value, path=""):
-    """Each way to change one field of `value`, at any depth, with that field's path."""
-    if dataclasses.is_dataclass(value) or hasattr(value, "_fields"):
-        names = getattr(value, "_fields", None) or [f.name for f in dataclasses.fields(value)]
-        for name in names:
-            for where, new in alterations(getattr(value, name), f"{path}.{name}"):
-                changed = value._replace if hasattr(value, "_fields") else None
-                yield where, changed(**{name: new}) if changed else replace(value, **{name: new})
-        yield path, None
-    elif isinstance(value, tuple):
-        yield from ((path, new) for new in (value[1:], value + value[-1:], (1.0,)))
-        for at in {0, len(value) - 1} if value else ():
-            for where, new in alterations(value[at], path):
-                yield where, (*value[:at], new, *value[at + 1 :])
-    elif isinstance(value, np.ndarray):
-        first = np.arange(value.size).reshape(value.shape) == 0
-        for new in (value * 3, value + first, value * 0, value[::-1], value[1:], value + 1):
-            yield path, new.astype(value.dtype)
-        yield path, -value.astype(float)
-    else:
-        yield from ((path, new) for new in (not value, 3 * value + 1, value / 2, -1, np.nan))
 
 
 @pytest.mark.parametrize("kind", MAKERS, ids=lambda kind: kind.__name__)

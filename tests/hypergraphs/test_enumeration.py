@@ -129,7 +129,8 @@ def test_multiway_cuts(seed, k, objective):
 @pytest.mark.parametrize(("k", "objective"), [(2, "cut"), (3, "cut"), (4, "cut"), (4, "km1")])
 @pytest.mark.parametrize("clique_pins", [0, 3, 6, 7])
 def test_no_weights_of_a_model_prove_more_than_the_optimum(k, objective, clique_pins):
-    """The proof is for the model's graph, which the test builds by the manual and solves exactly."""
+    """The proof is for the model's graph, which the test builds by the manual and solves
+    exactly."""
     rng, options, tight = np.random.default_rng(clique_pins), {"max_weight": [-(-7 // k)] * k}, 0
     for scale in (0.2, 0.5, 1, 1, 2, 10):
         net = sorted(rng.choice(7, rng.integers(4, 8), replace=False).tolist())

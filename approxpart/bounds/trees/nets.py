@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import lp
+from approxpart.bounds.net_model import Shapes
 from approxpart.bounds.trees.lanes import TreeOracle
 from approxpart.bounds.trees.layout import Layout, Measure
 from approxpart.bounds.trees.measures import case_measures, merge_fixed, root_measures
@@ -23,10 +24,10 @@ from approxpart.primitives.arrays import Array
 from approxpart.primitives.buckets import bucket
 from approxpart.primitives.jit import kernel
 from approxpart.rules.constraints import Constraints
-from approxpart.rules.net_model import Shapes
 from approxpart.run import Run
 
 CUTTING_PLANES_UP_TO = 50  # nodes
+MOST_FILLS = 3.0  # of a net by one burst
 LONGER_BURSTS = 3  # times a graph's, as there is more to do between two
 
 
@@ -82,7 +83,11 @@ class NetOracle(SpreadingOracle):
     def descend(self, x: Array, costs: Array, rate: float) -> lp.Steps:
         chosen, lengths = self._lengths(x)
         steps = super().descend(lengths, costs[chosen] / self._links.factor[chosen], rate)
-        return steps._replace(load=self._by_condition(chosen, steps.load))
+        load = self._by_condition(chosen, steps.load)
+        # Within a burst each edge has a price of its own, so together they can swamp their net.
+        share = min(1.0, MOST_FILLS / max(1e-300, float((load / costs).max())))
+        multipliers, value = share * steps.multipliers, share * steps.value
+        return steps._replace(multipliers=multipliers, load=share * load, value=value)
 
     def separate(self, x: Array) -> lp.Separation:
         chosen, lengths = self._lengths(x)
@@ -100,8 +105,8 @@ class NetOracle(SpreadingOracle):
 
 
 class NetTrees(TreeProver):
-    """For the whole problem or, with `labels`, for a case. There each part's fixed nodes are merged,
-    and the nets that are cut for sure are left out. Lengths are per condition."""
+    """For the whole problem or, with `labels`, for a case. There each part's fixed nodes are
+    merged, and the nets that are cut for sure are left out. Lengths are per condition."""
 
     def __init__(
         self,
@@ -164,7 +169,7 @@ class NetTrees(TreeProver):
             loads, prices, most = self._net_loads(), self.instance.prices, self.shapes.most_parts
             used = np.flatnonzero(loads)
             used = used[np.argsort(prices[used] / loads[used])]
-            last = used[min(len(used) - 1, np.searchsorted(np.cumsum(loads[used]), worth))]
+            last = used[min(len(used) - 1, int(np.searchsorted(np.cumsum(loads[used]), worth)))]
             options = [(1 - 2.0**-35, worth * (1 - 2.0**-35))]
             for scale in np.linspace(1, prices[last] / loads[last], 3)[1:].tolist():
                 excess = np.maximum(

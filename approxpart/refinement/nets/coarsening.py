@@ -8,11 +8,12 @@ from approxpart.graph.nets import Incidence
 from approxpart.primitives.arrays import Array, compact
 from approxpart.primitives.jit import index, kernel, subroutine, view, wide
 from approxpart.primitives.random import below, shuffle, uniform
-from approxpart.refinement.coarsening import WINDOW
+from approxpart.refinement.coarsening import WINDOW, lift
 
 RATED_PINS = 24  # of a larger net, only so many in a row are looked at
 HUGE_NET = 1000  # pins; such a net says nothing about which nodes belong together
-SHRINK = 0.55  # a level has at least this share of the last one's nodes
+SHRINK = (0.55, 0.3)  # the least share of its nodes that a level keeps, and that a vast one does
+VAST = 200_000  # nodes, or five times as many pins
 CLOSE = 0.3  # of a node's best rating
 COMMUNITY_ROUNDS = 3  # on each level
 
@@ -23,18 +24,39 @@ class Style(NamedTuple):
     damping: float  # the power of its weight by which a cluster's rating is divided
 
 
-def coarsen(
-    style: Style, random: Array, graph: Incidence, blocks: Array
-) -> tuple[Incidence, Array] | None:
-    """A smaller hypergraph and the node that each has become. Different `blocks` stay apart."""
-    size = len(graph.weight)
-    if size <= style.enough:
-        return None
-    leaders = np.arange(size, dtype=np.int32)
-    if _cluster(graph, blocks, style, random, leaders) > 0.95 * size:
-        return None
-    coarse = compact(leaders)
-    return contract(graph, coarse), coarse
+class Coarsener:
+    """Contracts one level at each call, and never merges nodes of different `blocks`.
+
+    Unless `resolution` is 0, it also keeps to communities for as long as that shrinks the
+    hypergraph. On a vast one it first takes long strides without them, as both would cost most of
+    the time.
+    """
+
+    def __init__(self, style: Style, resolution: float, random: Array) -> None:
+        self._style, self._resolution, self._random = style, resolution, random
+        self._communities: Array | None = None
+
+    def __call__(self, graph: Incidence, blocks: Array) -> tuple[Incidence, Array] | None:
+        if len(graph.weight) <= self._style.enough:
+            return None
+        if self._resolution and len(graph.weight) <= VAST:
+            self._communities = communities(graph, self._resolution, self._random)
+            self._resolution = 0
+        if self._communities is not None:
+            if found := self._contract(graph, np.where(blocks < 0, blocks, self._communities)):
+                self._communities = lift(self._communities, found[1], len(found[0].weight))
+                return found
+            self._communities = None
+        return self._contract(graph, blocks)
+
+    def _contract(self, graph: Incidence, blocks: Array) -> tuple[Incidence, Array] | None:
+        size, (heaviest, enough, damping) = len(graph.weight), self._style
+        fewest = max(enough, int(SHRINK[len(graph.pins) > 5 * VAST] * size))
+        leaders, style = np.arange(size, dtype=np.int32), Style(heaviest, fewest, damping)
+        if _cluster(graph, blocks, style, self._random, leaders) > 0.95 * size:
+            return None
+        coarse = compact(leaders)
+        return contract(graph, coarse), coarse
 
 
 def communities(graph: Incidence, resolution: float, random: Array) -> Array:
@@ -119,9 +141,8 @@ def _cluster(graph: Incidence, blocks: Array, style: Style, random: Array, leade
     size = count = len(leaders)
     order, weight, alone = np.arange(size), graph.weight.copy(), np.ones(size, np.bool_)
     score, near, turned_away = np.zeros(size), np.empty(size + 1, np.uint32), np.full(size + 1, -1)
-    mean, fewest = graph.weight.sum() / size + 1e-9, max(style.enough, SHRINK * size)
+    mean, (heaviest, fewest, _) = graph.weight.sum() / size + 1e-9, style
     appeal = (weight + mean / 4) ** -style.damping
-    heaviest = style.max_weight
     _shuffle_locally(random, order)
     for node in order:
         if count <= fewest:
@@ -129,7 +150,7 @@ def _cluster(graph: Incidence, blocks: Array, style: Style, random: Array, leade
         if not alone[node] or blocks[node] < 0:
             continue
         target, best, favourite, highest = -1, 0.0, size, 0.0
-        for other in near[: _rate(graph, node, leaders, random, score, near)]:
+        for other in near[: _rate(graph, wide(node), leaders, random, score, near)]:
             rating, score[other] = score[other] * appeal[other], 0.0
             if rating > 0.98 * best and blocks[other] == blocks[node]:
                 rating *= 1 + 0.01 * (alone[other] + uniform(random))
@@ -162,7 +183,10 @@ def _join_communities(
     for _ in range(COMMUNITY_ROUNDS):
         moved = 0
         for node in order:
-            rated, target = _rate(graph, node, labels, random, score, near), wide(labels[node])
+            rated, target = (
+                _rate(graph, wide(node), labels, random, score, near),
+                wide(labels[node]),
+            )
             totals[target] -= volume[node]
             best = score[target] - scale * volume[node] * totals[target]
             for other in near[:rated]:

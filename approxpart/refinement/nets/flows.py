@@ -1,7 +1,7 @@
 """Flows between two parts of a hypergraph, in Lawler's network of a band around their cut.
 
-A net becomes an arc from an entry to an exit. Its pins have arcs to the entry and from the exit, so a
-least cut in the network is a least cut of nets. `refinement.flows` then makes that cut balanced.
+A net becomes an arc from an entry to an exit. Its pins have arcs to the entry and from the exit, so
+a least cut in the network is a least cut of nets. `refinement.flows` then makes that cut balanced.
 """
 
 import numpy as np
@@ -46,7 +46,8 @@ def refine_by_flows(mover: Mover, share: float, rng: np.random.Generator, run: R
 def _grow(
     mover: Mover, part: int, seeds: Array, share: float, place: Array, nodes: Array, start: int
 ) -> int:
-    """Add nodes of `part` to `nodes[:start]`, breadth first from the nets `seeds`. Return the end."""
+    """Add nodes of `part` to `nodes[:start]`, breadth first from the nets `seeds`. Return the
+    end."""
     graph, label = mover.graph, mover.parts.label
     room, most = int(share * mover.parts.weight[part]), start + mover.parts.size[part] - 1
     end, done, pins, nets = start, start, 0, seeds
@@ -74,8 +75,8 @@ def _add_arc(arcs: Array, count: int, tail: int, head: int, net: int, is_edge: b
 def _wire_net(
     mover: Mover, pair: tuple[int, int], net: int, place: Array, at: tuple[int, int], arcs: Array
 ) -> tuple[int, int, float]:
-    """Add a net at the next network node and arc, which are `at`. Return the next ones after it, and
-    what it adds to the present cut."""
+    """Add a net at the next network node and arc, which are `at`. Return the next ones after it,
+    and what it adds to the present cut."""
     (size, count), label, cost = at, mover.parts.label, mover.graph.cost[net]
     inside, sides, beyond, one, other = 0, 0, 0, -1, -1  # the two sets of parts are bit masks
     for node in pins_of(mover.graph, net):

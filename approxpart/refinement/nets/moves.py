@@ -153,8 +153,8 @@ def calm(counts: Counts) -> None:
 
 @kernel
 def refine(mover: Mover, rounds: int) -> None:
-    """With two parts, a search starts from the whole boundary, and may pass just outside the limits.
-    With more, there are many searches, each from a few nodes of the boundary."""
+    """With two parts, a search starts from the whole boundary, and may pass just outside the
+    limits. With more, there are many searches, each from a few nodes of the boundary."""
     graph, parts, counts = mover.graph, mover.parts, mover.counts
     size, is_two, slack = len(parts.label), len(mover.limits.high) == 2, 0
     losses, sources, border = np.empty(size), np.empty(size, np.int32), np.empty(size, np.int32)
@@ -219,7 +219,8 @@ def rebalance(mover: Mover) -> None:
     while mover.score[0] and idle <= 4 * (len(limits.loads) > 0):
         before, spare = mover.score[0], _neediest(limits, parts)
         shuffle(parts.random, order, wide(0), len(order))
-        for node in order:
+        for place in range(len(order)):
+            node = wide(order[place])
             target, _, key = _relief(mover, node, spare)
             if target >= 0:
                 push(heap, node, key)

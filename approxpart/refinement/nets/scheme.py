@@ -8,11 +8,10 @@ import numpy as np
 from approxpart.graph.nets import Incidence, stand_in
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.random import new_state
-from approxpart.refinement.coarsening import lift
 from approxpart.refinement.moves import excess, faults, loosened, new_parts
 from approxpart.refinement.multilevel import Level, Multilevel, Plan, Refiner, Scheme
 from approxpart.refinement.nets.annealing import NetAnnealer
-from approxpart.refinement.nets.coarsening import Style, coarsen, communities
+from approxpart.refinement.nets.coarsening import Coarsener, Style
 from approxpart.refinement.nets.flows import refine_by_flows
 from approxpart.refinement.nets.moves import new_mover, rebalance, refine
 from approxpart.refinement.nets.starts import best_halves, fill_empty_parts, split_recursively
@@ -30,6 +29,7 @@ DAMPING = (0.4, 1.0)
 HEAT = (0.5, 1.1)  # the first temperature, in typical losses of a move
 ROUNDS = (6, 2)  # of Fiduccia-Mattheyses moves on a level, and on one that has been annealed
 SHORT_BORDER = 0.1  # of all pins: up to there, a coarse level gets those moves after annealing too
+VAST_BORDER = 2_000_000  # pins, beyond which not even the finest level does
 FLOW_SWEEPS = (50, 100)  # the effort from which two parts get flows, and more parts do
 BAND = (0.2, 0.6)  # of a part's weight
 
@@ -78,9 +78,8 @@ class NetParts(Scheme):
             per_part, enough = rng.uniform(10, 60), 8 * self.count
         typical = min(int(self.limits.high.min()), 2 * self.total // self.count + 1)
         style = Style(int(HEAVIEST * typical / per_part) + 1, enough, rng.uniform(*DAMPING))
-        random, within = new_state(rng), None
-        if labels is None and self._is_whole and self.size > 4 * enough:
-            within = communities(self.graph, rng.uniform(*RESOLUTION), random)
+        has_communities = labels is None and self._is_whole and self.size > 4 * enough
+        coarsener = Coarsener(style, rng.uniform(*RESOLUTION) * has_communities, new_state(rng))
         side = int(rng.integers(2) if labels is None else labels[self.limits.apart[0]])
         finest = Level(self.graph, self.limits.fixing_apart(self.size, side))
         annealer = NetAnnealer(self.sweeps.count, rng.uniform(*HEAT), 0, rng, self.run)
@@ -88,7 +87,7 @@ class NetParts(Scheme):
         # With two parts, moves and flows do nearly as well, so annealing only adds variety.
         if self.count > 2 or (self._is_whole and self.sweeps.is_varied and rng.random() < 0.5):
             refiners.insert(0, self.sweeps.watch(annealer))
-        return Plan(finest, _Within(style, random, within), partial(self._start, rng), refiners)
+        return Plan(finest, coarsener, partial(self._start, rng), refiners)
 
     def _start(self, rng: np.random.Generator, level: Level) -> Array:
         graph, limits = level.graph, level.limits
@@ -111,6 +110,7 @@ class NetParts(Scheme):
     ) -> Array:
         """Rebalancing, Fiduccia-Mattheyses moves, and flows between pairs of parts."""
         graph, limits, rounds = level.graph, level.limits, ROUNDS[annealer.has_run]
+        rounds *= not (annealer.has_run and annealer.border > VAST_BORDER)
         if not level.is_finest:
             is_long = annealer.has_run and annealer.border > SHORT_BORDER * len(self.graph.pins)
             if (is_long and self.count > 2) or self.run.expired():
@@ -135,18 +135,3 @@ class NetParts(Scheme):
         labels = self._fallback.improve(labels, None, rng) if self.violation(labels) else labels
         self.impossible = self._fallback.impossible
         return labels.astype(np.int32)
-
-
-class _Within:
-    """A `Coarsener` that keeps to communities for as long as that shrinks the hypergraph."""
-
-    def __init__(self, style: Style, random: Array, communities: Array | None) -> None:
-        self._coarsen, self._communities = partial(coarsen, style, random), communities
-
-    def __call__(self, graph: Incidence, blocks: Array) -> tuple[Incidence, Array] | None:
-        if self._communities is not None:
-            if found := self._coarsen(graph, np.where(blocks < 0, blocks, self._communities)):
-                self._communities = lift(self._communities, found[1], len(found[0].weight))
-                return found
-            self._communities = None
-        return self._coarsen(graph, blocks)

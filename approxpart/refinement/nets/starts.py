@@ -87,7 +87,8 @@ def _limits_of_halves(graph: Incidence, limits: Limits, halves: list[Array]) -> 
         least, most = fair_window(total, (low, high), *halves)
         return np.array([[least, total - most], [most, total - least]])
 
-    made = Limits(*windows(graph.weight, limits.low, limits.high), 0)
+    low, high = windows(graph.weight, limits.low, limits.high)
+    made = Limits(low, high, 0)
     if len(limits.loads):
         each = np.array([*map(windows, limits.loads.T, limits.least.T, limits.most.T)])
         least, most = (np.ascontiguousarray(each[:, end].T) for end in range(2))
@@ -101,7 +102,8 @@ def _limits_of_halves(graph: Incidence, limits: Limits, halves: list[Array]) -> 
 def fill_empty_parts(
     graph: Incidence, limits: Limits, labels: Array, rng: np.random.Generator
 ) -> None:
-    """Each gets a free node that fits it, and that is in few nets, from a part that can spare one."""
+    """Each gets a free node that fits it, and that is in few nets, from a part that can spare
+    one."""
     sizes = count_nodes(limits, labels)
     if sizes.min() >= limits.least_nodes:
         return

@@ -23,7 +23,8 @@ class NetCut(EdgeCut):
 
 
 def cut_problem(instance: Instance, rule: SizeRule, old: Array | None = None) -> EdgeCut:
-    """The problem of a size rule. A hypergraph whose nets all have two pins is solved as a graph."""
+    """The problem of a size rule. A hypergraph whose nets all have two pins is solved as a
+    graph."""
     has_nets = isinstance(instance, NetInstance) or rule.objective == "volume"
     return (NetCut if has_nets else EdgeCut)(instance, rule, old)
 

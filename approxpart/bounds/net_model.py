@@ -84,8 +84,8 @@ class Shapes:
 
 @functools.cache
 def _cuts(pins: int, parts: int) -> Array:
-    """Per pair of pins and per split: whether it is cut. A finer split cuts more, so only those into
-    as many groups as possible are listed."""
+    """Per pair of pins and per split: whether it is cut. A finer split cuts more, so only those
+    into as many groups as possible are listed."""
     one, other = np.triu_indices(pins, 1)
     if parts >= pins or parts ** (pins - 1) > MOST_LABELLINGS:
         return np.ones((len(one), int(pins > 2)), bool)
