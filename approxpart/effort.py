@@ -46,7 +46,8 @@ WARM_UP = 1 / 5  # of the budget: the most that a prover gets at that floor
 LATE_START = 15_000_000  # the trees' work before other provers join, which spares easy graphs
 LEAST_USED = 1 / 4  # of the budget: from there a call may end because no forecast raises its bound
 STEP_WORK = 10_000  # what a step costs in Python, on top of what its task counts
-CLOSING = 0.05  # of a prover's work: what it takes to finish its proof and to check it
+FIRST_STEP = 100  # per edge or pin: what a step is taken to cost until one has been timed
+CLOSING = 0.06  # of a prover's work: what it takes to finish its proof and to check it
 HEAD_START = 0.2  # of a time limit, for the provers, where a first partition may take all of it
 
 # Forecasts.
@@ -93,6 +94,9 @@ MULTILEVEL_BORDER = 0.45  # the share of edges between clusters beyond which it 
 MULTILEVEL_ROUND = 50  # the work of a round, per edge, about
 MULTILEVEL_ROUNDS = (5, 40)  # before it is judged, and before it may end
 MULTILEVEL_TOLERANCE = 1e-3  # the gain over a doubling of work at which it counts as solved
+
+# Hypergraphs.
+LARGEST_EVEN_NET = 1000  # pins, beyond which the plain call tries only the trees
 
 # When branching takes over from a relaxation. A gain is the share added by a doubling of work.
 CONVERGED = 1e-3  # the gain below which branching takes over

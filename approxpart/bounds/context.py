@@ -42,7 +42,7 @@ class Context:
     named: str | None = None  # the one kind of bound that the caller asked for
     is_rounded: bool = False  # whether the answer comes from an LP's metric, with no search
     begun: Prover | None = None  # a relaxation that a paper's method has begun to solve
-    packer: PackingSource | None = None
+    packer: PackingSource | None = None  # the trees, on which other proofs may build
     work: int = 0  # of all provers together
     best_bound: float = 0.0
 

@@ -52,7 +52,8 @@ class DerivedProver(Prover):
 
     @property
     def closing_work(self) -> float:
-        return sum(prover.closing_work for _, prover in self._pairs)
+        """A prover may check its proof as it finishes, and then it is checked again."""
+        return 2 * sum(prover.closing_work for _, prover in self._pairs)
 
     @property
     def status(self) -> str | None:

@@ -73,6 +73,12 @@ class Shapes:
             owners.append(np.repeat(nets, table.shape[1]))
             count += len(owners[-1])
         self.net_of = np.concatenate(owners)
+        self._least_times = _least_times(constraints, hypergraph)
+
+    def forced(self, case: Array) -> tuple[Array, float]:
+        """The nets that the limits alone cut, and what those pay at least. They need no edges."""
+        times = np.where(self.hypergraph.crossing(case), 0, self._least_times)
+        return times > 0, float((times * self.hypergraph.prices).sum()) * (1 - 2.0**-40)
 
     def padded(self, weights: NodeWeights) -> NodeWeights:
         """With the stars' centres."""
@@ -80,6 +86,20 @@ class Shapes:
 
     def recipe(self, weights: Array) -> NetModel:
         return NetModel(self.clique_pins, weights)
+
+
+def _least_times(constraints: Constraints, hypergraph: NetInstance) -> Array:
+    """How often each net is paid for, because no part can hold it or each must hold some of it."""
+    nets, real = hypergraph.nets, constraints.reduction.real
+    inside = np.bincount(nets.owners, nets.pins < real, len(nets.sizes)).astype(np.int64)
+    times = np.maximum(0, constraints.count - 1 - (real - inside))
+    for sizes in constraints.all_sizes:
+        np.add.at(
+            held := np.zeros(len(times), sizes.weight.dtype), nets.owners, sizes.weight[nets.pins]
+        )
+        over = (held - 1) // max(1, int(sizes.cap() / sizes.weights.unit))
+        times = np.maximum(times, np.minimum(over, constraints.count - 1).astype(np.int64))
+    return times if hypergraph.km1 else np.minimum(times, 1)
 
 
 @functools.cache
@@ -97,19 +117,22 @@ def _cuts(pins: int, parts: int) -> Array:
 class EvenModel(Derivation):
     """The graph in which the edges of a net all weigh the same, for provers that cannot choose."""
 
-    def __init__(self, constraints: Constraints) -> None:
+    def __init__(self, constraints: Constraints, shapes: Shapes) -> None:
         super().__init__(constraints.instance)
-        self._shapes = shapes = Shapes(constraints)
+        self._shapes, (is_forced, self._offset) = shapes, shapes.forced(constraints.fixed_part)
         factors = np.repeat(shapes.factor, np.diff(shapes.first))
         loads = np.zeros(len(self.original.prices))
         np.maximum.at(loads, shapes.net_of, np.bincount(shapes.conditions, factors))
-        weights = (self.original.prices / loads)[shapes.owner] * (1 - 2.0**-30)
+        weights = (self.original.prices * ~is_forced / loads)[shapes.owner] * (1 - 2.0**-30)
         tables = Tables(range(shapes.size), shapes.tails, shapes.heads, False, {}, {})
         self.instance: Instance = rebuilt(self.original, tables, weights, shapes.padded)
         self.recipe, self.rule = shapes.recipe(weights), _rule(constraints)
 
     def derive(self, labels: Array) -> Array:
         return np.append(labels, labels[self._shapes.hubs])
+
+    def convert(self, bound: float) -> float:
+        return bound + self._offset
 
     def restore(self, labels: Array) -> Array:
         return labels[: self.original.size]

@@ -38,11 +38,11 @@ def _untied(problem: Problem, _: Untying) -> Derived:
 def _modelled(problem: Problem, model: NetModel) -> Derived:
     require(problem.sizes is not None, "a model of nets needs a size rule")
     assert problem.sizes is not None
-    instance, rule, shortfall, load = read_model(problem.sizes, model)
+    instance, rule, offset, load = read_model(problem.sizes, model, problem.case)
     labels = None
     if (problem.case != problem.sizes.contraction.fixed_part).any():
         labels = np.pad(problem.case, (0, instance.size - len(problem.case)), constant_values=-1)
-    return Derived([(instance, rule)], lambda bounds: bounds[0] - shortfall, labels, load)
+    return Derived([(instance, rule)], lambda bounds: bounds[0] + offset, labels, load)
 
 
 READERS: dict[type, Callable[[Problem, Any], Derived]] = {Untying: _untied, NetModel: _modelled}

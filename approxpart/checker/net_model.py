@@ -10,7 +10,8 @@ that weigh at most its *load*, or under "km1" at most l / 2 times its load. The 
   is for l = 2, since 1 - 1 / l is at most l / 4.
 
 So a net whose load is within its weight pays at least what its edges cost. Any other net has its
-greatest possible shortfall taken off the bound.
+greatest possible shortfall taken off the bound. And a net that the limits force into several parts
+pays what its load leaves of its weight, for each of those after the first.
 """
 
 import functools
@@ -25,6 +26,7 @@ import numpy as np
 from approxpart.certificates.derived import NetModel
 from approxpart.checker.constraints import RuleChecker
 from approxpart.checker.fields import floats, index, require
+from approxpart.checker.nets import paid
 from approxpart.checker.problem import ROUNDING
 from approxpart.graph.instance import Instance
 from approxpart.graph.net_instance import NetInstance, rebuilt
@@ -38,11 +40,11 @@ MOST_SPLITS = 4096  # labellings of a clique; beyond that, all its edges count a
 class Modelled(NamedTuple):
     instance: Instance
     rule: SizeRule
-    shortfall: Fraction
+    offset: Fraction  # from the graph's bound to the hypergraph's
     load: Array  # per net, at most its weight
 
 
-def read_model(sizes: RuleChecker, model: NetModel) -> Modelled:
+def read_model(sizes: RuleChecker, model: NetModel, case: Array) -> Modelled:
     hypergraph = sizes.instance
     require(isinstance(hypergraph, NetInstance), "a model of nets is for a hypergraph")
     assert isinstance(hypergraph, NetInstance)
@@ -80,7 +82,25 @@ def read_model(sizes: RuleChecker, model: NetModel) -> Modelled:
         weights,
         lambda node_weights: node_weights.merged(np.arange(hypergraph.size), size),
     )
-    return Modelled(instance, _rule(sizes), shortfall, np.minimum(load, capacities))
+    forced = _fewest_parts(sizes, hypergraph) - 1
+    forced[paid(hypergraph, case, "cut")] = 0  # a proof by cases counts those for itself
+    spare = np.maximum(0, capacities - load) * (forced if km1 else forced > 0)
+    offset = Fraction(math.fsum(spare[spare > 0].tolist())) * (1 - 4 * ROUNDING) - shortfall
+    load = np.where(forced > 0, capacities, np.minimum(load, capacities))
+    return Modelled(instance, _model_rule(sizes), offset, load)
+
+
+def _fewest_parts(sizes: RuleChecker, hypergraph: NetInstance) -> Array:
+    """Per net: it needs that many parts for its weight, or leaves too few nodes for any others."""
+    (first, pins), real = hypergraph.nets, sizes.contraction.real
+    outside = real - np.diff(offsets(pins < real)[first])
+    fewest = np.maximum(1, (sizes.count - outside) * (not sizes.rule.at_most))
+    for each in sizes.by_weight:
+        counts = each.weights.counts.astype(np.int64 if each.weights.lossless else object)
+        most = max(1, max(most for _, most in each.spans()))
+        needed = -(-np.add.reduceat(counts[pins], first[:-1]) // most)
+        fewest = np.maximum(fewest, np.minimum(needed, sizes.count).astype(np.int64))
+    return fewest
 
 
 @functools.cache
@@ -93,7 +113,7 @@ def _splits(pins: int, parts: int) -> list[Array]:
     return [np.flatnonzero(cut) for cut in np.unique(labels[:, one] != labels[:, other], axis=0)]
 
 
-def _rule(sizes: RuleChecker) -> SizeRule:
+def _model_rule(sizes: RuleChecker) -> SizeRule:
     """The limits are those that parts can really reach, since a centre alone now fills a part."""
     first, *others = (
         WeightLimits(

@@ -147,19 +147,10 @@ class Graph(Converted):
         )
         object.__setattr__(self, "_tables", kept)
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        raise AttributeError("a Graph is immutable")
-
-    def __delattr__(self, name: str) -> None:
-        raise AttributeError("a Graph is immutable")
-
     def __reduce__(self) -> tuple[Any, ...]:
         tables = self._tables
         unsealed = tables._replace(edge_data={**tables.edge_data}, node_data={**tables.node_data})
         return Graph._from_tables, (unsealed,)
-
-    def __len__(self) -> int:
-        return len(self._tables.nodes)
 
     def __repr__(self) -> str:
         kind = "directed" if self.is_directed() else "undirected"

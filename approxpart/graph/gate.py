@@ -159,7 +159,7 @@ def _require_capacities(tables: Tables, capacities: Array) -> None:
     for edge in np.flatnonzero(capacities < 0)[:1]:
         cause = f"the weight of {tables.name_edge(edge)} is {show(max(capacities[edge], -LARGEST))}"
         advice = "pass weight=None for unit weights"
-        if not (capacities > 0).any():
+        if tables.nets is None and not (capacities > 0).any():
             advice = f"none is positive, as in a Laplacian, so negate the matrix or {advice}"
         raise InvalidGraphError(f"{cause}, and cannot be negative: {advice}")
     if capacities.dtype.kind != "i" and (greatest := capacities.max(initial=0)):

@@ -110,17 +110,8 @@ class Hypergraph(Converted):
     def _keep(self, tables: Tables) -> None:
         object.__setattr__(self, "_tables", tables)
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        raise AttributeError("a Hypergraph is immutable")
-
-    def __delattr__(self, name: str) -> None:
-        raise AttributeError("a Hypergraph is immutable")
-
     def __reduce__(self) -> tuple[Any, ...]:
         return Hypergraph._from_tables, (self._tables,)
-
-    def __len__(self) -> int:
-        return len(self._tables.nodes)
 
     def _counts(self) -> dict[str, int]:
         return {"nodes": len(self), "nets": self.number_of_nets(), "pins": self.number_of_pins()}

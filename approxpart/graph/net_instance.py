@@ -24,7 +24,7 @@ class NetInstance(Instance):
     cut.
     """
 
-    km1 = False
+    km1 = False  # the solvers' `Reduction` sets it by the rule; the checker reads the rule itself
 
     @property
     def nets(self) -> Nets:

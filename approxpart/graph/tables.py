@@ -55,3 +55,12 @@ class Converted:
 
     __slots__ = ("_tables",)
     _tables: Tables
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"a {type(self).__name__} is immutable")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError(f"a {type(self).__name__} is immutable")
+
+    def __len__(self) -> int:
+        return len(self._tables.nodes)

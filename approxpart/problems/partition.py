@@ -92,7 +92,8 @@ def partition(
 
     A `Hypergraph`, and `objective="volume"`, take every rule but `connected`, and the methods
     "auto" and "exact". The search then coarsens by shared nets, and refines by annealing, by
-    Fiduccia-Mattheyses moves and by flows. Volume ignores the edges' weights, as METIS does.
+    Fiduccia-Mattheyses moves and by flows. They have no `refine=False`. Volume ignores the edges'
+    weights, as METIS does.
 
     "exact" and "feige_krauthgamer" are as in `bisection`. The latter is section 5.5 of its paper,
     with limits in place of equal sizes. Its table grows like n^(k - 1), and it refuses at once

@@ -69,18 +69,21 @@ def _untied_provers(constraints: Constraints, context: Context) -> list[Prover]:
 
 
 def _net_provers(constraints: Constraints, context: Context) -> list[Prover]:
-    """Trees choose the weights of the edges that stand for a net. Other provers get even ones."""
+    """Each net stands as a clique or a star of edges. Trees choose those edges' weights as they are
+    packed, and the other provers get a graph with equal weights within each net."""
     provers: list[Prover] = []
     if constraints.count == 1 or not constraints.instance.prices.any():
         return provers
+    shapes = Shapes(constraints)
     if context.named in (None, "lp") or context.exact:
-        trees = NetTrees(constraints, Shapes(constraints), _tree_settings(context), context.run)
+        context.packer = trees = NetTrees(constraints, shapes, _tree_settings(context), context.run)
         kind = NetTwoWaySearch if constraints.count == 2 else NetPackingSearch
         provers.append(_branching(constraints, trees, kind, context))
-        context.packer = trees
-    names = [context.named] if context.named else list(PROVERS)
+    # Beside so large a star every node is near every other, and only chosen weights help.
+    has_hub = shapes.hypergraph.nets.sizes.max() > effort.LARGEST_EVEN_NET
+    names = [context.named] if context.named else [] if has_hub else list(PROVERS)
     if others := [PROVERS[name] for name in names if name != "lp"]:
-        model = EvenModel(constraints)
+        model = EvenModel(constraints, shapes)
         inner = Constraints(model.instance, model.rule)
         view = context.for_derived(Checker(model.instance, model.rule))
         provers += [

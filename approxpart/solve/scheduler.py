@@ -56,6 +56,9 @@ class Scheduler:
         self._proof = nothing_proven(problem.instance, problem.round_up(0))  # the best one checked
         self._has_checked = False
         self._rounded: tuple[float, Number] = 0.0, 0  # the last bound that was rounded up
+        self._first_step_seconds = (
+            effort.FIRST_STEP * problem.instance.extent / effort.WORK_PER_SECOND
+        )
         self._assembly_seconds = 2e-7 * (4 * problem.instance.size + problem.instance.extent)
 
     def consider(self, labels: Array) -> None:
@@ -79,7 +82,14 @@ class Scheduler:
         for account in sorted(accounts, key=lambda account: -self._round_up(account.bound)):
             if not self._has_checked or self._round_up(account.bound) > self._proof.lower_bound:
                 self._check(account)
+        is_open = not is_closed(self._value, self._proof.lower_bound)
+        if is_open and self._proof.status == "tolerance" and self._may_rise():
+            return self._proof._replace(status=None)
         return self._proof
+
+    def _may_rise(self) -> bool:
+        """Under a time limit, one prover may be done while the clock has stopped another."""
+        return self._run.timed and any(prover.status is None for prover in self._provers)
 
     def _step(self, account: _Account) -> None:
         task, work, started = account.task, account.task.work, self._run.seconds
@@ -105,7 +115,8 @@ class Scheduler:
             account.discount = math.inf if proof.is_refused else max(excess, 2 * account.discount)
 
     def _is_closed(self) -> bool:
-        """A prover's word that the gap is closed counts only once the checker agrees."""
+        """Take in what the tasks have found, and say whether the gap is closed. A prover's word for
+        that counts only once the checker agrees."""
         for account in self._accounts:
             if (found := account.task.found) is not account.seen and found is not None:
                 self.consider(found)
@@ -169,7 +180,8 @@ class Scheduler:
             return not isinstance(task, Prover) or self._context.work_left > 0
         leader = max(self._accounts, key=lambda other: other.bound)
         closing = max(account.closing_seconds, leader.closing_seconds)
-        step = 2 * account.step_seconds if isinstance(task, Prover) else task.step_seconds
+        expected = account.step_seconds if account.work else self._first_step_seconds
+        step = 2 * expected if isinstance(task, Prover) else task.step_seconds
         return self._run.remaining > step + closing + self._assembly_seconds
 
 

@@ -71,7 +71,14 @@ def open_context(problem: Problem, request: Request, begun: Prover | None = None
     budget = effort.budget(run.effort, instance.size, instance.extent)
     budget = min(budget, run.limit * effort.WORK_PER_SECOND / 2)
     checker = Checker(problem.derivation.original, problem.rule, by_cases=request.exact)
-    wishes = request.exact, request.relaxation, not request.refine
     return Context(
-        request.settings, run, checker, budget, *wishes, begun, work=begun.work if begun else 0
+        request.settings,
+        run,
+        checker,
+        budget,
+        exact=request.exact,
+        named=request.relaxation,
+        is_rounded=not request.refine,
+        begun=begun,
+        work=begun.work if begun else 0,
     )

@@ -140,6 +140,20 @@ def test_options_that_nets_cannot_honour(H, options, complaint):
         ap.partition(H, 2, **options)
 
 
+@pytest.mark.parametrize("bound", [True, "sdp"])
+@pytest.mark.parametrize(("k", "options"), [(4, {}), (40, {}), (5, {"imbalance": 9})])
+def test_a_net_that_no_part_can_hold_is_counted_at_once(k, options, bound):
+    H = ap.Hypergraph([range(40), range(25)], weights=[10, 1])
+    result = ap.partition(H, k, objective="km1", bound=bound, **options)
+    assert result.value == ap.verify(H, result) == 10 * (k - 1) + {4: 2, 40: 24, 5: 0}[k]
+
+
+def test_a_run_that_the_clock_stops_says_so():
+    H = ap.Hypergraph.from_matrix(nx.to_numpy_array(nx.complete_graph(9)), "fine-grain")
+    result = ap.partition(H, 4, objective="km1", method="exact", time_limit=0.5, tolerance=0.5)
+    assert result.status == "time_limit"
+
+
 def test_a_large_net_does_not_stall_the_trees():
     """Its legs are priced one by one within a burst of trees, which could swamp it."""
     G = nx.grid_2d_graph(20, 20)

@@ -50,7 +50,7 @@ def test_a_table_of_pins_and_the_edges_of_a_graph():
         ("a.hgr", {}, "read_hypergraph"),
         (Path("a.hgr"), {}, "read_hypergraph"),
         (sp.eye(2), {}, "from_matrix"),
-        (nx.path_graph(2), {}, "G.edges"),
+        (nx.path_graph(2), {}, "needs no conversion"),
         (pd.DataFrame({"a": [1]}), {}, "groupby"),
         ([1, 2], {}, "net 0 is 1"),
         ({"x": "ab"}, {}, "net 'x' is 'ab'"),

@@ -18,6 +18,7 @@ from approxpart.bounds.trees.oracle import SpreadingOracle
 from approxpart.bounds.trees.prover import TreeProver
 from approxpart.bounds.trees.relaxation import Settings
 from approxpart.certificates.derived import DerivedProof
+from approxpart.certificates.packing import no_proof
 from approxpart.graph.instance import Instance
 from approxpart.graph.tables import Tables
 from approxpart.primitives.arrays import Array
@@ -118,7 +119,10 @@ class NetTrees(TreeProver):
         start: Array | None = None,
     ) -> None:
         self.shapes, hypergraph = shapes, shapes.hypergraph
-        is_open, merged = hypergraph.prices > 0, np.arange(hypergraph.size)
+        self._is_forced, self._offset = shapes.forced(
+            constraints.fixed_part if labels is None else labels
+        )
+        is_open, merged = (hypergraph.prices > 0) & ~self._is_forced, np.arange(hypergraph.size)
         if labels is None:
             measures = root_measures(constraints)
         else:
@@ -183,10 +187,15 @@ class NetTrees(TreeProver):
 
     @property
     def lower(self) -> float:
-        return float(self._stretched()[1])
+        return float(self._stretched()[1]) + self._offset
+
+    @property
+    def upper(self) -> float:
+        return super().upper + self._offset
 
     def loads(self) -> Array:
-        return np.minimum(self._stretched()[0] * self._net_loads(), self.instance.prices)
+        loads = np.where(self._is_forced, np.inf, self._stretched()[0] * self._net_loads())
+        return np.minimum(loads, self.instance.prices)
 
     def _spread_out(self, values: Any) -> Array:
         return np.zeros(len(self.shapes.net_of)) + values
@@ -194,6 +203,9 @@ class NetTrees(TreeProver):
     def certificate(self) -> Any:
         if self.lower == 0:
             return super().certificate()
+        if not self._stretched()[1]:
+            recipe = self.shapes.recipe(np.zeros(len(self.shapes.factor)))
+            return DerivedProof(recipe, (no_proof(self.shapes.size),))
         weights = self._leader.load[: len(self.shapes.factor)] / self.shapes.factor
         recipe = self.shapes.recipe(weights * self._stretched()[0])
         return DerivedProof(recipe, (super().certificate(),))

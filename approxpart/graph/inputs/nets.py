@@ -25,13 +25,12 @@ def from_pins(
 
 
 def from_nets(nets: Any, nodes: Any) -> Tables:
-    if hasattr(nets, "tocoo"):
-        raise InvalidGraphError("nets is a sparse matrix: Hypergraph.from_matrix takes those")
+    if hasattr(nets, "tocoo") or (isinstance(nets, np.ndarray) and nets.dtype == bool):
+        raise InvalidGraphError("nets is a matrix: Hypergraph.from_matrix takes those")
     if hasattr(nets, "columns") or hasattr(nets, "adj"):
         raise InvalidGraphError(
-            f"nets is a {type(nets).__name__}: give the nodes of each net, as in "
-            "Hypergraph(G.edges) for a graph, or Hypergraph(frame.groupby(net)[node].agg(list)) "
-            "for a table of pins"
+            f"nets is a {type(nets).__name__}: give the nodes of each net. A graph needs no "
+            "conversion, and a table of pins is Hypergraph(frame.groupby(net)[node].agg(list))"
         )
     if not isinstance(nets, Iterable) or isinstance(nets, str | bytes):
         hint = "; read a file with read_hypergraph" * (

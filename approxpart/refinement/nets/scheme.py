@@ -76,6 +76,10 @@ class NetParts(Scheme):
         enough = int(per_part * self.count)
         if labels is not None:  # the parts are there, and clusters of any size are worth moving
             per_part, enough = rng.uniform(10, 60), 8 * self.count
+        if self._is_whole and self.size < 2 * per_part * self.count:
+            # Only clusters can take a large net out of a part, so small inputs get some too.
+            per_part = rng.uniform(1, max(1, self.size / self.count))
+            enough = int(per_part * self.count)
         typical = min(int(self.limits.high.min()), 2 * self.total // self.count + 1)
         style = Style(int(HEAVIEST * typical / per_part) + 1, enough, rng.uniform(*DAMPING))
         has_communities = labels is None and self._is_whole and self.size > 4 * enough

@@ -23,8 +23,7 @@ class NetCut(EdgeCut):
 
 
 def cut_problem(instance: Instance, rule: SizeRule, old: Array | None = None) -> EdgeCut:
-    """The problem of a size rule. A hypergraph whose nets all have two pins is solved as a
-    graph."""
+    """The problem of any size rule: an `EdgeCut`, or where nets are paid for a `NetCut`."""
     has_nets = isinstance(instance, NetInstance) or rule.objective == "volume"
     return (NetCut if has_nets else EdgeCut)(instance, rule, old)
 
@@ -34,14 +33,13 @@ def with_objective(instance: Instance, rule: SizeRule, objective: Any) -> SizeRu
     rule = replace(rule, objective=options.choice("objective", objective, OBJECTIVES))
     if instance.tables.net_names is not None and objective == "volume":
         raise ValueError('objective="volume" is for graphs: on a hypergraph, use "km1"')
-    options.refuse(
-        why_nets(instance, rule), connected=rule.connected and bool(why_nets(instance, rule))
-    )
+    if reason := why_nets(instance, rule):
+        options.refuse(reason, connected=rule.connected)
     return rule
 
 
 def why_nets(instance: Instance, rule: SizeRule) -> str:
-    """For a message: what makes this a problem of nets, if anything does."""
+    """For a message: what makes this a problem of nets. It is empty if nothing does."""
     if instance.tables.net_names is not None:
         return "with a hypergraph"
     return 'with objective="volume"' * (rule.objective == "volume")
