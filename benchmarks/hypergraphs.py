@@ -164,7 +164,7 @@ def milp(H: ap.Hypergraph, most: int, seconds: float) -> tuple[Any, int, float]:
 
 def _small(folder: Path) -> Iterator[tuple[str, ap.Hypergraph]]:
     """Blocks of circuits, as our own partitions cut them out, and fine-grain models."""
-    for name, k in (("ibm01", 8), ("ibm01", 4), ("ibm02", 16), ("ibm03", 16)):
+    for name, k in (("ibm01", 8), ("ibm02", 16), ("ibm03", 16)):
         H = ap.read_hypergraph(next(folder.rglob(f"{name}.hgr")))
         parts = ap.partition(H, k, effort="fast", bound=False).parts
         block = next(part for part in parts if 1 in part)
@@ -173,9 +173,7 @@ def _small(folder: Path) -> Iterator[tuple[str, ap.Hypergraph]]:
             f"1/{k} of {name}",
             ap.Hypergraph([n for n in nets if len(n) > 1], nodes=sorted(block)),
         )
-    for path in common.find_graphs(
-        folder, ["dolphins", "lesmis", "polbooks", "delaunay_n10", "power"]
-    ):
+    for path in common.find_graphs(folder, ["dolphins", "lesmis", "polbooks", "power"]):
         yield f"{path.stem}, fine-grain", ap.Hypergraph.from_matrix(common.load(path), "fine-grain")
 
 

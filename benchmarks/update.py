@@ -1,4 +1,4 @@
-"""Measure again the tables in README.md and docs/benchmarks.md. It takes about an hour.
+"""Measure again the tables in README.md and docs/benchmarks.md. It takes about two hours.
 
     python benchmarks/update.py FOLDER [--against CHECKOUT] [--only WORD ...]
 
