@@ -7,6 +7,8 @@ FOLDER holds the hMETIS files and the graphs.
 
 import argparse
 import math
+import tempfile
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -117,8 +119,6 @@ def _theirs(path: Path, k: int) -> tuple[Any, float]:
 
 
 def scale(given: argparse.Namespace) -> None:
-    import tempfile
-
     common.header("matrix", "pins", "parts", "km1", "s", "MB", "Mt-KaHyPar's default", "s")
     for kind, parts in (
         ("mesh", (2, 64)),
@@ -127,7 +127,8 @@ def scale(given: argparse.Namespace) -> None:
     ):
         if any(word in kind for word in given.rows):
             with tempfile.TemporaryDirectory() as folder:
-                ap.write_hypergraph(H := _large(kind), path := Path(folder, "large.hgr"))
+                with warnings.catch_warnings(action="ignore"):  # that the file counts from 1
+                    ap.write_hypergraph(H := _large(kind), path := Path(folder, "large.hgr"))
                 for k in parts:
                     ours, memory = common.isolated(_ours, path, k)
                     theirs = common.isolated(_theirs, path, k)[0]

@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import replace
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -161,3 +162,12 @@ def test_a_large_net_does_not_stall_the_trees():
     H = ap.Hypergraph([*G.edges, list(G)[::7], list(G)[3::11]])
     result = ap.bisection(H, bound="lp", effort="fast")
     assert (result.value, ap.verify(H, result)) == (22, pytest.approx(21, abs=1))
+
+
+def test_a_stored_proof_about_nets_still_holds():
+    """It depends on the order of the nets, the edges and the pins, which is part of the format."""
+    nets = [[i, (3 * i + 1) % 11, (i * i + 2) % 11] for i in range(11)] + [range(8), [2, 9]]
+    H = ap.Hypergraph(nets, nodes=11, weights=[1 + i % 4 for i in range(13)])
+    result = ap.load(Path(__file__).with_name("version5-nets.zip"))
+    assert result.certificate.flows
+    assert ap.verify(H, result) == result.value
