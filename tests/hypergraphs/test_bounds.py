@@ -167,7 +167,7 @@ def test_a_large_net_does_not_stall_the_trees():
 def test_a_stored_proof_about_nets_still_holds():
     """It depends on the order of the nets, the edges and the pins, which is part of the format."""
     nets = [[i, (3 * i + 1) % 11, (i * i + 2) % 11] for i in range(11)] + [range(8), [2, 9]]
-    H = ap.Hypergraph(nets, nodes=11, weights=[1 + i % 4 for i in range(13)])
+    H = ap.Hypergraph(nets, nodes=11, weights=range(10, 23))
     result = ap.load(Path(__file__).with_name("version5-nets.zip"))
     assert result.certificate.flows
     assert ap.verify(H, result) == result.value
