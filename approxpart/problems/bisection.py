@@ -97,7 +97,7 @@ def bisection(
     ----------
     size : number, optional
         The exact weight of `parts[0]`, in place of `imbalance`.
-    separate : pair of nodes, optional
+    separate : tuple, optional
         Two nodes that must lie on opposite sides.
     method : {"auto", "exact", "feige_krauthgamer", "random_range"}
         See above.

@@ -59,7 +59,7 @@ def multiway_cut(
 
     Parameters
     ----------
-    terminals : sequence of nodes
+    terminals : sequence
         One node for each part.
     method : {"auto", "exact"}
         "exact" goes on until the answer is proven optimal.

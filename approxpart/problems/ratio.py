@@ -152,7 +152,7 @@ def amortized_cut(
 
     Parameters
     ----------
-    side : iterable of nodes, optional
+    side : iterable, optional
         The nodes to choose from.
 
     Returns
