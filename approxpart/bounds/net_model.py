@@ -5,7 +5,6 @@
 
 import functools
 import itertools
-from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from approxpart.graph.tables import Tables
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array, groups, offsets
 from approxpart.rules import SizeRule, WeightLimits
+from approxpart.rules.apart import Apart
 from approxpart.rules.constraint import FREE
 from approxpart.rules.constraints import Constraints
 from approxpart.rules.derivation import Derivation
@@ -146,9 +146,10 @@ def _rule(constraints: Constraints) -> SizeRule:
         limits.append(WeightLimits(least, most))
     reduction, rule = constraints.reduction, constraints.rule
     terminals = np.flatnonzero(reduction.fixed_part != FREE).tolist()
-    ends = [int(reduction.place[reduction.original.positions[end]]) for end in rule.separate or ()]
-    return replace(
-        SizeRule(limits[0].min_weights, limits[0].max_weights),
+    ends = Apart(reduction, rule).decisive_nodes() if rule.separate else ()
+    return SizeRule(
+        limits[0].min_weights,
+        limits[0].max_weights,
         separate=(ends[0], ends[1]) if ends else None,
         fixed=tuple((node, int(reduction.fixed_part[node])) for node in terminals),
         other_weights=tuple(limits[1:]),

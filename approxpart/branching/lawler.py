@@ -7,13 +7,12 @@ a pin is what its node sends into the net.
 
 import numpy as np
 
-from approxpart.branching.routing import Terms, Wiring, least_surplus
+from approxpart.branching.routing import Terms, Wiring, fit_to_case, least_surplus, set_supplies
 from approxpart.graph.instance import Instance
 from approxpart.graph.net_instance import NetInstance
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.jit import inline, kernel
 from approxpart.primitives.max_flow import Flow, directed_flow
-from approxpart.rules.constraint import FREE
 
 
 def wire_nets(instance: Instance) -> Wiring:
@@ -49,9 +48,7 @@ def _load(flow: Flow, arc: int, capacity: float, amount: float) -> None:
 @kernel
 def _prepare(terms: Terms, point: Array, amounts: Array, arcs: Array, flow: Flow) -> None:
     flow.balance[:] = 0
-    for node, label in enumerate(terms.labels):
-        supply = point[1] * terms.weights[node]
-        flow.balance[node] = supply if label == FREE else np.inf if label == 0 else -np.inf
+    set_supplies(terms, point[1], flow)
     for net in range(len(terms.capacities)):
         room, passed, inward, outward = _fitted(terms, point[0], amounts, net)
         _load(flow, arcs[2 * len(amounts) + net], room, passed)
@@ -72,10 +69,7 @@ def _read(flow: Flow, arcs: Array, amounts: Array) -> None:
 
 @kernel
 def _measure(terms: Terms, side: Array) -> tuple[float, float, float]:
-    cut = unused = weight = 0.0
-    for node, label in enumerate(terms.labels):
-        side[node] = side[node] if label == FREE else label == 0
-        weight += terms.weights[node] * side[node]
+    cut, unused, weight = 0.0, 0.0, fit_to_case(terms, side)
     for net in range(len(terms.capacities)):
         inside = 0
         for pin in range(terms.tails[net], terms.tails[net + 1]):

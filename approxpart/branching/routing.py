@@ -65,13 +65,29 @@ def _fitted(terms: Terms, share: float, amounts: Array, edge: int) -> tuple[floa
     return room, min(room, max(-room, amounts[edge]))
 
 
+@subroutine
+def set_supplies(terms: Terms, price: float, flow: Flow) -> None:
+    """A free node sends its weight at that price, and a fixed one sends or takes any amount."""
+    for node, label in enumerate(terms.labels):
+        supply = price * terms.weights[node]
+        flow.balance[node] = supply if label == FREE else np.inf if label == 0 else -np.inf
+
+
+@subroutine
+def fit_to_case(terms: Terms, side: Array) -> float:
+    """Make `side` agree with the case, and return its weight."""
+    weight = 0.0
+    for node, label in enumerate(terms.labels):
+        side[node] = side[node] if label == FREE else label == 0
+        weight += terms.weights[node] * side[node]
+    return weight
+
+
 @kernel
 def _prepare(terms: Terms, point: Array, amounts: Array, arcs: Array, flow: Flow) -> None:
     """Start from `amounts`, reduced where they do not fit."""
     share, price = point[0], point[1]
-    for node, label in enumerate(terms.labels):
-        supply = price * terms.weights[node]
-        flow.balance[node] = supply if label == FREE else np.inf if label == 0 else -np.inf
+    set_supplies(terms, price, flow)
     for edge in range(len(amounts)):
         room, amount = _fitted(terms, share, amounts, edge)
         flow.residual[arcs[edge]] = room - amount
@@ -89,10 +105,7 @@ def _read(flow: Flow, arcs: Array, amounts: Array) -> None:
 @kernel
 def _measure(terms: Terms, side: Array) -> tuple[float, float, float]:
     """Make `side` agree with the case. Return its cut, the packing's load on that, its weight."""
-    cut = unused = weight = 0.0
-    for node, label in enumerate(terms.labels):
-        side[node] = side[node] if label == FREE else label == 0
-        weight += terms.weights[node] * side[node]
+    cut, unused, weight = 0.0, 0.0, fit_to_case(terms, side)
     for edge in range(len(terms.tails)):
         if side[terms.tails[edge]] != side[terms.heads[edge]]:
             cut, unused = cut + terms.capacities[edge], unused + terms.unused[edge]

@@ -123,13 +123,6 @@ class Graph(Converted):
         """
         return cls._from_tables(from_cells(cells, shared))
 
-    @classmethod
-    def _from_tables(cls, tables: Tables) -> Self:
-        """Wrap columns that are known to be sound and that nobody else will change."""
-        graph = object.__new__(cls)
-        graph._keep(tables)
-        return graph
-
     def _keep(self, tables: Tables) -> None:
         def sealed(columns: Mapping[Any, Array]) -> Mapping[Any, Array]:
             return MappingProxyType({name: frozen(column) for name, column in columns.items()})
@@ -145,7 +138,7 @@ class Graph(Converted):
             tables.reading,
             tables.rivals,
         )
-        object.__setattr__(self, "_tables", kept)
+        super()._keep(kept)
 
     def __reduce__(self) -> tuple[Any, ...]:
         tables = self._tables

@@ -11,7 +11,7 @@ from approxpart.graph.inputs.columns import note_unused_numbers
 from approxpart.graph.inputs.convert import as_tables, is_hypergraph
 from approxpart.graph.inputs.nets import from_matrix, from_nets, with_net_weights
 from approxpart.graph.nets import NetNames, Nets
-from approxpart.graph.tables import Converted, Tables
+from approxpart.graph.tables import Converted
 from approxpart.primitives.arrays import Array, frozen
 
 
@@ -99,16 +99,6 @@ class Hypergraph(Converted):
         {0: (0,), 1: (0, 1), 2: (1,)}
         """
         return cls._from_tables(from_matrix(A, model))
-
-    @classmethod
-    def _from_tables(cls, tables: Tables) -> Self:
-        """Wrap columns that are known to be sound and that nobody else will change."""
-        hypergraph = object.__new__(cls)
-        hypergraph._keep(tables)
-        return hypergraph
-
-    def _keep(self, tables: Tables) -> None:
-        object.__setattr__(self, "_tables", tables)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Hypergraph._from_tables, (self._tables,)

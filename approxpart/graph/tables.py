@@ -1,7 +1,7 @@
 """A graph as columns, the form in which every input reaches the gate."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -55,6 +55,16 @@ class Converted:
 
     __slots__ = ("_tables",)
     _tables: Tables
+
+    @classmethod
+    def _from_tables(cls, tables: Tables) -> Self:
+        """Wrap columns that are known to be sound and that nobody else will change."""
+        made = object.__new__(cls)
+        made._keep(tables)
+        return made
+
+    def _keep(self, tables: Tables) -> None:
+        object.__setattr__(self, "_tables", tables)
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"a {type(self).__name__} is immutable")

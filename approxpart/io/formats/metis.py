@@ -20,7 +20,7 @@ from approxpart.io.edges.attributes import with_node_weights
 from approxpart.io.edges.options import Options
 from approxpart.io.edges.outgoing import Outgoing
 from approxpart.io.edges.pairs import Pairs, make_tables, require_equal_values, split_arcs
-from approxpart.io.text.lines import Line, fault, first_line, quote
+from approxpart.io.text.lines import Line, accepts, fault, first_line, quote
 from approxpart.io.text.rows import Rows, read_rows
 from approxpart.primitives.arrays import Array, offsets
 
@@ -50,11 +50,7 @@ class _Header(NamedTuple):
 
 def recognise(text: bytes) -> bool:
     """Whether `text` begins with what could be a METIS header."""
-    try:
-        _read_header(text)
-    except InvalidGraphError:
-        return False
-    return True
+    return accepts(_read_header, text)
 
 
 def has_shape(text: bytes, width: int) -> bool:

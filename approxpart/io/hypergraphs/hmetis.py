@@ -15,7 +15,7 @@ from approxpart.io.edges.options import Options
 from approxpart.io.hypergraphs import numbered
 from approxpart.io.hypergraphs.numbered import Header
 from approxpart.io.hypergraphs.outgoing import OutgoingNets
-from approxpart.io.text.lines import fault, first_line, quote
+from approxpart.io.text.lines import accepts, fault, first_line, quote
 from approxpart.io.text.rows import Rows
 
 _CODES = (0, 1, 10, 11)
@@ -23,11 +23,7 @@ _CODES = (0, 1, 10, 11)
 
 def recognise(text: bytes) -> bool:
     """Whether `text` begins with what could be an hMETIS header."""
-    try:
-        _read_header(text)
-    except InvalidGraphError:
-        return False
-    return True
+    return accepts(_read_header, text)
 
 
 def read(text: bytes, options: Options, *, blank_nets: bool = True) -> Tables:

@@ -14,7 +14,7 @@ from approxpart.io.edges.options import Options
 from approxpart.io.hypergraphs import numbered
 from approxpart.io.hypergraphs.numbered import Header
 from approxpart.io.hypergraphs.outgoing import OutgoingNets
-from approxpart.io.text.lines import fault, first_line, quote
+from approxpart.io.text.lines import accepts, fault, first_line, quote
 from approxpart.io.text.rows import Rows
 
 _FORM = "base nodes nets pins [scheme [constraints]]"
@@ -22,11 +22,7 @@ _FORM = "base nodes nets pins [scheme [constraints]]"
 
 def recognise(text: bytes) -> bool:
     """Whether `text` begins with what could be a PaToH header."""
-    try:
-        _read_header(text)
-    except InvalidGraphError:
-        return False
-    return True
+    return accepts(_read_header, text)
 
 
 def has_shape(text: bytes) -> bool:

@@ -1,6 +1,7 @@
 """Single lines of a text, for headers and for messages."""
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from approxpart.errors import InvalidGraphError
@@ -37,3 +38,12 @@ def quote(words: bytes) -> str:
 def fault(line: int, cause: str) -> InvalidGraphError:
     """The error for one line of a file."""
     return InvalidGraphError(f"line {line}: {cause}")
+
+
+def accepts(read: Callable[[bytes], object], text: bytes) -> bool:
+    """Whether `read` finds no fault in `text`."""
+    try:
+        read(text)
+    except InvalidGraphError:
+        return False
+    return True
