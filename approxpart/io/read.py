@@ -1,5 +1,6 @@
 """The one entry point for graph files."""
 
+import gc
 import os
 from pathlib import Path
 from types import EllipsisType
@@ -101,7 +102,9 @@ def read_graph(
         raise ValueError(f"format={of_nets.name!r} is for hypergraphs: use read_hypergraph")
     stated = by_extension(path) if format is None else by_name(format)
     text, suffix = b"", suffix_of(path)
+    was_collecting = gc.isenabled()
     try:
+        gc.disable()  # It would scan a parser's records again and again, and free none.
         text = load_text(path, int(max_bytes), encoding)
         if not text or text.isspace():
             raise InvalidGraphError("the file is empty")
@@ -119,6 +122,9 @@ def read_graph(
         return Graph._from_tables(chosen.read(text, options))
     except InvalidGraphError as error:
         raise _explained(error, path, stated, text) from None
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 def _explained(

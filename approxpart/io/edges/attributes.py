@@ -1,6 +1,7 @@
 """Attributes as columns, and which of them holds the weights."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ _SPARSEST = 100  # cells of the columns per value in the file
 
 def columns_of(records: Sequence[Mapping[str, Any]]) -> dict[str, Array]:
     """A column per attribute, with None where a record lacks it."""
-    names = {name: None for record in records for name in record}
+    names = dict.fromkeys(chain.from_iterable(records))
     if len(names) * len(records) > 10**6 + _SPARSEST * (sum(map(len, records)) + len(records)):
         raise InvalidGraphError(f"the file has {len(names)} attributes, nearly all of them rare")
     return {
@@ -55,7 +56,7 @@ def as_weights(column: Array, owner: Callable[[int], str], *, complete: bool = F
     if column.dtype != object:
         return exact_array(column, owner)
     values = column.tolist()
-    for item, value in enumerate(values):
+    for item, value in enumerate(() if set(map(type, values)) <= {int, float} else values):
         if value is None and complete:
             raise InvalidGraphError(f"{owner(item)} is empty: fill it in, or pass weight=None")
         if value is None:

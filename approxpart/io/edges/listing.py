@@ -1,6 +1,7 @@
 """From the edges that a file lists to a graph: loops, weights and directions."""
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -78,7 +79,7 @@ def positions(
     index: Mapping[Any, int], ends: Sequence[Any], lines: Sequence[int], unit: str = "line"
 ) -> Array:
     """Where `index` has each of the edges' `ends`."""
-    found = np.fromiter((index.get(end, -1) for end in ends), np.int32, len(ends))
+    found = np.fromiter(map(index.get, ends, repeat(-1)), np.int32, len(ends))
     for edge in np.flatnonzero(found < 0)[:1]:
         cause = f"an edge ends at {brief(ends[edge])}, which is not among the nodes"
         raise InvalidGraphError(f"{unit} {lines[edge]}: {cause}")

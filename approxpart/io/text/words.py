@@ -35,7 +35,9 @@ def decode(text: bytes, first_line: int = 1) -> str:
 
 def number(word: str) -> int | float | None:
     """The number that `word` spells, if any."""
-    if _INTEGER.fullmatch(word):
+    if word.isdigit() and word.isascii() and len(word) <= 4000:
+        return int(word)
+    if "." not in word and _INTEGER.fullmatch(word):
         return int(word)
     return float(word) if _REAL.fullmatch(word) else None
 
