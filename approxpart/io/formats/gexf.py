@@ -22,7 +22,13 @@ class _GEXF(xml.Collector):
         parent, context = self.open[-1]
         if len(self.open) > _DEEPEST:
             raise self.fault(f"elements are nested more than {_DEEPEST} deep")
-        match parent, tag:
+        match parent, tag:  # The frequent elements come first, for speed.
+            case "edges", "edge":
+                return tag, self._edge(given)
+            case "attvalues", "attvalue":
+                self._value(context[0], context[1], given)
+            case "node" | "edge", "attvalues":
+                return tag, (parent, context)
             case ("", "gexf") | ("graph" | "node", "nodes" | "edges"):
                 return tag, None
             case "", _:
@@ -38,26 +44,20 @@ class _GEXF(xml.Collector):
                 self.declared[context, given["id"]] = name, kind
                 return tag, (context, name, kind)
             case "attribute", "default":
-                self.text = []
+                self.gather_text()
                 return tag, context
             case "nodes", "node":
                 node = self.add_node(given["id"])
                 if given.get("label", given["id"]) != given["id"]:
                     node["label"] = given["label"]
                 return tag, node
-            case "edges", "edge":
-                return tag, self._edge(given)
-            case "node" | "edge", "attvalues":
-                return tag, (parent, context)
-            case "attvalues", "attvalue":
-                self._value(context[0], context[1], given)
             case _, "node" | "edge":
                 raise self.fault(f"the {tag} is not directly inside '{tag}s'")
         return "other", None
 
-    def leave(self, tag: str, subject: Any) -> None:
-        if tag == "default" and subject[0] in self.defaults:
-            self.defaults[subject[0]][subject[1]] = xml.typed("".join(self.text), subject[2])
+    def leave(self, tag: str, subject: Any, text: str) -> None:
+        if subject[0] in self.defaults:
+            self.defaults[subject[0]][subject[1]] = xml.typed(text, subject[2])
 
     def _direction(self, word: str) -> bool:
         if word.lower() not in _DIRECTIONS:
@@ -67,8 +67,11 @@ class _GEXF(xml.Collector):
     def _edge(self, given: dict[str, str]) -> dict[str, Any]:
         kind = given.get("type")
         edge = self.add_edge(given, self.graphs[-1] if kind is None else self._direction(kind))
-        edge |= {"weight": xml.typed(given["weight"], "double")} if "weight" in given else {}
-        edge |= {name: given[name] for name in ("label", "kind") if name in given}
+        if "weight" in given:
+            edge["weight"] = xml.typed(given["weight"], "double")
+        for name in ("label", "kind"):
+            if name in given:
+                edge[name] = given[name]
         return edge
 
     def _value(self, domain: str, owner: dict[str, Any], given: dict[str, str]) -> None:

@@ -34,6 +34,13 @@ class _GraphML(Collector):
     def enter(self, tag: str, given: dict[str, str]) -> tuple[str, Any]:
         parent, context = self.open[-1]
         subject: Any = None
+        if tag == "edge" and parent == "graph":  # The frequent elements come first, for speed.
+            if "directed" in given:
+                context = self.direction(given, "directed", "true", "false")
+            return tag, self.add_edge(given, context)
+        if tag == "data" and parent in ("node", "edge"):
+            self.gather_text()
+            return tag, self.keys.get(given["key"]) or _Key(given["key"], "", parent)
         match parent, tag:
             case "", "graphml":
                 pass
@@ -44,18 +51,13 @@ class _GraphML(Collector):
                 subject = _Key(name, kind.lower(), given.get("for", "all").lower())
                 self.keys[given["id"]] = subject
             case "key", "default":
-                subject, self.text = context, []
+                subject = context
+                self.gather_text()
             case "graphml" | "node" | "edge", "graph":
                 subject = self.direction(given, "edgedefault", "directed", "undirected")
                 self.graphs += [subject] * (parent == "graphml")
             case "graph", "node":
                 subject = self.add_node(given["id"])
-            case "graph", "edge":
-                is_directed = self.direction(given, "directed", "true", "false")
-                subject = self.add_edge(given, context if is_directed is None else is_directed)
-            case "node" | "edge", "data":
-                subject = self.keys.get(given["key"]) or _Key(given["key"], "", parent)
-                self.text = []
             case "graph" | "node", "hyperedge" | "locator":
                 raise self.fault(f"the element {tag!r} is not supported")
             case "graphml" | "node" | "edge", "node" | "edge":
@@ -66,12 +68,12 @@ class _GraphML(Collector):
                 tag = "other"
         return tag, subject
 
-    def leave(self, tag: str, subject: Any) -> None:
-        if tag == "default":
+    def leave(self, tag: str, subject: Any, text: str) -> None:
+        if tag == "data":
+            self.assign(self.open[-1][1], subject.name, typed(text, subject.kind))
+        else:
             for domain in (domain for domain in self.defaults if subject.domain in (domain, "all")):
-                self.defaults[domain][subject.name] = typed("".join(self.text), subject.kind)
-        elif tag == "data":
-            self.assign(self.open[-1][1], subject.name, typed("".join(self.text), subject.kind))
+                self.defaults[domain][subject.name] = typed(text, subject.kind)
 
     def direction(self, given: dict[str, str], name: str, yes: str, no: str) -> bool | None:
         if name not in given:

@@ -22,7 +22,11 @@ _DECLARED = re.compile(rb"\A\s*+<\?xml[^>]{1,100}?encoding\s*=\s*[\"']([\w.-]{1,
 FORBIDDEN = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _UNSAFE = re.compile(r'[^ -~]|["&<>]')
 TRUTH = {"true": True, "1": True, "false": False, "0": False}
-_NUMERIC = re.compile("byte|short|int|(?:big)?integer|long|float|double|bigdecimal")
+_NUMERIC = {"byte", "short", "int", "integer", "long", "float", "double"}
+_NUMERIC |= {"biginteger", "bigdecimal"}
+_TEXTUAL = ("data", "default")
+# These names of elements and attributes are frequent, and need neither trimming nor lower case.
+_COMMON = {"node", "edge", "data", "id", "source", "target", "key", "label", "weight"}
 _HEAD = 2**14
 
 
@@ -34,7 +38,6 @@ class Collector:
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.EntityDeclHandler = parser.SkippedEntityHandler = self._refuse_entity
         self.open: list[tuple[str, Any]] = [("", None)]  # each element, and what it stands for
-        parser.CharacterDataHandler = self._characters
         self.text: list[str] = []
         self.defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {}}
         self.index: dict[str, int] = {}
@@ -50,7 +53,8 @@ class Collector:
         """The entry of `open` for a new element."""
         raise NotImplementedError
 
-    def leave(self, tag: str, subject: Any) -> None:
+    def leave(self, tag: str, subject: Any, text: str) -> None:
+        """Take the text of a `data` or `default` element."""
         raise NotImplementedError
 
     def fault(self, cause: str) -> InvalidGraphError:
@@ -60,20 +64,28 @@ class Collector:
         raise self.fault(f"the file has the XML entity {brief(name)}, and none is ever expanded")
 
     def _start(self, tag: str, given: dict[str, str]) -> None:
-        tag = tag.rpartition(":")[2].lower()
+        if tag not in _COMMON:
+            tag = tag.rpartition(":")[2].lower()
+        if not _COMMON.issuperset(given):
+            given = {name.lower(): value for name, value in given.items()}
         try:
-            self.open.append(
-                self.enter(tag, {name.lower(): value for name, value in given.items()})
-            )
+            self.open.append(self.enter(tag, given))
         except KeyError as error:
             raise self.fault(f"the element {tag!r} lacks the attribute {error}") from None
 
+    def gather_text(self) -> None:
+        """Keep the text of the element that begins. Between such elements, none is asked for."""
+        self.text, self.parser.CharacterDataHandler = [], self._characters
+
     def _characters(self, text: str) -> None:
-        if self.open[-1][0] in ("data", "default"):
+        if self.open[-1][0] in _TEXTUAL:
             self.text.append(text)
 
     def _end(self, _: str) -> None:
-        self.leave(*self.open.pop())
+        tag, subject = self.open.pop()
+        if tag in _TEXTUAL:
+            self.parser.CharacterDataHandler = None
+            self.leave(tag, subject, "".join(self.text))
 
     def assign(self, record: dict[str, Any], name: str, value: Any) -> None:
         if record.setdefault(name, value) not in (value,):
@@ -136,7 +148,7 @@ def typed(text: str, kind: str) -> Any:
     value: Any = None
     if kind == "boolean":
         value = TRUTH.get(text.strip().lower())
-    elif _NUMERIC.fullmatch(kind):
+    elif kind in _NUMERIC:
         value = number(text.strip())
     return text if value is None else value
 
