@@ -3,7 +3,7 @@
 import html
 import re
 from collections.abc import Hashable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -14,12 +14,15 @@ from approxpart.io.edges.attributes import columns_of
 from approxpart.io.edges.listing import Listing, assemble, positions
 from approxpart.io.edges.options import Options
 from approxpart.io.edges.outgoing import Columns, Outgoing, is_number, record
-from approxpart.io.text.lines import fault
+from approxpart.io.text.lines import fault, line_at, lines_at
 from approxpart.io.text.words import decode, node_names, number_or_text
 
 _OPENING = re.compile(rb"^[ \t]*+graph\s*+\[", re.I | re.M)
 _COMMENT = re.compile(rb"^[ \t]*+#[^\"\n]*+$", re.M)
-_TOKEN = re.compile(r'"[^"]*+"|#.*+|[^\s\[\]"]++|[\[\]"\n]')
+_BLANK = r"\s*+(?:#.*+\s*+)*+"
+_TOKEN = r'[^\s\[\]"]++|"[^"]*+"|[\[\]"]'
+# A match is a key and its value, a closing bracket, or the end of the text.
+_PAIR = re.compile(rf"{_BLANK}(?:(\]|\Z)|({_TOKEN}){_BLANK}({_TOKEN}|\Z))")
 _KEY = re.compile(r"[A-Za-z_]\w*", re.A)
 _REFERENCE = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|\w{1,32});")
 _UNSAFE = re.compile(r'[^ -~]|["&#]')
@@ -27,11 +30,7 @@ _STRUCTURE = ("id", "label", "source", "target")
 _HEAD = 2**14
 _DEEPEST = 50
 
-
-class _Entry(NamedTuple):
-    key: str
-    value: Any  # a number, text or a list of entries
-    line: int
+_Entry = tuple[str, Any, int]  # a key in lower case, its value, and the value's place in the text
 
 
 def recognise(text: bytes) -> bool:
@@ -41,13 +40,12 @@ def recognise(text: bytes) -> bool:
 
 def read(text: bytes, options: Options) -> Tables:
     """The graph in a GML file."""
-    top = _parse(decode(_COMMENT.sub(b"", text)))
-    graphs = [entry for entry in top if entry.key.lower() == "graph"]
-    if len(graphs) != 1 or not isinstance(graphs[0].value, list):
+    document = decode(_COMMENT.sub(b"", text))
+    graphs = [value for key, value, _ in _parse(document) if key == "graph"]
+    if len(graphs) != 1 or not isinstance(entries := graphs[0], list):
         raise InvalidGraphError("the file must hold exactly one list 'graph [ ... ]'")
-    entries = graphs[0].value
-    nodes, node_lines = _records(entries, "node", ("id",))
-    edges, lines = _records(entries, "edge", ("source", "target"))
+    nodes, node_lines = _records(document, entries, "node", ("id",))
+    edges, lines = _records(document, entries, "edge", ("source", "target"))
     index: dict[Any, int] = {}
     for node, line in zip(nodes, node_lines):
         identifier = node.pop("id")
@@ -57,7 +55,7 @@ def read(text: bytes, options: Options) -> Tables:
     tails = positions(index, [edge.pop("source") for edge in edges], lines)
     heads = positions(index, [edge.pop("target") for edge in edges], lines)
     names = _take_labels(nodes) or list(index)
-    directed = _flag(entries, "directed")
+    directed = _flag(document, entries, "directed")
     if directed is None and not options.directed:  # the format's own default
         directed = False
     data = columns_of(edges), columns_of(nodes)
@@ -84,40 +82,54 @@ def write(graph: Outgoing) -> Iterator[str]:
 
 
 def _parse(text: str) -> list[_Entry]:
-    lists: list[list[_Entry]] = [[]]
-    key, line = None, 1
-    for found in _TOKEN.finditer(text):
-        token = found[0]
-        if token == "\n":
-            line += 1
-        elif token[0] == "#":
+    """The entries of the file. The lists in it hold entries too, and all deeper ones are records:
+    dictionaries, in which a repeated key gives a list."""
+    inner: Any = []
+    outer: list[tuple[Any, str, int]] = []  # for each open list, what holds it, its key and place
+    names: dict[str, str] = {}  # the keys that are known to be valid, as records spell them
+    value: Any
+    for found in _PAIR.finditer(text):
+        closing, key, token = found.groups()
+        if closing and outer:
+            inner = outer.pop()[0]
             continue
-        elif key is None and token == "]" and len(lists) > 1:
-            lists.pop()
-        elif key is None:
-            if not token.isidentifier():
-                raise fault(line, f"expected a key, not {brief(token)}")
-            key = token
-        elif token in ("]", '"'):
-            cause = "has no value" if token == "]" else "has a quotation that never ends"
-            raise fault(line, f"the key {brief(key)} {cause}")
-        elif token == "[":
-            if len(lists) > _DEEPEST:
-                raise fault(line, f"lists are nested more than {_DEEPEST} deep")
-            lists.append([])
-            lists[-2].append(_Entry(key, lists[-1], line))
-            key = None
+        if closing == "":
+            break
+        if key not in names:
+            if closing or not key.isidentifier():
+                line = line_at(text, found.start(1 if closing else 2))
+                raise fault(line, f"expected a key, not {brief(closing or key)}")
+            names[key] = key.lower() if key.lower() in _STRUCTURE else key
+        if token == "[":
+            if len(outer) >= _DEEPEST:
+                raise fault(
+                    line_at(text, found.end()), f"lists are nested more than {_DEEPEST} deep"
+                )
+            value = {} if outer else []
+        elif token in ("]", '"', ""):
+            if outer and not token:
+                break
+            cause = "has a quotation that never ends" if token == '"' else "has no value"
+            raise fault(line_at(text, found.end()) - (not token), f"the key {brief(key)} {cause}")
+        elif token[0] == '"':
+            value = _REFERENCE.sub(_character, token[1:-1])
         else:
-            quoted = token[0] == '"'
-            value = _REFERENCE.sub(_character, token[1:-1]) if quoted else number_or_text(token)
-            lists[-1].append(_Entry(key, value, line))
-            key, line = None, line + token.count("\n")
-    if len(lists) > 1:
-        opened = lists[-2][-1]
-        raise fault(opened.line, f"the file ends before the list {brief(opened.key)} is closed")
-    if key is not None:
-        raise fault(line - 1, f"the key {brief(key)} has no value")
-    return lists[0]
+            value = number_or_text(token)
+        if len(outer) < 2:
+            inner.append((key.lower(), value, found.start(3)))
+        elif (name := names[key]) not in inner:
+            inner[name] = value
+        elif isinstance(inner[name], list):
+            inner[name].append(value)
+        else:
+            inner[name] = [inner[name], value]
+        if token == "[":
+            outer.append((inner, key, found.end()))
+            inner = value
+    if outer:
+        _, key, place = outer[-1]
+        raise fault(line_at(text, place), f"the file ends before the list {brief(key)} is closed")
+    return inner
 
 
 def _character(reference: re.Match[str]) -> str:
@@ -127,29 +139,16 @@ def _character(reference: re.Match[str]) -> str:
     return chr(code) if code < 0x110000 else reference[0]
 
 
-def _mapping(entries: list[_Entry]) -> dict[str, Any]:
-    """Entries by key. A repeated key gives a list."""
-    values: dict[str, list[Any]] = {}
-    for key, value, _ in entries:
-        name = key.lower() if key.lower() in _STRUCTURE else key
-        values.setdefault(name, []).append(_mapping(value) if isinstance(value, list) else value)
-    return {key: found[0] if len(found) == 1 else found for key, found in values.items()}
-
-
 def _records(
-    entries: list[_Entry], kind: str, required: tuple[str, ...]
+    text: str, entries: list[_Entry], kind: str, required: tuple[str, ...]
 ) -> tuple[list[dict[str, Any]], list[int]]:
-    records, lines = [], []
-    for key, value, line in entries:
-        if key.lower() == kind:
-            records.append(_mapping(value) if isinstance(value, list) else {})
-            lines.append(line)
-            for name in required:
-                if not isinstance(records[-1].get(name), int | str):
-                    cause = (
-                        "has no" if name not in records[-1] else "needs an integer or text as its"
-                    )
-                    raise fault(line, f"the {kind} {cause} {name}: give it one, or remove it")
+    records = [value if isinstance(value, dict) else {} for key, value, _ in entries if key == kind]
+    lines = lines_at(text, [place for key, _, place in entries if key == kind])
+    for found, line in zip(records, lines):
+        for name in required:
+            if not isinstance(found.get(name), (int, str)):
+                cause = "has no" if name not in found else "needs an integer or text as its"
+                raise fault(line, f"the {kind} {cause} {name}: give it one, or remove it")
     return records, lines
 
 
@@ -162,11 +161,11 @@ def _take_labels(nodes: list[dict[str, Any]]) -> Sequence[Hashable] | None:
     return node_names([str(node.pop("label")) for node in nodes])
 
 
-def _flag(entries: list[_Entry], name: str) -> bool | None:
-    for key, value, line in entries:
-        if key.lower() == name:
+def _flag(text: str, entries: list[_Entry], name: str) -> bool | None:
+    for key, value, place in entries:
+        if key == name:
             if str(value).lower() not in ("0", "1", "false", "true"):
-                raise fault(line, f"{name} must be 0 or 1, not {brief(value)}")
+                raise fault(line_at(text, place), f"{name} must be 0 or 1, not {brief(value)}")
             return str(value).lower() in ("1", "true")
     return None
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import accumulate, repeat
 from typing import NamedTuple
 
 from approxpart.errors import InvalidGraphError
@@ -47,3 +48,14 @@ def accepts(read: Callable[[bytes], object], text: bytes) -> bool:
     except InvalidGraphError:
         return False
     return True
+
+
+def line_at(text: str, place: int) -> int:
+    """The number of the line that holds a place in `text`."""
+    return 1 + text.count("\n", 0, place)
+
+
+def lines_at(text: str, places: list[int]) -> list[int]:
+    """The same for many places in ascending order, in one pass."""
+    breaks = map(text.count, repeat("\n"), [0, *places], places)
+    return list(accumulate(breaks, initial=1))[1:]
