@@ -1,6 +1,7 @@
 """DIMACS, GML, GraphML, Pajek and JSON, and damage to every format with names."""
 
 import contextlib
+import gc
 import json
 from pathlib import Path
 from typing import Any
@@ -224,3 +225,35 @@ def test_damage_ends_only_in_invalid_graph_error(
         graph = read(content, f"a.{sample[0]}" if named else "a", directed=directed, max_nodes=999)
         G = graph.to_networkx()
         assert len(G) == len(graph) and G.number_of_edges() == graph.number_of_edges()
+
+
+@pytest.mark.parametrize(
+    ("extension", "text", "line"),
+    [
+        ("gml", 'graph [ name "a\nb" # c\nnode [ id 1 ]\nedge\n[ source 1 target 2 ] ]', 5),
+        ("gml", "graph [\nnode [ id 1 ]\n\n2 ]", 4),
+        ("gml", "graph [\nnode [ id 1 ]\nedge [\nsource", 3),
+        ("dot", "graph { a [label=<\n<b>x</b>>] /*\n*/\na -- b [weight=x]\n}", 4),
+        ("dot", "graph { a -- {\nb -- c\n}\nc -- d [weight=x] }", 4),
+        ("dot", "graph {\na\n->\nb }", 3),
+    ],
+)
+def test_lines_are_counted_through_quotations_and_comments(
+    read: Any, extension: str, text: str, line: int
+) -> None:
+    with pytest.raises(InvalidGraphError, match=f"line {line}:"):
+        read(text, f"file.{extension}")
+
+
+@pytest.mark.parametrize("collecting", [True, False])
+@pytest.mark.parametrize("text", ["graph { a -- b }", "graph { a -- }"])
+def test_reading_leaves_the_garbage_collector_as_it_was(
+    read: Any, text: str, collecting: bool
+) -> None:
+    (gc.enable if collecting else gc.disable)()
+    try:
+        with contextlib.suppress(InvalidGraphError):
+            read(text, "file.dot")
+        assert gc.isenabled() == collecting
+    finally:
+        gc.enable()
