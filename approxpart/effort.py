@@ -19,13 +19,12 @@ class Effort(NamedTuple):
     most_offspring: int
     most_offspring_alone: int  # where no bound is sought
     sweeps: int  # of annealing, on each level of an offspring
-    vast: float  # nodes beyond which offspring are made one at a time, to halve the memory
 
 
 PRESETS = {
-    "fast": Effort(100_000_000, 30_000_000, 2, 16, 2, 40, 500_000),
-    "normal": Effort(1_200_000_000, 400_000_000, 4, 240, 40, 300, float("inf")),
-    "high": Effort(12_000_000_000, 4_000_000_000, 32, 1600, 400, 1000, float("inf")),
+    "fast": Effort(100_000_000, 30_000_000, 2, 16, 2, 40),
+    "normal": Effort(1_200_000_000, 400_000_000, 4, 240, 40, 300),
+    "high": Effort(12_000_000_000, 4_000_000_000, 32, 1600, 400, 1000),
 }
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from approxpart.primitives.arrays import Array
-from approxpart.primitives.buckets import bucket
-from approxpart.primitives.jit import kernel
+from approxpart.primitives.jit import index, inline, kernel
+from approxpart.primitives.prefetch import AHEAD, prefetch
 
 
 class Adjacency(NamedTuple):
@@ -29,9 +29,41 @@ class Edges(NamedTuple):
 
 def build_adjacency(edges: Edges, weight: Array) -> Adjacency:
     """Both directions of every edge, listed by node."""
-    first, order = bucket(np.concatenate([edges.heads, edges.tails]), edges.size)
-    head = np.concatenate([edges.tails, edges.heads])[order]
-    return Adjacency(first, head, np.tile(edges.capacities, 2)[order], weight)
+    arcs, first = 2 * len(edges.tails), np.zeros(edges.size + 2, np.int32)
+    graph = Adjacency(first[:-1], np.empty(arcs, np.int32), np.empty(arcs), weight)
+    ends = (np.require(end, np.int32, "CW") for end in (edges.tails, edges.heads))
+    _list_arcs(*ends, np.require(edges.capacities, np.float64, "CW"), first, *graph[1:3])
+    return graph
+
+
+@kernel
+def _list_arcs(
+    tails: Array, heads: Array, capacities: Array, first: Array, head: Array, capacity: Array
+) -> None:
+    """`first` has a spare entry, so that `first[v + 1]` can serve as the cursor of node v."""
+    for edge in range(len(tails)):
+        first[index(tails[edge] + 2)] += 1
+        first[index(heads[edge] + 2)] += 1
+    for node in range(1, len(first)):
+        first[node] += first[node - 1]
+    for owners, others in ((heads, tails), (tails, heads)):
+        for edge in range(len(tails)):
+            coming = first[index(owners[min(edge + AHEAD, len(tails) - 1)] + 1)]
+            prefetch(head, coming)
+            prefetch(capacity, coming)
+            cursor = index(owners[edge] + 1)
+            head[index(first[cursor])] = others[edge]
+            capacity[index(first[cursor])] = capacities[edge]
+            first[cursor] += 1
+
+
+@inline
+def prefetch_arcs(graph: Adjacency, node: int) -> None:
+    """For a node that a loop in no regular order will soon visit."""
+    arc = graph.first[index(node)]
+    prefetch(graph.head, arc)
+    prefetch(graph.capacity, arc)
+    prefetch(graph.capacity, arc + 7)
 
 
 def pair_keys(tails: Array, heads: Array, size: int) -> Array:
@@ -52,30 +84,48 @@ def list_edges(graph: Adjacency) -> Edges:
 
 
 @kernel
-def _visit_breadth_first(first: Array, head: Array, order: Array) -> None:
-    seen = np.zeros(len(order), np.bool_)
-    count = done = 0
-    for start in range(len(order)):
-        if not seen[start]:
-            seen[start] = True
-            order[count] = start
+def _visit_breadth_first(graph: Adjacency, order: Array, place: Array, out: Adjacency) -> None:
+    """It also writes the renumbered graph to `out`, if that has room for arcs."""
+    count = done = arcs = 0
+    for start in range(len(place)):
+        if place[start] < 0:
+            place[start], order[count] = count, start
             count += 1
         while done < count:
-            for arc in range(first[order[done]], first[order[done] + 1]):
-                if not seen[head[arc]]:
-                    seen[head[arc]] = True
-                    order[count] = head[arc]
-                    count += 1
+            prefetch(graph.first, order[min(done + AHEAD, count - 1)])
+            prefetch_arcs(graph, order[min(done + AHEAD // 2, count - 1)])
+            node = index(order[done])
+            for arc in range(index(graph.first[node]), index(graph.first[index(node + 1)])):
+                other = order[index(count)] = index(graph.head[arc])
+                is_new = place[other] < 0
+                number = place[other] = count if is_new else place[other]
+                count += is_new
+                if len(out.head):
+                    out.head[index(arcs)], out.capacity[index(arcs)] = number, graph.capacity[arc]
+                    arcs += 1
             done += 1
+            out.first[done] = arcs
 
 
-def breadth_first_order(first: Array, head: Array) -> Array:
+def _breadth_first(graph: Adjacency, arcs: int) -> tuple[Array, Array, Adjacency]:
+    size = len(graph.first) - 1
+    order, place = np.empty(size + 1, np.int32), np.full(size, -1, np.int32)
+    first = np.zeros(size + 1, np.int32)
+    out = Adjacency(first, np.empty(arcs, np.int32), np.empty(arcs), graph.weight)
+    _visit_breadth_first(graph, order, place, out)
+    return order[:size], place, out
+
+
+def breadth_first_order(graph: Adjacency) -> Array:
     """An order of the nodes in which neighbours lie close together, which caches reward."""
-    order = np.empty(len(first) - 1, np.int32)
-    _visit_breadth_first(first, head, order)
-    return order
+    return _breadth_first(graph, 0)[0]
+
+
+def in_breadth_first_order(graph: Adjacency) -> tuple[Array, Array, Adjacency]:
+    """That order, each node's place in it, and the graph with the places as its nodes."""
+    order, place, out = _breadth_first(graph, len(graph.head))
+    return order, place, out._replace(weight=graph.weight.take(order))
 
 
 def local_order(edges: Edges) -> Array:
-    first, arcs = bucket(np.concatenate([edges.heads, edges.tails]), edges.size)
-    return breadth_first_order(first, np.concatenate([edges.tails, edges.heads])[arcs])
+    return breadth_first_order(build_adjacency(edges, np.zeros(0, np.int64)))

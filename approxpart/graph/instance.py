@@ -25,6 +25,8 @@ from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.buckets import inverse
 
+SLICE = 1 << 16  # edges
+
 
 class Instance:
     """The caller's nodes and edges with exact weights, and the kernels' views of them.
@@ -65,28 +67,33 @@ class Instance:
         return len(self.tails)
 
     @cached_property
-    def _merged(self) -> tuple[Edges, Array]:
-        tails, heads = self.tails, self.heads
-        if not self.directed:
+    def _merged(self) -> tuple[Edges, Array | None]:
+        """The second is None if the caller's edges are already as `edges` has them."""
+        tails, heads, capacities = self.tails, self.heads, self.capacities.astype(np.float64)
+        if not self.directed and (tails > heads).any():
             tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
-        keys = tails.astype(np.int64) * self.size + heads
-        if (keys[1:] > keys[:-1]).all():
-            merged = np.arange(len(keys))
-        else:
-            keys, merged = np.unique(keys, return_inverse=True)
-        sums = np.bincount(merged, self.capacities.astype(np.float64), len(keys))
-        tails, heads = (end.astype(np.int32) for end in np.divmod(keys, self.size))
-        return Edges(self.size, tails, heads, sums.astype(np.float64, copy=False)), merged
+        merged = None
+        if not (
+            (tails[1:] > tails[:-1]) | (tails[1:] == tails[:-1]) & (heads[1:] > heads[:-1])
+        ).all():
+            keys, merged = np.unique(
+                tails.astype(np.int64) * self.size + heads, return_inverse=True
+            )
+            capacities = np.bincount(merged, capacities, len(keys))
+            tails, heads = np.divmod(keys, self.size)
+        ends = (np.require(end, np.int32, "CW") for end in (tails, heads))
+        return Edges(self.size, next(ends), next(ends), capacities), merged
 
     @property
     def edges(self) -> Edges:
         """The edges in sorted order, parallel ones added up, with capacities as floats."""
         return self._merged[0]
 
-    @property
+    @cached_property
     def merged(self) -> Array:
         """For each of the caller's edges, its place in `edges`."""
-        return self._merged[1]
+        places = self._merged[1]
+        return np.arange(len(self.tails)) if places is None else places
 
     @cached_property
     def adjacency(self) -> Adjacency:
@@ -112,20 +119,30 @@ class Instance:
         paid = self.prices > 0
         return paid if self.node_costs is None else paid[self.edges.tails] & paid[self.edges.heads]
 
-    def _cuts(self, tails: Array, heads: Array) -> Array:
+    def _cuts(self, labels: Array, tails: Array, heads: Array) -> Array:
+        """Narrow labels stay in the cache, and slices spare a wide copy of all the indices."""
+        if len(tails) > SLICE:
+            narrow = labels.astype(np.min_scalar_type(-max(0, int(labels.max())) - 1))
+            spans = (slice(start, start + SLICE) for start in range(0, len(tails), SLICE))
+            return np.concatenate(
+                [self._pays(narrow.take(tails[s]), narrow.take(heads[s])) for s in spans]
+            )
+        return self._pays(labels.take(tails), labels.take(heads))
+
+    def _pays(self, tails: Array, heads: Array) -> Array:
         if self.node_costs is not None:
             return (tails < 0) | (heads < 0)
         return tails > heads if self.directed else tails != heads
 
     def crossing(self, labels: Array) -> Array:
         """Which of the caller's edges are cut. A cut arc is one that leads to an earlier part."""
-        return self._cuts(labels[self.tails], labels[self.heads])
+        return self._cuts(labels, self.tails, self.heads)
 
     def paid_for(self, labels: Array) -> Array:
         """Which entries of `prices` an answer pays."""
         if self.node_costs is not None:
             return labels < 0
-        return self._cuts(labels[self.edges.tails], labels[self.edges.heads])
+        return self._cuts(labels, self.edges.tails, self.edges.heads)
 
     def cost(self, labels: Array) -> Number:
         """The exact cost of an answer."""

@@ -24,6 +24,8 @@ def offsets(counts: Array, dtype: Any = np.int32) -> Array:
 
 def groups(labels: Array, count: int) -> list[Array]:
     """The positions that carry each label from 0 to `count - 1`. Negative labels are left out."""
+    if count < 2**15 and labels.dtype.kind == "i":  # NumPy sorts those by radix
+        labels = labels.clip(-1, count).astype(np.int16)
     order = np.argsort(labels, kind="stable")
     ends = np.searchsorted(labels[order], np.arange(count + 1))
     return [order[start:stop] for start, stop in zip(ends[:-1], ends[1:])]

@@ -7,6 +7,8 @@ from numba import types
 
 from approxpart.primitives.jit import compiled_as
 
+AHEAD = 16  # items of a loop between the request for some memory and its use
+
 
 def _generate(_: Any, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data

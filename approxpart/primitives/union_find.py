@@ -39,5 +39,5 @@ def _label_components(tails: Array, heads: Array, labels: Array) -> None:
 def components(size: int, tails: Array, heads: Array) -> Array:
     """The component of each node, numbered in order of first appearance."""
     labels = np.arange(size, dtype=np.int32)
-    _label_components(tails.astype(np.int32), heads.astype(np.int32), labels)
+    _label_components(*(np.require(ends, np.int32, "CW") for ends in (tails, heads)), labels)
     return labels

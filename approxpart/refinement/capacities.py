@@ -24,8 +24,8 @@ def _narrowed(capacities: Array) -> Array:
 
     Beside such an edge the others vanish in rounding. It still outweighs them afterwards.
     """
-    positive = capacities[capacities > 0]
-    if not len(positive) or positive.max() <= WIDE * positive.min():
+    least = capacities.min(initial=np.inf) or capacities.min(initial=np.inf, where=capacities > 0)
+    if capacities.max(initial=0) <= WIDE * least:
         return capacities
     values, place, counts = np.unique(capacities, return_inverse=True, return_counts=True)
     scaled, factor, below = [], 1.0, 0.0

@@ -4,34 +4,41 @@ from typing import NamedTuple
 
 import numpy as np
 
-from approxpart.graph.adjacency import Adjacency
+from approxpart.graph.adjacency import Adjacency, prefetch_arcs
 from approxpart.primitives.arrays import Array
-from approxpart.primitives.jit import kernel, subroutine
+from approxpart.primitives.jit import index, inline, kernel, subroutine, wide
+from approxpart.primitives.prefetch import AHEAD
 from approxpart.primitives.random import shuffle, uniform
 from approxpart.rules.constraint import FREE
 
-WINDOW = 4096  # nodes are visited in random order within windows, which keeps memory access local
-CLUSTER_ROUNDS = 6
+WINDOW = 256  # nodes are visited in random order within windows, which keeps memory access local
+GROWTH = 8  # nodes in a cluster, at most, where degrees are alike
+PAIRS = 0.3  # the share of varied cycles that contract pairs there
+ROUNDS, SOCIAL_ROUNDS = (1, 3), (3, 6)  # of label propagation: for a first try, and at most
 
 
 class Style(NamedTuple):
-    """How to contract: by pairs with some noise, or if `growth` is not 0 by clusters."""
+    """How to contract: by pairs with some `noise`, or if `growth` is not 0 by clusters."""
 
     max_weight: int
     noise: float = 0.3
     growth: int = 0  # a cluster weighs at most this many nodes of mean weight
     damped: bool = False  # whether a heavy cluster attracts less
+    rounds: int = SOCIAL_ROUNDS[1]
 
 
 def draw_style(
     size: int, social: bool, max_weight: int, rng: np.random.Generator, varied: bool
 ) -> Style:
-    """Clusters contract better than pairs where degrees vary. Elsewhere they only add variety, for
-    which a first try and a large graph have no time."""
+    """Damped clusters end at a graph's thin places, which pairs cross as readily as any other edge.
+    Pairs add variety, for which a first try has no time."""
     noise, draw = float(rng.choice([0.01, 0.3, 1.0])), rng.random()
-    if social and not (varied and draw < 0.2):
-        return Style(max_weight, noise, int(20 * 10 ** rng.random()), bool(rng.random() < 0.6))
-    return Style(max_weight, noise, 12 * (varied and draw > 1 - 0.15 * min(1, 50_000 / size)))
+    if varied and draw < (0.2 if social else PAIRS):
+        return Style(max_weight, noise)
+    if social:
+        growth, damped = int(20 * 10 ** rng.random()), bool(rng.random() < 0.6)
+        return Style(max_weight, noise, growth, damped, SOCIAL_ROUNDS[varied])
+    return Style(max_weight, noise, GROWTH, True, ROUNDS[varied and rng.random() < 0.5])
 
 
 def coarsen(
@@ -47,7 +54,7 @@ def coarsen(
     coarse = np.empty(size, np.int32)
     if style.growth:
         heaviest = min(style.max_weight, style.growth * (int(graph.weight.sum()) // size + 1))
-        count = _cluster(graph, blocks, heaviest, style.damped, random, coarse)
+        count = _cluster(graph, blocks, style._replace(max_weight=heaviest), random, coarse)
     if count > 0.9 * size or count < enough // 3:
         count = match(graph, blocks, style.max_weight, style.noise, random, coarse)
     return None if count > 0.95 * size else (contract(graph, coarse, count), coarse)
@@ -90,15 +97,22 @@ def contracted(graph: Adjacency, coarse: Array, count: int) -> Adjacency:
 def _merge(graph: Adjacency, coarse: Array, out: Adjacency) -> None:
     """Without branches: an arc inside a coarse node goes to the spare last entry."""
     count, spare = len(out.weight), np.uint32(len(out.head) - 1)
-    latest, earlier = np.full(count, -1, np.int32), np.empty(len(coarse), np.int32)
-    for fine in range(len(coarse) - 1, -1, -1):  # each coarse node's members, as a linked list
-        earlier[fine], latest[coarse[fine]] = latest[coarse[fine]], fine
-    place, arcs = np.zeros(count, np.uint32), np.uint32(0)  # one past the latest arc to each
+    ends, members = np.zeros(count + 1, np.int32), np.empty(len(coarse), np.int32)
+    for node in coarse:
+        ends[index(node + 1)] += 1
     for node in range(count):
-        start, member, place[node] = arcs, latest[node], spare + np.uint32(1)
-        while member >= 0:
+        ends[node + 1] += ends[node]
+    for fine, node in enumerate(coarse):
+        members[index(ends[index(node)])] = fine
+        ends[index(node)] += 1
+    place, arcs, done = np.zeros(count, np.uint32), np.uint32(0), 0  # one past the arc to each
+    for node in range(count):
+        start, place[node] = arcs, spare + np.uint32(1)
+        while done < ends[node]:
+            prefetch_arcs(graph, members[min(done + AHEAD, len(members) - 1)])
+            member, done = index(members[done]), done + 1
             out.weight[node] += graph.weight[member]
-            for arc in range(np.uint32(graph.first[member]), np.uint32(graph.first[member + 1])):
+            for arc in range(index(graph.first[member]), index(graph.first[index(member + 1)])):
                 other = np.uint32(coarse[np.uint32(graph.head[arc])])
                 known = place[other]
                 is_new = known <= start
@@ -106,7 +120,6 @@ def _merge(graph: Adjacency, coarse: Array, out: Adjacency) -> None:
                 out.head[arcs], out.capacity[arcs] = other, 0.0
                 out.capacity[slot] += graph.capacity[arc]
                 place[other], arcs = slot + np.uint32(1), np.uint32(arcs + np.uint32(is_new))
-            member = earlier[member]
         out.first[node + 1], place[node] = arcs, 0
 
 
@@ -142,7 +155,8 @@ def match(
     _visiting_order(order, random)
     leader[:] = -1
     pairs = 0
-    for node in order:
+    for place, node in enumerate(order):
+        prefetch_arcs(graph, order[min(place + AHEAD, size - 1)])
         if leader[node] >= 0:
             continue
         partner, best = -1, -1.0
@@ -175,54 +189,59 @@ def match(
     return _renumber(leader, order)
 
 
+@inline
+def _ranked(strength: float, bits: np.uint64, cluster: int) -> int:
+    """The leading bits of `strength`, then random ones for ties, and in the low half `cluster`.
+
+    The greatest of such keys is found without a branch, which the processor could not predict.
+    """
+    leading = np.float64(strength + 1e-300).view(np.int64) >> 42
+    return (leading << 42) | (wide(bits >> np.uint64(54)) << 32) | wide(cluster)
+
+
 @kernel
-def _cluster(
-    graph: Adjacency, blocks: Array, max_weight: int, damped: bool, random: Array, leader: Array
-) -> int:
+def _cluster(graph: Adjacency, blocks: Array, style: Style, random: Array, leader: Array) -> int:
     """Label propagation: each node joins the neighbouring cluster that holds it most strongly.
 
     If many are left alone, those that wanted the same full cluster, or none, join each other.
     """
-    size = len(leader)
-    order, near = np.empty(size, np.int32), np.empty(size + 1, np.uint32)
+    size, heaviest = len(leader), style.max_weight
+    order = np.empty(size, np.int32)
     connection, cluster_weight = np.zeros(size), graph.weight.copy()
     wanted, is_stale = np.full(size, size, np.int32), np.ones(size, np.bool_)
     for single in range(size):
         leader[single] = single
     _visiting_order(order, random)
-    for _ in range(CLUSTER_ROUNDS):
-        for node in order:
+    bits = random[0] | np.uint64(1)
+    for round_ in range(style.rounds):
+        for place in range(size):
+            prefetch_arcs(graph, order[min(place + AHEAD, size - 1)])
+            node = index(order[place])
             if not is_stale[node]:
                 continue
-            count, before = np.uint32(0), leader[node]
-            arcs = range(np.uint32(graph.first[node]), np.uint32(graph.first[node + 1]))
+            before, weight = index(leader[node]), graph.weight[node]
+            arcs = range(index(graph.first[node]), index(graph.first[index(node + 1)]))
             for arc in arcs:
-                other = np.uint32(graph.head[arc])
-                cluster = near[count] = np.uint32(leader[other])
-                is_alike = blocks[other] == blocks[node]
-                count += np.uint32(is_alike & (connection[cluster] == 0))
-                connection[cluster] += is_alike * (graph.capacity[arc] + 1e-300)
-            cluster_weight[before] -= graph.weight[node]
-            best = most = 0.0
-            for cluster in near[:count]:
-                strength, connection[cluster] = connection[cluster], 0.0
-                if damped:
-                    strength /= np.sqrt(cluster_weight[cluster] + graph.weight[node] + 1.0)
-                if strength * (1 + 1e-3) > best:
-                    strength *= 1 + 1e-3 * uniform(random)
-                    if strength > most:
-                        wanted[node], most = cluster, strength
-                    if (
-                        strength > best
-                        and cluster_weight[cluster] + graph.weight[node] <= max_weight
-                    ):
-                        leader[node], best = cluster, strength
-            cluster_weight[leader[node]] += graph.weight[node]
-            is_stale[node] = False
-            if leader[node] != before:
+                connection[index(leader[index(graph.head[arc])])] += graph.capacity[arc]
+            cluster_weight[before] -= weight
+            best, most, block = wide(before), size, blocks[node]
+            for arc in arcs:  # only the first arc to a cluster still finds its connection
+                cluster = index(leader[index(graph.head[arc])])
+                bits *= np.uint64(0xD1342543DE82EF95)
+                joined = cluster_weight[cluster] + weight
+                strength = connection[cluster] ** 2 / (style.damped * joined + 1.0)
+                key = _ranked(strength, bits, cluster) & -wide(blocks[cluster] == block)
+                most, best = max(most, key), max(best, key & -wide(joined <= heaviest))
+                connection[cluster] = 0.0
+            chosen, favourite = index(best & 0xFFFFFFFF), index(most & 0xFFFFFFFF)
+            leader[node], wanted[node], is_stale[node] = chosen, favourite, False
+            cluster_weight[chosen] += weight
+            if style.rounds == 1:  # a node that has been joined would seldom leave
+                is_stale[chosen] = False
+            elif chosen != before and round_ + 1 < style.rounds:
                 for arc in arcs:
-                    is_stale[np.uint32(graph.head[arc])] = True
-    _gather_loners(graph, blocks, max_weight, wanted, cluster_weight, leader)
+                    is_stale[index(graph.head[arc])] = True
+    _gather_loners(graph, blocks, heaviest, wanted, cluster_weight, leader)
     return _renumber(leader, order)
 
 

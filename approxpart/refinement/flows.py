@@ -21,14 +21,23 @@ MOST_ARCS = 400_000  # in a band
 
 
 def refine_by_flow(
-    graph: Adjacency, side: Array, fixed_part: Array, window: Window, mover: Mover, width: float
+    graph: Adjacency,
+    side: Array,
+    fixed_part: Array,
+    window: Window,
+    mover: Mover,
+    width: float,
+    most_arcs: int = MOST_ARCS,
 ) -> bool:
-    """Call this right after `refine`. The band has `width` times the boundary's nodes on each side.
+    """Call this right after `refine`. The band has `width` times the boundary's nodes on each side,
+    or as many as `most_arcs` allow.
 
     True if `side` has changed; it may then miss the window slightly.
     """
     nodes, place = np.empty(len(side), np.int32), np.full(len(side), -1, np.int32)
-    nodes = nodes[: _grow_band(graph, side, fixed_part, mover, width, nodes, place)]
+    nodes = nodes[
+        : _grow_band(graph, side, fixed_part, mover, width, min(most_arcs, MOST_ARCS), nodes, place)
+    ]
     if len(nodes) < 2:
         return False
     arcs = int((graph.first[nodes + 1] - graph.first[nodes]).sum())
@@ -53,6 +62,7 @@ def _grow_band(
     fixed_part: Array,
     mover: Mover,
     width: float,
+    most_arcs: int,
     nodes: Array,
     place: Array,
 ) -> int:
@@ -72,7 +82,7 @@ def _grow_band(
                         count += 1
                         break
         most, arcs = min(most, int(width * (count - start))), 0
-        while done < count and count - start < most and 2 * arcs < MOST_ARCS:
+        while done < count and count - start < most and 2 * arcs < most_arcs:
             for other in graph.head[graph.first[nodes[done]] : graph.first[nodes[done] + 1]]:
                 free = place[other] < 0 and fixed_part[other] == FREE
                 if free and side[other] == half and count - start < most:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from approxpart.graph.adjacency import Adjacency
+from approxpart.graph.adjacency import Adjacency, prefetch_arcs
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.heap import clear, pop, push
 from approxpart.primitives.jit import kernel, subroutine, wide
@@ -85,6 +85,7 @@ def refine_parts(graph: Adjacency, limits: Limits, parts: Parts) -> float:
     moved, log = np.zeros(size, np.bool_), np.empty((size, 2), np.int64)
     gained = 0.0
     for place in range(count):
+        prefetch_arcs(graph, boundary[min(place + SEEDS, count - 1)])
         if not moved[boundary[place]]:
             _enqueue(graph, limits, parts, boundary[place])
         if parts.heap.size[0] >= SEEDS or place == count - 1:

@@ -28,7 +28,7 @@ from approxpart.refinement.terminals import fixed_share, grow_from_terminals, nu
 from approxpart.rules.constraint import FREE, Limits
 from approxpart.run import Run
 
-NODES_PER_PART = 60  # on the coarsest graph
+NODES_PER_PART = 30  # on the coarsest graph
 ROUNDS = 3  # of k-way refinement on each level
 ANNEALED = 400  # graphs up to this many nodes are annealed too
 ANNEALING_STEPS = 1500  # per node
@@ -149,7 +149,7 @@ class ManyParts(Scheme):
             graph, limits.fixed_part
         ):
             return grow_from_terminals(graph, limits, rng)
-        one_try = 60 * len(graph.head) * math.log2(2 * len(slots)) + 1
+        one_try = 200 * len(graph.head) * math.log2(2 * len(slots)) + 1
         affordable = len(self.graph.head) * self.sweeps.count / one_try
         tries = int(np.clip(affordable, 1, 8)) if self._relaxes else 1
         labels = split_recursively(graph, limits, slots, rng, self.run, tries=tries)

@@ -4,10 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from approxpart.graph.adjacency import Adjacency, breadth_first_order
+from approxpart.graph.adjacency import Adjacency, in_breadth_first_order
 from approxpart.primitives.arrays import Array
-from approxpart.primitives.buckets import inverse
-from approxpart.refinement.coarsening import contract
 from approxpart.refinement.population import Heuristic
 
 CACHED = 30_000  # nodes up to which a graph fits the processor's caches anyway
@@ -18,9 +16,8 @@ class Renumbered:
     of each node."""
 
     def __init__(self, graph: Adjacency, make: Callable[[Adjacency, Array], Heuristic]) -> None:
-        self._order = breadth_first_order(graph.first, graph.head)
-        self._place = place = inverse(self._order)
-        self._inner = make(contract(graph, place, len(place)), place)
+        self._order, self._place, graph = in_breadth_first_order(graph)
+        self._inner = make(graph, self._place)
         self.sweeps = self._inner.sweeps
 
     @property

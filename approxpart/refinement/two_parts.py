@@ -19,6 +19,7 @@ from approxpart.run import Run
 
 COARSEST = 60  # nodes
 WIDTHS = (3.0, 20.0)  # of a flow's band, in multiples of the boundary
+BAND = 0.002  # the share of all arcs that a band may hold, for each sweep of the effort
 SMALL = 200  # nodes, up to which no level is annealed
 
 
@@ -128,11 +129,12 @@ class TwoParts(Scheme):
         if not level.is_finest and self.run.expired():
             return side
         graph, fixed, window = level.graph, level.limits.fixed_part, self._window(level)
-        patience = 40 + int(2 * len(side) ** 0.5)
+        patience = 40 + int(min(2, self.sweeps.count / 60) * len(side) ** 0.5)
         best = refine(graph, side, fixed, window, mover, patience)
         if rng is not None and len(side) > COARSEST and not self.run.expired():
             trial, width = side.copy(), WIDTHS[0] * (WIDTHS[1] / WIDTHS[0]) ** rng.random()
-            has_changed = refine_by_flow(graph, trial, fixed, window, mover, width)
+            arcs = int(BAND * self.sweeps.count * max(len(graph.head), 50_000))
+            has_changed = refine_by_flow(graph, trial, fixed, window, mover, width, arcs)
             if (
                 has_changed
                 and (outcome := refine(graph, trial, fixed, window, mover, patience)) < best

@@ -26,22 +26,24 @@ from approxpart.solve.problem import Problem
 
 def cut_fields(instance: Instance, labels: Array, *, linked: bool = True) -> dict[str, Any]:
     """The fields of a `Cut` that follow from its labels."""
-    labels = labels.astype(np.int64)
-    parts = groups(labels, int(labels.max()) + 1)
+    labels, cut = labels.astype(np.int64), np.flatnonzero(instance.crossing(labels))
+    parts, is_linked = groups(labels, int(labels.max()) + 1), instance.tables.net_names is None
     return {
         "parts": tuple(frozenset(instance.name_nodes(part)) for part in parts),
         "labels": labels,
         "nodes": instance.nodes,
-        "cut_edges": instance.name_edges(instance.crossing(labels)),
-        "links": _links(instance, labels) if linked and instance.tables.net_names is None else None,
+        "cut_edges": instance.name_edges(cut),
+        "links": _links(instance, labels, cut) if linked and is_linked else None,
     }
 
 
-def _links(instance: Instance, labels: Array) -> Links:
-    ends, count = np.array([labels[instance.tails], labels[instance.heads]]), int(labels.max()) + 1
-    across = np.flatnonzero(ends[0] != ends[1])
-    across = across[ends[:, across].min(axis=0) >= 0]
-    ones, others = ends[:, across] if instance.directed else np.sort(ends[:, across], axis=0)
+def _links(instance: Instance, labels: Array, cut: Array) -> Links:
+    """Where arcs or nodes are paid for, the edges between parts are not those that are `cut`."""
+    if instance.directed or instance.node_costs is not None:
+        cut = np.flatnonzero(labels[instance.tails] != labels[instance.heads])
+    ends, count = labels.take([instance.tails[cut], instance.heads[cut]]), int(labels.max()) + 1
+    across, ends = cut[ends.min(axis=0) >= 0], ends[:, ends.min(axis=0) >= 0]
+    ones, others = ends if instance.directed else np.sort(ends, axis=0)
     keys, pair = np.unique(ones * count + others, return_inverse=True)
     sums = (_sum(instance.given[across[edges]]) for edges in groups(pair, len(keys)))
     pairs = (keys // count).tolist(), (keys % count).tolist()
@@ -62,7 +64,9 @@ def part_fields(instance: Instance, labels: Array) -> dict[str, Any]:
     sums = [
         tuple(map(weights.report, weights.sums(labels, count))) for weights in instance.all_weights
     ]
-    piece_labels = labels[np.unique(instance.pieces(labels), return_index=True)[1]]
+    pieces = instance.pieces(labels)
+    piece_labels = np.full(int(pieces.max()) + 2, -1)  # the last entry takes the removed nodes
+    piece_labels[pieces] = labels
     return {
         **cut_fields(instance, labels),
         "part_weights": sums[0] if instance.others is None else tuple(zip(*sums)),

@@ -59,7 +59,7 @@ class Scheduler:
         self._first_step_seconds = (
             effort.FIRST_STEP * problem.instance.extent / effort.WORK_PER_SECOND
         )
-        self._assembly_seconds = 2e-7 * (4 * problem.instance.size + problem.instance.extent)
+        self._assembly_seconds = 8e-8 * (4 * problem.instance.size + problem.instance.extent)
 
     @property
     def bound(self) -> float:

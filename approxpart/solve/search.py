@@ -34,8 +34,6 @@ class Search:
             heuristic.sweeps.count *= effort.SWEEPS_BESIDE_PROVERS
         self.heuristic, self._population = heuristic, Population(heuristic, objective, self._run)
         self._size, self._auxiliary = objective.instance.size, auxiliary
-        is_vast = self._size > self._run.effort.vast and not self._run.timed
-        self._lanes = 1 if is_vast else self._run.lanes
         self._history: list[Progress] = []  # of minus the best value, which rises
         self.first_seconds = heuristic.work / effort.WORK_PER_SECOND
         self.step_seconds = 0.0  # that the next step should take
@@ -55,7 +53,7 @@ class Search:
         if population.members and (start := next(filter(None, starts), None)):
             population.adopt([start] * run.lanes)
         else:
-            population.step(self._lanes, is_late=self.used >= 1 / 2)
+            population.step(run.lanes, is_late=self.used >= 1 / 2)
         self.step_seconds = run.seconds - started
         if self.found is not None:
             seen = self.work if self._history else 0
@@ -117,8 +115,7 @@ class Search:
             return beside - offspring * self._run.lanes
         most = preset.most_offspring if self._provers else preset.most_offspring_alone
         most = min(most, 2 * self._size + preset.least_offspring)
-        least = preset.least_offspring * self._lanes // self._run.lanes
-        luck = effort.UNLUCKY if self.found is None else 1
+        least, luck = preset.least_offspring, effort.UNLUCKY if self.found is None else 1
         return max(
             min(max(luck * preset.search, least * offspring), luck * most * offspring), beside
         )

@@ -47,7 +47,7 @@ def cluster(edges: Edges, size: int) -> Clustering:
     graph = build_adjacency(
         Edges(edges.size, tails, heads, capacities), np.zeros(edges.size, np.int64)
     )
-    labels, visit = np.full(edges.size, -1, np.int32), breadth_first_order(graph.first, graph.head)
+    labels, visit = np.full(edges.size, -1, np.int32), breadth_first_order(graph)
     heap, count = new_heap(edges.size), 0
     while labels.min() < 0:
         first, count = count, _plant_seeds(graph, visit, int(BALL * (size - 1)) + 1, count, labels)

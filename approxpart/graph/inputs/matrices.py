@@ -8,20 +8,18 @@ from approxpart.errors import InvalidGraphError
 from approxpart.graph.numbers import exact_array
 from approxpart.graph.tables import Tables
 from approxpart.primitives.arrays import Array, stable_order
+from approxpart.primitives.jit import index, kernel
+from approxpart.primitives.prefetch import AHEAD, prefetch
 
 ROUNDING = (1e-11, 1e-5)  # by which opposite entries may differ: doubles, and shorter floats
 
 
 def from_sparse(matrix: Any) -> Tables:
     _require_square(matrix.shape)
-    if matrix.format in ("csr", "csc") and _is_plainly_symmetric(matrix):
-        rows = np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
-        upper = np.flatnonzero(rows < matrix.indices)
-        ends = rows[upper], matrix.indices[upper].astype(np.int32, copy=False)
-        values = exact_array(
-            matrix.data[upper], lambda i: f"the weight of edge ({ends[0][i]}, {ends[1][i]})"
-        )
-        return Tables(range(matrix.shape[0]), *ends, False, {"weight": values}, {})
+    if (upper := _upper_triangle(matrix)) is not None:
+        tails, heads, data = upper
+        values = exact_array(data, lambda i: f"the weight of edge ({tails[i]}, {heads[i]})")
+        return Tables(range(matrix.shape[0]), tails, heads, False, {"weight": values}, {})
     entries = matrix.tocoo(copy=True)
     if matrix.format == "bsr":  # its zeros only fill the blocks
         entries.eliminate_zeros()
@@ -45,13 +43,51 @@ def agree(one: Array, other: Array, tolerance: float = ROUNDING[0]) -> bool:
         return bool(((one == other) | (np.abs(one - other) <= tolerance * np.abs(one))).all())
 
 
-def _is_plainly_symmetric(matrix: Any) -> bool:
-    """Whether a compressed matrix lists each entry once and in order, as its transpose does."""
-    if matrix.dtype.kind not in "biuf" or not matrix.T.has_canonical_format:
-        return False
-    mirror = matrix.T.asformat(matrix.format)
-    names = ("indptr", "indices", "data")
-    return all(np.array_equal(getattr(matrix, name), getattr(mirror, name)) for name in names)
+def _upper_triangle(matrix: Any) -> tuple[Array, Array, Array] | None:
+    """The rows, columns and values above the diagonal, if a compressed matrix lists each entry
+    once and in order, as its transpose does."""
+    if (
+        matrix.format not in ("csr", "csc")
+        or matrix.dtype.kind not in "biuf"
+        or matrix.nnz >= 2**31
+    ):
+        return None
+    first, others = (np.require(a, np.int32, "CW") for a in (matrix.indptr, matrix.indices))
+    found = np.empty((4, matrix.nnz // 2 + 1), np.int32)
+    if (count := _pair_entries(first, others, first[:-1].copy(), found)) < 0:
+        return None
+    (tails, heads, places, mirrors), data = found[:, :count], matrix.data[: matrix.nnz]
+    if not count or (data == data[0]).all():
+        return tails.copy(), heads.copy(), data[:count]
+    values = data.take(places)
+    return (tails.copy(), heads.copy(), values) if (values == data.take(mirrors)).all() else None
+
+
+@kernel
+def _pair_entries(first: Array, others: Array, cursor: Array, found: Array) -> int:
+    """Fill `found` with the row, column and place of each entry above the diagonal, and the place
+    of its mirror image. Return how many there are, or -1 if the pattern is not as it must be.
+
+    A row's `cursor` is at its first entry that no earlier row has matched.
+    """
+    count = 0
+    for row in range(len(cursor)):
+        last = row - 1
+        for place in range(cursor[row], first[row + 1]):
+            coming = index(others[min(place + AHEAD, len(others) - 1)])
+            prefetch(others, cursor[coming] if coming < len(cursor) else 0)
+            column = others[place]
+            if not last < column < len(cursor):
+                return -1
+            last, mirror = column, cursor[index(column)]
+            if column > row:
+                if mirror >= first[column + 1] or others[mirror] != row or count == found.shape[1]:
+                    return -1
+                found[0, count], found[1, count] = row, column
+                found[2, count], found[3, count] = place, mirror
+                cursor[index(column)] += 1
+                count += 1
+    return count
 
 
 def _require_square(shape: tuple[int, ...]) -> None:
