@@ -20,6 +20,7 @@ from approxpart.certificates.even import EvenPacking
 from approxpart.certificates.flows import FlowProof
 from approxpart.certificates.multilevel import MultilevelProof
 from approxpart.certificates.one_part import OnePartProof, PartCases
+from approxpart.certificates.overload import OverloadedPacking
 from approxpart.certificates.packing import TreePacking
 from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.certificates.small_side import SmallSideProof, WeightRange
@@ -106,6 +107,7 @@ __all__ = [
     "NodeNets",
     "NotFoundError",
     "OnePartProof",
+    "OverloadedPacking",
     "ParametricCut",
     "ParametricMaximum",
     "PartCases",

@@ -66,6 +66,7 @@ SWEEPS_BESIDE_PROVERS = 1 / 3  # of a preset's
 # The tree LPs. Tolerances are for cutting planes and for packing.
 BOUND_TOLERANCES = (1e-9, 1e-4)
 FIRST_TREES = 200  # before branching may start
+OVERLOAD_FROM = 2000  # nodes, from which the plain call lets the fullest edges pay their excess
 PRIMAL_TIME = 0.55  # of a time limit, for polishing lengths and proving them feasible
 POLISHING = 1 / 3  # of the work of packing, for the same without one
 SMALL_LP = (20_000_000, 300)  # work, and searches of all roots, after which packing only polishes

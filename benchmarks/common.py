@@ -37,7 +37,7 @@ def find_graphs(folder: Path, names: Sequence[str] | None = None) -> list[Path]:
 
 def load(path: Path) -> sp.csr_array:
     """The graph's pattern as a symmetric matrix of ones."""
-    tables = ap.read_graph(path, weight=None, directed=False)._tables
+    tables = ap.read_graph(path, weight=None, directed=path.suffix == ".gr")._tables
     return from_edges(len(tables.nodes), tables.tails, tables.heads)
 
 
@@ -129,7 +129,12 @@ def mt_kahypar_library() -> Any:
 
 
 def mt_kahypar(
-    A: sp.csr_array, parts: int, imbalance: float, preset: str, fixed: dict[int, int] | None = None
+    A: sp.csr_array,
+    parts: int,
+    imbalance: float,
+    preset: str,
+    fixed: dict[int, int] | None = None,
+    seed: int = 0,
 ) -> tuple[Any, float]:
     """The labels, and the seconds of the partitioning alone."""
     import mtkahypar
@@ -138,6 +143,7 @@ def mt_kahypar(
         getattr(mtkahypar.PresetType, preset.upper())
     )
     context.set_partitioning_parameters(parts, imbalance, mtkahypar.Objective.CUT)
+    mtkahypar.set_seed(seed)
     context.logging, half = False, sp.triu(A, format="coo")
     edges = list(zip(half.row.tolist(), half.col.tolist()))
     graph = mt_kahypar_library().create_graph(context, A.shape[0], len(edges), edges)

@@ -60,10 +60,20 @@ def roads(size: int, seed: int = 0) -> sp.csr_array:
     return common.from_edges(size, tails, heads)
 
 
+def shuffled_grid(size: int, seed: int = 0) -> sp.csr_array:
+    """A square grid with a random diagonal in each cell, and its nodes in random order. Unlike a
+    Delaunay mesh it takes only seconds to make with ten million nodes."""
+    rng, side = np.random.default_rng(seed), round(size**0.5)
+    at = rng.permutation(side * side).astype(np.int32).reshape(side, side)
+    falls = rng.random((side - 1, side - 1)) < 0.5
+    tails = at[:-1], at[:, :-1], np.where(falls, at[:-1, :-1], at[1:, :-1])
+    heads = at[1:], at[:, 1:], np.where(falls, at[1:, 1:], at[:-1, 1:])
+    return common.from_edges(side * side, *(np.concatenate(e, axis=None) for e in (tails, heads)))
+
+
 def families(folder: Path) -> dict[str, dict[str, sp.csr_array]]:
     def public(name: str) -> sp.csr_array:
-        tables = ap_tables(next(folder.rglob(f"{name}.*")))
-        return common.from_edges(len(tables.nodes), tables.tails, tables.heads)
+        return common.load(next(folder.rglob(f"{name}.*")))
 
     def matrix(graph: nx.Graph) -> sp.csr_array:
         return sp.csr_array(nx.to_scipy_sparse_array(graph))
@@ -100,7 +110,3 @@ def families(folder: Path) -> dict[str, dict[str, sp.csr_array]]:
             "roads 150,000": roads(150_000, 5),
         },
     }
-
-
-def ap_tables(path: Path) -> Any:
-    return common.ap.read_graph(path, weight=None, directed=path.suffix == ".gr")._tables

@@ -1,4 +1,4 @@
-"""The first bisection of the karate graph with an empty cache, and the same with a full one.
+"""The README's first command with an empty cache, and the same with a full one.
 
 python first_call.py [--against CHECKOUT]
 """
@@ -13,30 +13,32 @@ from pathlib import Path
 import common
 
 IMPORTS = "import numpy, scipy, networkx, numba"
-CALL = f"{IMPORTS}, approxpart; approxpart.bisection(networkx.karate_club_graph())"
+COMMAND = "-m", "approxpart", "bisect", str(Path(__file__).parents[1] / "examples" / "lakes.graph")
 
 
-def seconds(checkout: Path, folder: str, *arguments: str) -> float:
+def run(checkout: Path, folder: str, *arguments: str) -> tuple[str, float]:
+    """What it prints, and its seconds."""
     environment = os.environ | {"NUMBA_CACHE_DIR": folder}
     own = {"cwd": checkout, "env": environment, "check": True, "capture_output": True}
-    return common.timed(subprocess.run, [sys.executable, *arguments], **own)[1]
+    done, seconds = common.timed(subprocess.run, [sys.executable, *arguments], text=True, **own)
+    return done.stdout, seconds
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--against", type=Path, help="a checkout of another version")
     checkouts = {"approxpart": Path(__file__).parents[1], "other": parser.parse_args().against}
-    common.header("version", "first call s", "later calls s", "imports alone s")
+    common.header("version", "first run s", "computing s", "later runs s", "imports alone s")
     for name, checkout in checkouts.items():
         with tempfile.TemporaryDirectory() as folder:
             if checkout:
-                seconds(checkout, folder, "-m", "compileall", "approxpart", "lp")  # as pip does
-                first = seconds(checkout, folder, "-c", CALL)
+                run(checkout, folder, "-m", "compileall", "approxpart", "lp")  # as pip does
+                output, first = run(checkout, folder, *COMMAND)
                 later = (
-                    min(seconds(checkout, folder, "-c", own) for _ in range(3))
-                    for own in (CALL, IMPORTS)
+                    min(run(checkout, folder, *arguments)[1] for _ in range(3))
+                    for arguments in (COMMAND, ("-c", IMPORTS))
                 )
-                common.row(name, first, *later)
+                common.row(name, first, float(output.split()[-1]), *later)
 
 
 if __name__ == "__main__":

@@ -1,11 +1,12 @@
 """Cut against time (`bound=False`), beside METIS, KaMinPar and Mt-KaHyPar.
 
-    python benchmarks/peers.py FOLDER [--plot PATH]
+    python benchmarks/peers.py FOLDER [--plot PATH] [--rows]
     python benchmarks/peers.py --million
 
 k is 2, 8 and 64, within 3%, on all cores. Our time is the whole call from a SciPy matrix. That of
 KaMinPar and Mt-KaHyPar leaves out building their graphs. "same time" gets as long as Mt-KaHyPar's
-quality preset took. A peer's cut that breaks the size rule is marked with * and still counted.
+quality preset took. A row is the geometric mean of three seeds, or one run for the contestants that
+are only in the picture. A peer's cut that breaks the size rule is still counted.
 """
 
 import argparse
@@ -13,42 +14,20 @@ import tempfile
 from pathlib import Path
 
 import common
-import networkx as nx
+import families
 import scipy.sparse as sp
 
 import approxpart as ap
 
 IMBALANCE = 0.03
+SEEDS = range(3)
 PEERS = {
-    "METIS": lambda A, k: common.timed(common.metis, A, k, IMBALANCE),
+    "METIS": lambda A, k, seed=0: common.timed(common.metis, A, k, IMBALANCE, seed),
     "KaMinPar": lambda A, k: common.kaminpar(A, k, IMBALANCE),
     "Mt default": lambda A, k: common.mt_kahypar(A, k, IMBALANCE, "default"),
-    "Mt quality": lambda A, k: common.mt_kahypar(A, k, IMBALANCE, "quality"),
+    "Mt quality": lambda A, k, seed=0: common.mt_kahypar(A, k, IMBALANCE, "quality", seed=seed),
 }
 OURS = ("fast", "same time", "normal")
-
-
-def families(folder):
-    def public(name):
-        return common.load(common.find_graphs(folder, [name])[0])
-
-    meshes = {name: public(name) for name in ("4elt", "cti", "wing")}
-    meshes["Delaunay 100,000"] = common.delaunay(100_000)
-    social = {
-        "PGPgiantcompo": public("PGPgiantcompo"),
-        "email-Enron": common.load(next(folder.rglob("email-Enron.txt"))),
-        "Holme-Kim 30,000": nx.to_scipy_sparse_array(nx.powerlaw_cluster_graph(30_000, 4, 0.5, 1)),
-        "power law 50,000": common.power_law(50_000),
-    }
-    others = {
-        "geometric 20,000": nx.to_scipy_sparse_array(
-            nx.random_geometric_graph(20_000, 0.012, seed=1)
-        ),
-        "grid 150 x 150": nx.to_scipy_sparse_array(nx.grid_graph([150, 150])),
-        "grid 28 x 28 x 28": nx.to_scipy_sparse_array(nx.grid_graph([28, 28, 28])),
-        "t60k": public("t60k"),
-    }
-    return {"meshes": meshes, "social graphs": social, "meshes not tuned on": others}
 
 
 def ours(A, k, **options):
@@ -62,15 +41,21 @@ def warm_up():
             ours(A, k, effort="fast")
 
 
-def contest(A, k):
-    """The cut, the seconds and a mark for each contestant."""
-    runs = {name: peer(A, k) for name, peer in PEERS.items()}
-    runs["fast"] = ours(A, k, effort="fast")
-    runs["same time"] = ours(A, k, time_limit=runs["Mt quality"][1])
-    runs["normal"] = ours(A, k)
+def contest(A, k, is_drawn):
+    """The cut and the seconds of each contestant."""
+    runs = {name: [PEERS[name](A, k, seed) for seed in SEEDS] for name in ("METIS", "Mt quality")}
+    limits = [seconds for _, seconds in runs["Mt quality"]]
+    runs["fast"] = [ours(A, k, effort="fast", seed=seed) for seed in SEEDS]
+    runs["same time"] = [ours(A, k, time_limit=limits[seed], seed=seed) for seed in SEEDS]
+    if is_drawn:
+        runs |= {name: [PEERS[name](A, k)] for name in ("KaMinPar", "Mt default")}
+        runs["normal"] = [ours(A, k)]
     return {
-        name: (common.cut_of(A, labels), seconds, "" if common.fits(labels, k, IMBALANCE) else "*")
-        for name, (labels, seconds) in runs.items()
+        name: (
+            common.geometric_mean(max(1, common.cut_of(A, labels)) for labels, _ in found),
+            common.geometric_mean(seconds for _, seconds in found),
+        )
+        for name, found in runs.items()
     }
 
 
@@ -78,26 +63,27 @@ def mean_ratio(rows, name, other, column):
     return common.geometric_mean(row[name][column] / row[other][column] for row in rows)
 
 
-def compare(folder, picture):
+def compare(folder, picture, shows_rows):
     warm_up()
     for peer in PEERS.values():
         peer(common.delaunay(3000), 2)
-    common.header("graph", "k", *(cell for name in (*PEERS, *OURS) for cell in (name, "s")))
     results = {}
-    for family, graphs in families(folder).items():
-        for name, A in graphs.items():
-            for k in (2, 8, 64):
-                results.setdefault(family, []).append(row := contest(A, k))
-                cells = ((f"{cut}{mark}", f"{s:.2g}") for cut, s, mark in row.values())
-                common.row(name, k, *(cell for pair in cells for cell in pair))
-    ratios = "cut / METIS's", "time", "cut / Mt quality's", "worst row", "time"
-    common.header("geometric means", *ratios)
-    for family, rows in results.items():
-        for name in rows[0]:
-            means = [mean_ratio(rows, name, o, i) for o in ("METIS", "Mt quality") for i in (0, 1)]
-            worst = max(row[name][0] / row["Mt quality"][0] for row in rows)
-            cuts = [f"{ratio:.3f}" for ratio in (means[0], means[2], worst)]
-            common.row(f"{family}, {name}", cuts[0], means[1], *cuts[1:], means[3])
+    common.header(
+        *("family", "same time / Mt quality", "worst row", "time"),
+        *("fast / METIS", "worst row", "time"),
+    )
+    for family, graphs in families.families(folder).items():
+        rows = {(name, k): contest(A, k, picture) for name, A in graphs.items() for k in (2, 8, 64)}
+        results[family] = list(rows.values())
+        shown = {f"{name}, {k} parts": [row] for (name, k), row in rows.items() if shows_rows}
+        shown[family + ", held out" * (family == families.HELD_OUT)] = results[family]
+        for title, chosen in shown.items():
+            cells = []
+            for pair in (("same time", "Mt quality"), ("fast", "METIS")):
+                worst = max(mean_ratio([row], *pair, 0) for row in chosen)
+                cut, seconds = (mean_ratio(chosen, *pair, column) for column in (0, 1))
+                cells += [f"{cut:.3f}", f"{worst:.3f}", f"{seconds:.2f}"]
+            common.row(title, *cells)
     if picture:
         draw(results, picture)
 
@@ -105,7 +91,9 @@ def compare(folder, picture):
 def draw(results, path):
     import matplotlib.pyplot as plt
 
-    figure, axes = plt.subplots(1, 3, figsize=(11, 3.6), sharey=True, layout="constrained")
+    figure, axes = plt.subplots(
+        1, len(results), figsize=(15, 3.6), sharey=True, layout="constrained"
+    )
     for ax, (family, rows) in zip(axes, results.items()):
         points = {name: [mean_ratio(rows, name, "METIS", i) for i in (1, 0)] for name in rows[0]}
         ax.plot(*zip(*map(points.get, PEERS)), "s", color="grey", label="peers")
@@ -135,10 +123,16 @@ def on_a_million(path, name):
 
 def million():
     common.header("graph", "partitioner", "cut", "s", "MB")
-    for title, make in (("Delaunay", common.delaunay), ("power law", common.power_law)):
+    cases = {
+        "Delaunay": (common.delaunay, 10**6, ("fast", "METIS", "Mt default")),
+        "power law": (common.power_law, 10**6, ("fast", "METIS", "Mt default")),
+        "shuffled grid": (families.shuffled_grid, 10**6, ("fast", "METIS")),
+        "the same, ten million": (families.shuffled_grid, 10**7, ("fast", "METIS")),
+    }
+    for title, (make, size, names) in cases.items():
         with tempfile.TemporaryDirectory() as folder:
-            sp.save_npz(path := Path(folder, "graph.npz"), make(10**6), compressed=False)
-            for name in ("fast", "METIS", "Mt default"):
+            sp.save_npz(path := Path(folder, "graph.npz"), make(size), compressed=False)
+            for name in names:
                 figures, memory = common.isolated(on_a_million, path, name)
                 common.row(title, name, *figures, round(memory))
 
@@ -148,11 +142,12 @@ def main() -> None:
     parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("--plot", type=Path)
     parser.add_argument("--million", action="store_true")
+    parser.add_argument("--rows", action="store_true", help="show each graph and k too")
     given = parser.parse_args()
     if given.million:
         million()
     else:
-        compare(given.folder, given.plot)
+        compare(given.folder, given.plot, given.rows)
 
 
 if __name__ == "__main__":

@@ -3,32 +3,43 @@
 python scale.py bounds FOLDER GRAPH:K:SECONDS ...    0 seconds is the call with no options
 python scale.py lp FOLDER GRAPH:K:SECONDS ...        the same beside a feasible metric
 
-A GRAPH that is a number is a Delaunay mesh of that many random points. Two parts are exact halves,
-and more are within 3%.
+A GRAPH that is a number is a Delaunay mesh of that many random points. After a dash, one of
+`WEIGHTS` gives it edge weights from 1 to a million. Two parts are exact halves, and more are within
+3%. With `--gigabytes`, the proof may take that much memory.
 """
 
 import argparse
+import re
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import common
+import numpy as np
 import scipy.sparse as sp
 
 import approxpart as ap
 
+WEIGHTS = {  # from a uniform random number for each edge
+    "spread": lambda draws: np.rint(10 ** (6 * draws)),
+    "weak": lambda draws: np.where(draws < 0.3, 1, 10**6),
+    "strong": lambda draws: np.where(draws < 0.3, 10**6, 1),
+}
+
 
 def graph(folder: Path, name: str) -> sp.csr_array:
-    return (
-        common.delaunay(int(name))
-        if name.isdigit()
-        else common.load(next(folder.rglob(f"{name}.*")))
-    )
+    size, _, weights = name.partition("-")
+    if not size.isdigit():
+        return common.load(next(folder.rglob(f"{name}.*")))
+    half = sp.triu(common.delaunay(int(size)), format="csr")
+    if weights:
+        half.data = WEIGHTS[weights](np.random.default_rng(1).random(half.nnz))
+    return half + half.T
 
 
-def prove(folder: Path, name: str, k: int, seconds: float) -> tuple[Any, ...]:
+def prove(folder: Path, name: str, k: int, seconds: float, options: Any) -> tuple[Any, ...]:
     A = graph(folder, name)
-    result = ap.partition(A, k, imbalance=0.03 * (k > 2), time_limit=seconds or None)
+    result = ap.partition(A, k, imbalance=0.03 * (k > 2), time_limit=seconds or None, **options)
     bound, checking = common.timed(ap.verify, A, result)
     reached = (at.seconds for at in result.history if at.lower_bound >= 0.6 * result.value)
     kind = type(result.certificate).__name__.removesuffix("Proof")
@@ -44,7 +55,11 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("cases", nargs="+")
     parser.add_argument("--metric-seconds", type=float, default=60)
+    parser.add_argument("--gigabytes", type=int)
+    parser.add_argument("--bound")
     options = parser.parse_args()
+    given = {"memory_limit": options.gigabytes and options.gigabytes << 30, "bound": options.bound}
+    given = {name: value for name, value in given.items() if value}
     more = (
         ("proof", "s", "s to 0.6", "verify s", "MB")
         if options.table == "bounds"
@@ -52,7 +67,7 @@ def main() -> None:
     )
     common.header("graph", "n", "k", "limit s", "cut", "bound", "bound / cut", *more)
     for name, parts, limit in (case.split(":") for case in options.cases):
-        found, peak = common.isolated(prove, options.folder, name, int(parts), float(limit))
+        found, peak = common.isolated(prove, options.folder, name, int(parts), float(limit), given)
         size, cut, bound, *figures, rho = found
         figures.append(peak)
         if options.table == "lp":
@@ -60,7 +75,7 @@ def main() -> None:
                 graph(options.folder, name), rho, tolerance=0.01, time_limit=options.metric_seconds
             )
             figures = [f"{metric.volume:.1f}", f"{bound / metric.volume:.3f}"]
-        shown = "Delaunay" if name.isdigit() else name
+        shown = re.sub(r"^\d+(-|$)", "Delaunay ", name).strip()
         common.row(
             shown,
             size,

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from approxpart.bounds.prover import Proof, Prover
+from approxpart.bounds.prover import Proof, Prover, Wrapper
 from approxpart.primitives.arrays import Array
 from approxpart.rules.derivation import Derivation
 
 
-class DerivedProver(Prover):
+class DerivedProver(Wrapper):
     """`prover` works on the graph of `derivation`, and `certify` wraps its certificate.
 
     Given `admits`, what it finds there is offered as an answer, if that obeys the rule.
@@ -23,7 +23,8 @@ class DerivedProver(Prover):
         certify: Callable[[Any], Any],
         admits: Callable[[Array], bool] | None = None,
     ) -> None:
-        self._derivation, self._prover, self._certify = derivation, prover, certify
+        super().__init__(prover)
+        self._derivation, self._certify = derivation, certify
         self._admits, self._seen = admits, prover.found
         self._value: float | Fraction = math.inf
 
@@ -53,21 +54,9 @@ class DerivedProver(Prover):
         return float(self._derivation.convert(self._prover.forecast(work)))
 
     @property
-    def floor(self) -> float:
-        return self._prover.floor
-
-    @property
-    def work(self) -> int:
-        return self._prover.work
-
-    @property
     def closing_work(self) -> float:
         """A prover may check its proof as it finishes, and then it is checked again."""
         return 2 * self._prover.closing_work
-
-    @property
-    def status(self) -> str | None:
-        return self._prover.status
 
     def finish(self) -> Proof:
         proof = self._prover.finish()

@@ -92,6 +92,33 @@ class Prover(ABC):
         return None
 
 
+class Wrapper(Prover):
+    """Passes all that a subclass does not change on to another prover."""
+
+    def __init__(self, prover: Prover) -> None:
+        self._prover = prover
+
+    def step(self) -> None:
+        self._prover.step()
+        self.found = self._prover.found
+
+    @property
+    def work(self) -> int:
+        return self._prover.work
+
+    @property
+    def status(self) -> str | None:
+        return self._prover.status
+
+    @property
+    def floor(self) -> float:
+        return self._prover.floor
+
+    @property
+    def closing_work(self) -> float:
+        return self._prover.closing_work
+
+
 def start_from(labels: Array) -> Start:
     """A start that needs no random choice."""
     return lambda _: labels.copy()

@@ -8,7 +8,7 @@ import numpy as np
 from approxpart.graph.adjacency import Adjacency
 from approxpart.graph.numbers import as_multiples, total
 from approxpart.graph.sweep import metric_graph
-from approxpart.primitives.arrays import Array
+from approxpart.primitives.arrays import Array, for_kernels
 from approxpart.primitives.jit import kernel
 from approxpart.rules.constraint import FREE
 from approxpart.rules.constraints import Constraints
@@ -37,7 +37,7 @@ class Cases:
 
     def cut(self, labels: Array) -> int:
         """The exact cost of the edges between fixed nodes of different parts."""
-        return int(total(self._counts[_crossing(*self._ends, _plain(labels))]))
+        return int(total(self._counts[_crossing(*self._ends, for_kernels(labels))]))
 
     def worth(self, answer: Array) -> int:
         """The exact cost of an answer."""
@@ -49,7 +49,7 @@ class Cases:
 
     def extra(self, labels: Array, unused: Array) -> float:
         """What a packing leaves `unused` of the edges that are cut for sure."""
-        return float(unused[_crossing(*self.instance.edges[1:3], _plain(labels))].sum())
+        return float(unused[_crossing(*self.instance.edges[1:3], for_kernels(labels))].sum())
 
     def bound(self, labels: Array, value: float, unused: Array) -> int:
         """From a packing of this case or of one above it, which is worth `value`."""
@@ -65,11 +65,6 @@ class Cases:
         penalties = np.where(self.constraints.barred(labels), np.inf, 0.0)
         _add_penalties(*self.instance.edges[1:3], labels, unused, penalties)
         return penalties
-
-
-def _plain(labels: Array) -> Array:
-    """As the one type for which the kernel is compiled."""
-    return np.require(labels, np.int32, ["C", "W"])
 
 
 @kernel

@@ -9,6 +9,7 @@ from approxpart.certificates.even import EvenPacking
 from approxpart.certificates.flows import FlowProof
 from approxpart.certificates.multilevel import MultilevelProof
 from approxpart.certificates.one_part import OnePartProof
+from approxpart.certificates.overload import OverloadedPacking
 from approxpart.certificates.packing import TreePacking
 from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.certificates.small_side import SmallSideProof
@@ -20,6 +21,7 @@ from approxpart.checker.fields import items, require
 from approxpart.checker.listed import check_listed
 from approxpart.checker.multilevel import check_multilevel
 from approxpart.checker.one_part import check_one_part
+from approxpart.checker.overload import check_overloaded
 from approxpart.checker.part_flows import check_part_flows
 from approxpart.checker.problem import Check, Checked, Problem
 from approxpart.checker.semidefinite import check_semidefinite
@@ -41,6 +43,7 @@ CHECKERS: dict[type, Callable[[Problem, Any, Check], Checked]] = {
     DerivedProof: check_derived,
     EvenPacking: check_even,
     OnePartProof: check_one_part,
+    OverloadedPacking: check_overloaded,
 }
 
 

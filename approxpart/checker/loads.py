@@ -63,7 +63,7 @@ def _field(stream: Array, start: int, stop: int) -> int:
 
 
 @kernel
-def _add_loads(table: Table, weights: Array, words: Array, totals: Totals) -> bool:
+def add_loads(table: Table, weights: Array, words: Array, totals: Totals) -> bool:
     """Add to `load`, and fill `masses` and `missed`. False if some stream is not a tree.
 
     Words without a set bit are skipped, so a small tree is cheap in a large graph.
@@ -155,7 +155,7 @@ def add_up(table: Table, chunks: tuple[Any, ...], weights: Array) -> Totals:
             loads[lane] = np.zeros(len(table.parents))
         outputs = np.zeros(len(roots)), np.zeros(len(roots), np.int64)
         totals = Totals(loads[lane], y[used], roots, measures, *outputs)
-        sound = _add_loads(table, weights, np.ascontiguousarray(joined.words[used]), totals)
+        sound = add_loads(table, weights, np.ascontiguousarray(joined.words[used]), totals)
         require(sound, "a stored tree is damaged: it is not a tree")
         return totals
 

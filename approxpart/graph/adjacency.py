@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from approxpart.primitives.arrays import Array
+from approxpart.primitives.arrays import Array, for_kernels
 from approxpart.primitives.jit import index, inline, kernel
 from approxpart.primitives.prefetch import AHEAD, prefetch
 
@@ -31,8 +31,9 @@ def build_adjacency(edges: Edges, weight: Array) -> Adjacency:
     """Both directions of every edge, listed by node."""
     arcs, first = 2 * len(edges.tails), np.zeros(edges.size + 2, np.int32)
     graph = Adjacency(first[:-1], np.empty(arcs, np.int32), np.empty(arcs), weight)
-    ends = (np.require(end, np.int32, "CW") for end in (edges.tails, edges.heads))
-    _list_arcs(*ends, np.require(edges.capacities, np.float64, "CW"), first, *graph[1:3])
+    tails, heads = for_kernels(edges.tails), for_kernels(edges.heads)
+    capacities = for_kernels(edges.capacities, np.float64)
+    _list_arcs(tails, heads, capacities, first, graph.head, graph.capacity)
     return graph
 
 

@@ -22,7 +22,7 @@ from approxpart.graph.numbers import (
 )
 from approxpart.graph.tables import Tables
 from approxpart.graph.weights import NodeWeights
-from approxpart.primitives.arrays import Array
+from approxpart.primitives.arrays import Array, for_kernels
 from approxpart.primitives.buckets import inverse
 
 SLICE = 1 << 16  # edges
@@ -73,16 +73,14 @@ class Instance:
         if not self.directed and (tails > heads).any():
             tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
         merged = None
-        if not (
-            (tails[1:] > tails[:-1]) | (tails[1:] == tails[:-1]) & (heads[1:] > heads[:-1])
-        ).all():
+        is_later = (tails[1:] > tails[:-1]) | ((tails[1:] == tails[:-1]) & (heads[1:] > heads[:-1]))
+        if not is_later.all():
             keys, merged = np.unique(
                 tails.astype(np.int64) * self.size + heads, return_inverse=True
             )
-            capacities = np.bincount(merged, capacities, len(keys))
+            capacities = np.bincount(merged, capacities, len(keys)).astype(np.float64, copy=False)
             tails, heads = np.divmod(keys, self.size)
-        ends = (np.require(end, np.int32, "CW") for end in (tails, heads))
-        return Edges(self.size, next(ends), next(ends), capacities), merged
+        return Edges(self.size, for_kernels(tails), for_kernels(heads), capacities), merged
 
     @property
     def edges(self) -> Edges:

@@ -52,16 +52,19 @@ def _worker(*names: str, **streams: Any) -> "subprocess.Popen[bytes]":
     return subprocess.Popen(command, env=environment, **streams)
 
 
-def begin(kernel: Any) -> None:
-    """Let another core compile a kernel that will soon be needed. Its first call waits for that."""
-    files = kernel.files
-    if numba.config.DISABLE_JIT or kernel.signatures or files.helper or files.has_files():
+def begin(*kernels: Any) -> None:
+    """Let another core compile kernels that will soon be needed, in this order. The first call of
+    each waits for that."""
+    if numba.config.DISABLE_JIT:
         return
-    if _has_interpreter() and not cache.obstacle():
+    missing = [k for k in kernels if not (k.signatures or k.files.helper or k.files.has_files())]
+    if missing and _has_interpreter() and not cache.obstacle():
         with contextlib.suppress(OSError):
             # The helper reads no pipe, since a forked child could keep that open for ever.
             streams = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-            files.helper = helper = _worker(f"{kernel.__module__}:{kernel.__name__}", **streams)
+            helper = _worker(*(f"{k.__module__}:{k.__name__}" for k in missing), **streams)
+            for kernel in missing:
+                kernel.files.helper = helper
             threading.Thread(target=helper.wait, daemon=True).start()
 
 

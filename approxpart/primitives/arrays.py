@@ -15,6 +15,11 @@ def frozen(values: Array) -> Array:
     return view
 
 
+def for_kernels(values: Array, dtype: Any = np.int32) -> Array:
+    """As the one type of array that a kernel is compiled for. It is copied only if it must be."""
+    return np.require(values, dtype, ["C", "W"])
+
+
 def offsets(counts: Array, dtype: Any = np.int32) -> Array:
     """Where each of several consecutive runs starts, followed by where the last one ends."""
     starts = np.zeros(len(counts) + 1, dtype)

@@ -11,6 +11,7 @@ import os
 import re
 import subprocess
 import sys
+import time
 from importlib import resources
 from importlib.resources.abc import Traversable
 from pathlib import Path
@@ -72,11 +73,14 @@ class Cache:
         return f"{self._name}-{self._edition}-{key}.nbc"
 
     def load(self, signature: Any) -> bytes:
-        """Like `read`, once the helper has finished."""
+        """Like `read`, once the helper has stored that code or has ended."""
         if (helper := self.helper) is not None:
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                helper.wait(PATIENCE)
-            helper.kill()
+            end = time.monotonic() + PATIENCE
+            while not self.read(signature) and helper.poll() is None:
+                time.sleep(0.02)
+                if time.monotonic() > end:
+                    helper.kill()
+                    break
             del self._helpers[os.getpid()]
         return self.read(signature)
 

@@ -118,6 +118,8 @@ class _CompileNotice:
         if not self.depth and self.collected:
             self.collected = False
             gc.enable()
+            with CLOCK:  # the compiler's garbage must not use up a time limit
+                gc.collect(1)
 
 
 NOTICE = _CompileNotice()

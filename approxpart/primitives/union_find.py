@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from approxpart.primitives.arrays import Array
+from approxpart.primitives.arrays import Array, for_kernels
 from approxpart.primitives.jit import inline, kernel
 
 
@@ -39,5 +39,5 @@ def _label_components(tails: Array, heads: Array, labels: Array) -> None:
 def components(size: int, tails: Array, heads: Array) -> Array:
     """The component of each node, numbered in order of first appearance."""
     labels = np.arange(size, dtype=np.int32)
-    _label_components(*(np.require(ends, np.int32, "CW") for ends in (tails, heads)), labels)
+    _label_components(for_kernels(tails), for_kernels(heads), labels)
     return labels

@@ -195,7 +195,7 @@ def _ranked(strength: float, bits: np.uint64, cluster: int) -> int:
 
     The greatest of such keys is found without a branch, which the processor could not predict.
     """
-    leading = np.float64(strength + 1e-300).view(np.int64) >> 42
+    leading = wide(np.float64(strength + 1e-300).view(np.int64)) >> 42
     return (leading << 42) | (wide(bits >> np.uint64(54)) << 32) | wide(cluster)
 
 

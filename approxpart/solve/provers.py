@@ -18,6 +18,7 @@ from approxpart.bounds.trees import even
 from approxpart.bounds.trees.even_nets import EvenNetProver
 from approxpart.bounds.trees.measures import root_measures
 from approxpart.bounds.trees.nets import NetTrees
+from approxpart.bounds.trees.overloading import Overloading
 from approxpart.bounds.trees.prover import TreeProver, first_work
 from approxpart.bounds.trees.relaxation import Settings
 from approxpart.branching.brancher import Brancher
@@ -126,21 +127,29 @@ def _is_alone(name: str, context: Context) -> bool:
     return context.named == name
 
 
+def _is_barred(name: str, context: Context, why_not: str | None) -> bool:
+    """Raise if the caller asked for this bound, and there is a reason `why_not` to use it."""
+    if _is_alone(name, context) and why_not:
+        raise ValueError(f'bound="{name}" cannot be used here: {why_not}')
+    return bool(why_not)
+
+
 def _trees(constraints: Constraints, context: Context) -> Prover:
     begun = context.begun
     context.packer = trees = (
         begun if isinstance(begun, TreeProver) else tree_prover(constraints, context)
     )
     kind = TwoWaySearch if constraints.count == 2 else PackingSearch
-    return _branching(constraints, trees, kind, context)
+    prover = _branching(constraints, trees, kind, context)
+    is_large = constraints.instance.size >= effort.OVERLOAD_FROM
+    is_plain = not (context.named or context.exact or context.is_rounded)
+    return Overloading(prover, trees) if is_large and is_plain else prover
 
 
 def _semidefinite(constraints: Constraints, context: Context) -> Prover | None:
     size, alone = constraints.instance.size, _is_alone("sdp", context)
     why_not = semidefinite.obstacle(size, context.settings)
-    if alone and why_not:
-        raise ValueError(f'bound="sdp" cannot be used here: {why_not}')
-    if why_not or constraints.count == 1:
+    if _is_barred("sdp", context, why_not) or constraints.count == 1:
         return None
     root = semidefinite.SemidefiniteProver(constraints, context)
     if size > effort.SDP_BRANCHES_UP_TO and not alone:
@@ -190,23 +199,18 @@ def _even(constraints: Constraints, context: Context) -> Prover | None:
 
 
 def _one_part(constraints: Constraints, context: Context) -> Prover | None:
-    alone, why_not = _is_alone("one_part", context), one_part.obstacle(constraints)
-    if alone and why_not:
-        raise ValueError(f'bound="one_part" cannot be used here: {why_not}')
+    if _is_barred("one_part", context, one_part.obstacle(constraints)):
+        return None
     is_needed = constraints.count > 2 or constraints.rule.connected
     is_small = constraints.instance.size <= effort.ONE_PART_UP_TO[context.exact]
-    suits = is_needed and is_small and not why_not
-    return one_part.OnePartProver(constraints, context) if alone or suits else None
+    suits = context.named == "one_part" or (is_needed and is_small)
+    return one_part.OnePartProver(constraints, context) if suits else None
 
 
 def _multilevel(constraints: Constraints, context: Context) -> Prover | None:
-    alone, why_not = (
-        _is_alone("multilevel", context),
-        multilevel.obstacle(constraints, context.settings),
-    )
-    if alone and why_not:
-        raise ValueError(f'bound="multilevel" cannot be used here: {why_not}')
-    if not (alone or (not why_not and multilevel.is_worthwhile(constraints, context))):
+    if _is_barred("multilevel", context, multilevel.obstacle(constraints, context.settings)):
+        return None
+    if not (context.named == "multilevel" or multilevel.is_worthwhile(constraints, context)):
         return None
     if not constraints.is_reduced:
         return multilevel.MultilevelProver(constraints, context, blends=True)

@@ -14,7 +14,7 @@ import numpy as np
 
 from approxpart import effort
 from approxpart.bounds.context import Context
-from approxpart.bounds.prover import Proof, Prover
+from approxpart.bounds.prover import Proof, Prover, Wrapper
 from approxpart.bounds.ratios.profile import Knowledge, Profile
 from approxpart.bounds.ratios.relaxations import RatioProver
 from approxpart.certificates.derived import DerivedProof, SideWeights, Window
@@ -150,7 +150,9 @@ class _Contributor(Prover):
         return self._ledger.finish()._replace(status=self.status)
 
 
-class _ByRatio(_Contributor):
+class _ByRatio(_Contributor, Wrapper):
+    _prover: RatioProver
+
     def __init__(self, ledger: _Ledger, prover: RatioProver) -> None:
         super().__init__(ledger)
         self._prover = prover
@@ -166,18 +168,6 @@ class _ByRatio(_Contributor):
     def forecast(self, work: float) -> float:
         prover, ledger = self._prover, self._ledger
         return max(ledger.bound, ledger.with_ratio(prover.ratio, prover.forecast(work)))
-
-    @property
-    def floor(self) -> float:
-        return self._prover.floor
-
-    @property
-    def work(self) -> int:
-        return self._prover.work
-
-    @property
-    def status(self) -> str | None:
-        return self._prover.status
 
 
 class _ByWindows(_Contributor):

@@ -9,7 +9,12 @@ from approxpart import effort
 from approxpart.bounds.checking import CheckedProof, Checker
 from approxpart.bounds.context import Context
 from approxpart.bounds.prover import Prover
+from approxpart.bounds.trees.sampled import pack_trees
+from approxpart.checker.loads import add_loads
+from approxpart.primitives import ahead
 from approxpart.primitives.arrays import Array
+from approxpart.refinement.flows import cut_band
+from approxpart.refinement.two_parts import COARSEST
 from approxpart.results import Partition
 from approxpart.rules import SizeRule
 from approxpart.solve.assembly import assemble
@@ -43,6 +48,8 @@ def search_and_prove(
 ) -> tuple[Array, CheckedProof]:
     """Labels that obey the rule and cost no more than any of the source's that do."""
     context, run = open_context(problem, request, source.prover), request.run
+    if request.bound and run.threads > 1:  # while this process compiles the rest of the search
+        ahead.begin(*[cut_band] * (problem.instance.size > COARSEST), pack_trees, add_loads)
     provers = problem.provers(context) if request.bound else []
     answers = [labels.astype(np.int32) for labels in source.answers]
     forced = problem.only_answer()

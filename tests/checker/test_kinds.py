@@ -95,6 +95,15 @@ def one_part(G, rng):
         return sized(3, bound=False)(G, rng)
 
 
+def overloaded(G, rng):
+    """The plain call makes one only of a large graph."""
+    result = sized(3, bound="lp")(G, rng)
+    proof = ap.OverloadedPacking(result.certificate, 1 + 10 ** rng.uniform(-3, 0))
+    result = replace(result, certificate=proof, lower_bound=0, status="done")
+    bound = ap.verify(G, result, node_weight="size")
+    return replace(result, lower_bound=bound, status="optimal" if bound == result.value else "done")
+
+
 MAKERS = {
     ap.TreePacking: sized(2, bound="lp"),
     ap.SemidefiniteProof: sized(2, bound="sdp"),
@@ -104,6 +113,7 @@ MAKERS = {
     ap.SparsityProof: lambda G, _: ap.min_ratio_cut(G, method="sdp", node_weight="size"),
     ap.BranchingProof: sized(2, bound="lp", method="exact"),
     ap.DerivedProof: derived,
+    ap.OverloadedPacking: overloaded,
     ap.EvenPacking: even,
     ap.OnePartProof: one_part,
 }

@@ -10,7 +10,7 @@ from approxpart.primitives.arrays import Array, offsets
 from approxpart.primitives.jit import inline, kernel, subroutine, wide
 from approxpart.primitives.simd import WIDTH
 
-NEIGHBOURS = 7  # a pair of clusters has a bundle if it is among so many strongest of either
+NEIGHBOURS = 12  # a pair of clusters has a bundle if it is among so many strongest of either
 FLANKS = 2  # common neighbours that such a bundle may use too
 
 

@@ -10,8 +10,8 @@ from approxpart import effort
 from approxpart.bounds.context import Context
 from approxpart.bounds.multilevel.bundles import lay_bundles
 from approxpart.bounds.multilevel.clusters import SPAN, Clustering, cluster
-from approxpart.bounds.multilevel.overload import best_scale
 from approxpart.bounds.multilevel.solver import Solver
+from approxpart.bounds.overload import best_scale
 from approxpart.bounds.prover import Proof, Prover, further_gain, rise
 from approxpart.bounds.trees.relaxation import Settings
 from approxpart.certificates.multilevel import MultilevelProof

@@ -19,7 +19,7 @@ CONTRAST = 1e4  # of a conductance, against the bundle's usual one either way
 
 class Traffic(NamedTuple):
     """An edge's price is `exp(biases + sharpness * (load / capacity - top)) + FLOOR`, over its
-    capacity."""
+    capacity, and at most `ceiling`, at which the edge had better pay for its excess."""
 
     hubs: Array  # per node: its share of its cluster's hub
     masses: Array  # per node: its share of its cluster's weight
@@ -29,6 +29,7 @@ class Traffic(NamedTuple):
     top: float
     sharpness: float
     least_use: float  # a bundle is routed as if it had at least this much
+    ceiling: float
 
 
 class Desk(NamedTuple):
@@ -188,7 +189,13 @@ def add_loads(
 
 @kernel
 def price_bundles(
-    graph: Clustered, bundles: Bundles, prices: Array, out: Array, chosen: Array, desk: Desk
+    graph: Clustered,
+    bundles: Bundles,
+    prices: Array,
+    ceiling: float,
+    out: Array,
+    chosen: Array,
+    desk: Desk,
 ) -> None:
     """Fill the rows of `out`: a bundle's length, and the mean share of a capacity that it takes."""
     for bundle in chosen:
@@ -196,7 +203,8 @@ def price_bundles(
         for entry in range(_open(graph, bundles, bundle, desk)):
             edge, amount = desk.edges[entry], abs(amounts[entry])
             length += prices[edge] * amount
-            slope += prices[edge] * amount * amount / graph.capacities[edge]
+            rising = prices[edge] * (prices[edge] < ceiling)
+            slope += rising * amount * amount / graph.capacities[edge]
         out[0, bundle], out[1, bundle] = length, slope / length
         _close(graph, bundles, bundle, desk)
 

@@ -13,8 +13,8 @@ from approxpart.bounds.multilevel import routing
 from approxpart.bounds.multilevel.bundles import Bundles
 from approxpart.bounds.multilevel.clusters import Clustered
 from approxpart.bounds.multilevel.coarse import CoarsePacker
-from approxpart.bounds.multilevel.overload import best_scale
 from approxpart.bounds.multilevel.routing import Desk, Traffic
+from approxpart.bounds.overload import best_scale
 from approxpart.graph.adjacency import Edges
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.union_find import components
@@ -31,6 +31,7 @@ NEW_WORTH = 0.2  # of one round's trees, against the packing's
 PACKING_WORK = 0.3  # of that of routing all bundles
 LEAST_TREES = 60  # per lane and round
 SPENT = 0.003  # the share at which a block of trees is dropped
+CEILING = 0.5  # the most that an edge is priced at, as a length in the LP
 SAMPLE = 200_000  # edges on which a mixture is judged
 
 
@@ -71,7 +72,7 @@ class Solver:
         roots = (len(bundles.targets) - pairs) // count - 1
         self.root_shares = np.full((count, roots), 1 / roots)
         blank = [np.zeros(len(items)) for items in (bundles.targets, graph.tails, graph.tails)]
-        self.traffic = Traffic._make([hubs, masses, *blank, 0.0, 0.0, 0.0])
+        self.traffic = Traffic._make([hubs, masses, *blank, 0.0, 0.0, 0.0, np.inf])
         self._desks = [routing.new_desk(graph, bundles) for _ in range(run.lanes)]
         self._costs, self._scans = bundles.costs, np.diff(bundles.entry_first) // 2 + 10
         self._ends = (
@@ -97,9 +98,9 @@ class Solver:
             self._run.map(
                 partial(routing.price_edges, graph, self.traffic, prices), zip(cuts[:-1], cuts[1:])
             )
-            yield from self._each(
-                every, self._scans, partial(routing.price_bundles, graph, bundles, prices, found)
-            )
+            ceiling = self._ceiling(prices)
+            pricing = partial(routing.price_bundles, graph, bundles, prices, ceiling, found)
+            yield from self._each(every, self._scans, pricing)
             yield from self._pack(found[0], found[1])
             # A bundle is routed the more often, the more of the price it pays.
             paid = found[0] * np.maximum(self.traffic.use, 0.1 * self.traffic.least_use)
@@ -115,6 +116,18 @@ class Solver:
                 self.traffic.biases[:] += BIAS[0] * np.clip(
                     self._exponents(self.traffic.load), -4, 2
                 )
+
+    def _ceiling(self, prices: Array) -> float:
+        """Lower `prices` to the one that stands for `CEILING`, and return that.
+
+        Without it, the few edges that are far weaker than the rest would decide every length.
+        """
+        for _ in range(3):
+            volume = float(np.einsum("e,e", prices, self.graph.capacities))
+            ceiling = CEILING * volume * self.traffic.top
+            np.minimum(prices, ceiling, out=prices)
+        self.traffic = self.traffic._replace(ceiling=ceiling)
+        return ceiling
 
     def misses(self, use: Array, amounts: Array) -> float:
         """The sum of use times miss, for the flows of some round."""
@@ -214,13 +227,14 @@ class Solver:
             self._exponents(loads, step) + self.traffic.biases[::step]
             for loads in (self.traffic.load, load)
         )
+        dearest = self.traffic.ceiling * self.graph.capacities[::step]
+        steepest = np.minimum(routing.STEEPEST, np.log(dearest))
+        floor = np.minimum(routing.FLOOR, dearest)
 
         def potential(share: float) -> float:
             exponents = old + share * (new - old)
-            capped = np.minimum(exponents, routing.STEEPEST)
-            return float(
-                (np.exp(capped) * (1 + exponents - capped) + routing.FLOOR * exponents).sum()
-            )
+            capped = np.minimum(exponents, steepest)
+            return float((np.exp(capped) * (1 + exponents - capped) + floor * exponents).sum())
 
         share, best = 0.8, potential(0.8)
         while share > 0.02 and (value := potential(0.65 * share)) < best:

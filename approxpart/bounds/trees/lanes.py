@@ -18,6 +18,7 @@ from approxpart.run import Run
 Outcome = TypeVar("Outcome")
 
 BURST_WORK = 600_000  # per lane between two merges of the lengths: a few milliseconds
+BURST_ARCS = 16  # on a larger graph, that work per arc
 BURST_TREES = (2, 64)
 PROBE_WORK = 6_000_000  # per lane between two looks at the clock
 SWEEP_WORK = 8 * 10**9  # the most that one search of all roots may cost without a time limit
@@ -75,7 +76,9 @@ class TreeOracle(lp.Oracle):
         return x
 
     def _burst_size(self) -> int:
-        return int(np.clip(BURST_WORK / self._tree_work, *BURST_TREES))
+        """Merging the lengths takes passes over all columns, and leaves one core idle."""
+        work = min(max(BURST_WORK, BURST_ARCS * len(self.network.head)), PROBE_WORK)
+        return int(np.clip(work / self._tree_work, *BURST_TREES))
 
     def _pack(self, x: Array, costs: Array, rate: float, count: int, burst: Burst) -> lp.Steps:
         """Let each lane pack `count` trees at its own copy of the lengths."""

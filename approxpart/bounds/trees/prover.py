@@ -10,10 +10,8 @@ from approxpart.bounds.context import SharedPacking
 from approxpart.bounds.prover import Proof, Prover, Start, further_gain, recent_gain
 from approxpart.bounds.trees.layout import Measure
 from approxpart.bounds.trees.relaxation import Relaxation, Settings
-from approxpart.bounds.trees.sampled import pack_trees
 from approxpart.graph.instance import Instance
 from approxpart.graph.sweep import metric_graph, random_order, split_order
-from approxpart.primitives import ahead
 from approxpart.primitives.arrays import Array
 from approxpart.run import Run
 from lp import Progress
@@ -46,8 +44,6 @@ class TreeProver(Relaxation, Prover):
         half: int | None = None,
         start: Array | None = None,
     ) -> None:
-        if run.threads > 1 and settings.solver != "highs":
-            ahead.begin(pack_trees)  # while this process compiles the search
         super().__init__(instance, measures, settings, run, effort.BOUND_TOLERANCES, start)
         self._half, self._next_sweep, self._value = half, 0, math.inf
 

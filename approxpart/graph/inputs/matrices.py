@@ -7,7 +7,7 @@ import numpy as np
 from approxpart.errors import InvalidGraphError
 from approxpart.graph.numbers import exact_array
 from approxpart.graph.tables import Tables
-from approxpart.primitives.arrays import Array, stable_order
+from approxpart.primitives.arrays import Array, for_kernels, stable_order
 from approxpart.primitives.jit import index, kernel
 from approxpart.primitives.prefetch import AHEAD, prefetch
 
@@ -52,7 +52,7 @@ def _upper_triangle(matrix: Any) -> tuple[Array, Array, Array] | None:
         or matrix.nnz >= 2**31
     ):
         return None
-    first, others = (np.require(a, np.int32, "CW") for a in (matrix.indptr, matrix.indices))
+    first, others = for_kernels(matrix.indptr), for_kernels(matrix.indices)
     found = np.empty((4, matrix.nnz // 2 + 1), np.int32)
     if (count := _pair_entries(first, others, first[:-1].copy(), found)) < 0:
         return None
