@@ -68,6 +68,12 @@ OPTIONS = {  # each one's type, and then its meaning
     "progress": "bool, optional|Whether to show a bar. By default one appears after two "
     "seconds, on "
     "a terminal or in a notebook.",
+    "checkpoint": "str or path, optional|Where the best result so far is saved: about once a "
+    "minute, at the end and on Ctrl-C. If the file exists, the run goes on from it. For the "
+    'methods "auto" and "exact", as are the next two.',
+    "resume": "Partition, optional|An earlier result for this graph and rule to go on from.",
+    "executor": "concurrent.futures.Executor, optional|Its workers get the cases of a proof and "
+    "the runs of the search.",
     "costs": "sequence|d + 1 edge attributes or matrices. At the point mu, an edge costs "
     "`c[0] + sum(mu[i] * c[i + 1])`.",
     "start": "sequence of numbers|The point at which the ray begins.",

@@ -117,6 +117,15 @@ FIRST_LIFT = 0.05  # of the bound: what cheap cases are hoped to add before any 
 NARROW_GAP = 10  # in the least steps of the value: dear cases are hoped to raise only such a bound
 LAST_TRY = 0.88  # the share of the time limit or of the budget at which that end begins
 
+# Long runs.
+CHECKPOINT_SECONDS = 60  # between two saves,
+CHECKPOINT_SHARE = 1 / 25  # or more, so that they take at most this share of the time
+RESUMED_FLOOR = 2.0  # for a search that an earlier run had given way to: it is always the neediest
+RESUMED_ROOT = (0.995, 0.25)  # a root runs again to that share of its old bound, or of the time
+TASK_WORK = (2_000_000, 60_000_000)  # of the cases in a worker's task, at first and at most
+POLLING = 0.02  # seconds that a step waits for a worker
+CHECKED_CASE = 6000  # the work of checking a case whose evidence has been valued before
+
 # The LP of one case.
 CASE_FIRST_LOOK = 100  # trees, after which and after each doubling its prospects are judged
 CASE_TREES = (2000, 25)  # at most: a base, and more for each edge of the cut

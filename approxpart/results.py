@@ -10,7 +10,9 @@ from typing import Any
 from approxpart import display
 from approxpart.certificates.branching import BranchingProof, Relaxed
 from approxpart.certificates.derived import DerivedProof
+from approxpart.certificates.overload import OverloadedPacking
 from approxpart.certificates.packing import TreePacking
+from approxpart.certificates.restart import Restart
 from approxpart.certificates.sparsity import SparsityProof
 from approxpart.graph.numbers import Number
 from approxpart.primitives.arrays import Array, frozen
@@ -20,7 +22,10 @@ from lp import Progress
 Edge = tuple[Hashable, Hashable]
 
 CLOSED = 1e-9  # a gap between values that need not be whole counts as closed below this
-STATUSES = ("optimal", "tolerance", "time_limit", "work_limit", "memory_limit", "stalled", "done")
+STATUSES = (
+    *("optimal", "tolerance", "time_limit", "work_limit", "memory_limit", "stalled", "done"),
+    "interrupted",
+)
 
 
 def relative_gap(value: Number, lower_bound: Number) -> float:
@@ -291,6 +296,8 @@ class Partition(Cut):
         Those of a ratio cut's relaxation, per edge.
     relaxation_value : float or None
         What is proven of that relaxation, before it is rounded up to `lower_bound`.
+    restart : object or None
+        The solvers' state, by which `resume` goes on faster. No bound rests on it.
 
     Examples
     --------
@@ -303,7 +310,7 @@ class Partition(Cut):
     part_weights: tuple[Number | tuple[Number, ...], ...]
     connected: tuple[bool, ...]
     rule: Rule
-    certificate: Relaxed | BranchingProof | SparsityProof | DerivedProof
+    certificate: Relaxed | BranchingProof | SparsityProof | DerivedProof | OverloadedPacking
     guarantee: Guarantee | None = None
     history: tuple[Progress, ...] = ()
     checkable_bound: Number | None = None
@@ -311,6 +318,7 @@ class Partition(Cut):
     metric: "SpreadingMetric | None" = None
     lengths: "EdgeLengths | None" = None
     relaxation_value: float | None = None
+    restart: Restart | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(migrated(state))

@@ -4,7 +4,7 @@ import copy
 import math
 import threading
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -20,6 +20,7 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 LANES = 2  # tasks in flight where the result must not depend on the number of threads
+SETTLING = 1.0  # seconds that Ctrl-C waits for the threads
 
 
 class _Default(str):
@@ -66,13 +67,16 @@ class Run:
         self.lanes = min(self.threads, cores) if self.timed else LANES
         self._bar = Bar(title, None if progress is None else options.flag("progress", progress))
         self._pool: ThreadPoolExecutor | None = None
+        self._running: list[Future[Any]] = []
         self._over = threading.Event()
 
     def __enter__(self) -> Self:
         self.report(0.0)
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        if isinstance(error, KeyboardInterrupt):
+            vars(error).setdefault("result", None)
         self._over.set()
         if self._pool is not None:
             self._pool.shutdown(wait=False, cancel_futures=True)
@@ -105,6 +109,7 @@ class Run:
         fork.rng, fork._started = np.random.default_rng(self._entropy), clock()
         fork.limit = share * max(0.0, self.remaining)
         fork._bar, fork._pool, fork._over = Bar("", False), None, threading.Event()
+        fork._running = []
         return fork
 
     def spawn(self, count: int) -> list[np.random.Generator]:
@@ -118,7 +123,18 @@ class Run:
             return [function(item) for item in items]
         if self._pool is None:
             self._pool = ThreadPoolExecutor(self.threads, thread_name_prefix="approxpart")
-        return list(self._pool.map(function, items))
+        self._running[:] = [self._pool.submit(function, item) for item in items]
+        outcomes = [future.result() for future in self._running]
+        self._running.clear()
+        return outcomes
+
+    def settle(self) -> bool:
+        """After Ctrl-C, end the threads' tasks. True if they end soon, so that work can go on."""
+        self._over.set()
+        if wait([task for task in self._running if not task.cancel()], SETTLING).not_done:
+            return False
+        self._over.clear()
+        return True
 
     def report(self, done: float, **figures: Any) -> None:
         """Update the bar. `done` is the share of the fixed work; with a limit the clock rules."""

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -99,9 +100,24 @@ class Young(Packing):
         self._head_start = WARM_FILLS if self.warm else 0.0
         self._packed = 0.0  # the value of all rows so far
 
+    @property
+    def fills(self) -> float:
+        """How many times over the rows so far would fill the columns."""
+        return 2 * self._head_start + (self._packed / self.lower if self.lower else 0.0)
+
+    def go_on(self, lengths: Vector, fills: float, packed: Sequence[Steps] = ()) -> None:
+        """Before the first step, take up the `lengths` and `fills` of another run, and perhaps the
+        rows that it had `packed`. Without those it must move faster, to pack them anew."""
+        self.lengths = self.guide = self._normalised(lengths)
+        self._head_start = fills / 2 if packed else max(WARM_FILLS, fills / 4)
+        self._steps = 20
+        for steps in packed:
+            self._ledger.add(steps)
+        if packed:
+            self.finish(primal=False)
+
     def _rate(self) -> float:
-        fills = self._packed / self.lower if self.lower else 0.0
-        return FIRST_RATE / math.sqrt(1 + self._head_start + fills / 2)
+        return FIRST_RATE / math.sqrt(1 + self.fills / 2)
 
     def _absorb(self, steps: Steps) -> float:
         rate, usage = self._rate(), steps.load / self.costs

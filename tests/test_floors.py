@@ -13,7 +13,7 @@ FLOORS = [
     "lp",
     "errors effort progress _shadowing primitives display docstrings",
     "graph",
-    "options rules run affine",
+    "options rules run affine crew",
     "certificates",
     "results checker",
     "bounds branching refinement rounding amortized min_cuts",

@@ -108,11 +108,13 @@ def test_the_multilevel_bound_stays_strong_over_six_orders_of_magnitude(weigh):
     assert ap.verify(A, result) == result.lower_bound > 0.7 * result.value
 
 
-def test_overloaded_edges_pay_their_excess(monkeypatch):
+def test_overloaded_edges_pay_their_excess(monkeypatch, tmp_path):
     monkeypatch.setattr(effort, "OVERLOAD_FROM", 0)
     monkeypatch.setattr(effort, "budget", lambda *_: 2e6)
     G = nx.powerlaw_cluster_graph(1200, 3, 0.5, seed=1)
     result = ap.partition(G, 8, effort="fast")
+    ap.save(result, tmp_path / "result.zip")
+    result = ap.load(tmp_path / "result.zip")
     proof, cap = result.certificate, result.rule.max_weights[0]
     assert isinstance(proof, ap.OverloadedPacking) and ap.verify(G, result) == result.lower_bound
     plain = ap.verify(G, replace(result, certificate=proof.packing, lower_bound=0))

@@ -6,12 +6,19 @@ from functools import cached_property
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from approxpart.bounds.prover import Proof
 from approxpart.certificates.branching import BranchingProof
 from approxpart.certificates.packing import TreePacking, no_proof
+from approxpart.checker.answers import check_answer
 from approxpart.checker.bound import next_possible_value
+from approxpart.checker.cases import Walk
+from approxpart.checker.claim import Answer, read_claim
 from approxpart.checker.kinds import check_certificate
+from approxpart.checker.memory import Memory, Met
 from approxpart.checker.problem import Problem, pose
+from approxpart.checker.verify import proven_bound
 from approxpart.errors import CertificateWarning, VerificationError
 from approxpart.graph.instance import Instance
 from approxpart.graph.numbers import Number, show
@@ -47,12 +54,41 @@ class Checker:
     """
 
     def __init__(self, instance: Instance, rule: Rule, *, by_cases: bool = False) -> None:
-        self._instance, self._rule, self._by_cases = instance, rule, by_cases
+        self._instance, self.rule, self._by_cases = instance, rule, by_cases
         self._values = WeakKeyDictionary[Any, tuple[Fraction, Fraction]]()
+        self.memory: Memory | None = None  # set it before the first check
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Checker, (self._instance, self.rule)
 
     @cached_property
     def _problem(self) -> Problem:
-        return pose(self._instance, self._rule)._replace(is_cautious=True)
+        return pose(self._instance, self.rule)._replace(is_cautious=True, memory=self.memory)
+
+    @cached_property
+    def walk(self) -> Walk:
+        """For the pieces of a proof by cases."""
+        return Walk(self._problem, check_certificate)
+
+    def is_for(self, met: Met) -> bool:
+        return (met.rule, met.size) == (self.rule, self._problem.instance.size)
+
+    def per_price(self, values: Array) -> Array:
+        """From a value for each of the checker's costs, to one for each of the solvers' prices."""
+        instance = self._problem.instance
+        if instance.node_costs is not None or instance.tables.nets is not None:
+            return values
+        return np.bincount(instance.merged, values).astype(np.float64)
+
+    def examine(self, result: Any) -> CheckedProof:
+        """The proof of a stranger's result for this graph and rule, or a `VerificationError`."""
+        claim = read_claim(result)
+        assert isinstance(claim.answer, Answer)
+        check_answer(self._instance, self._problem, claim.answer, claim.lower_bound)
+        checked = check_certificate(self._problem, claim.certificate)
+        proven_bound(self._problem, claim, checked.bound)
+        self._values[claim.certificate] = checked.bound, checked.allowance
+        return self.confirm(Proof(0.0, 0.0, claim.certificate, result.history, None))
 
     def value(self, certificate: Any, labels: Array | None = None) -> Fraction:
         """What `certificate` proves, for the subproblem `labels` if that is given. It raises

@@ -1,11 +1,12 @@
 """What the provers of one call share, so that none needs to know another."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol, cast
 
 from approxpart import effort
 from approxpart.bounds.checking import Checker
+from approxpart.bounds.long_run import LongRun
 from approxpart.bounds.prover import Prover
 from approxpart.bounds.trees.relaxation import Settings
 from approxpart.certificates.packing import TreePacking
@@ -46,14 +47,24 @@ class Context:
     work: int = 0  # of all provers together
     best_bound: float = 0.0
     is_eager: bool = False  # whether trees have had their chance on this graph already
+    long_run: LongRun = field(default_factory=LongRun)
+
+    def __post_init__(self) -> None:
+        self.checker.memory = self.long_run.memory
 
     @property
     def may_branch(self) -> bool:
         return self.exact or self.named is None
 
+    @property
+    def keeps_cases(self) -> bool:
+        """Whether cases are worth keeping for a later run, although they raise no bound yet."""
+        return self.exact or self.long_run.memory is not None
+
     def afresh(self, budget: float) -> "Context":
         """For other provers, with a budget of their own."""
-        return Context(self.settings, self.run, self.checker, budget, self.exact)
+        shared = self.settings, self.run, self.checker
+        return Context(*shared, budget, self.exact, long_run=self.long_run)
 
     def for_derived(self, checker: Checker, *, branches: bool = False) -> "Context":
         """For provers on a derived graph, which follow this call's progress."""
@@ -81,7 +92,7 @@ class _Derived:
     begun = packer = None
 
     def __init__(self, outer: Context, checker: Checker, branches: bool) -> None:
-        self._outer, self.checker = outer, checker
+        self._outer, self.checker, checker.memory = outer, checker, outer.long_run.memory
         self.exact, self.may_branch = branches and outer.exact, branches and outer.may_branch
 
     def __getattr__(self, name: str) -> Any:

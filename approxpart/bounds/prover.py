@@ -35,6 +35,7 @@ class Prover(ABC):
     """Raises a bound in short steps, each of which rests on counted work and not on the clock."""
 
     found: Array | None = None  # the best answer that it has met which obeys the rule
+    proof_kind: type | None = None  # the class of its certificate, if branching can build on that
 
     @abstractmethod
     def step(self) -> None:
@@ -71,6 +72,11 @@ class Prover(ABC):
     def is_warming_up(self) -> bool:
         """Whether it is too early for a forecast."""
         return not self.work
+
+    @property
+    def holds_cases(self) -> bool:
+        """Whether its proof has cases from which a later run could go on."""
+        return False
 
     @property
     def closing_work(self) -> float:
@@ -113,6 +119,10 @@ class Wrapper(Prover):
     @property
     def floor(self) -> float:
         return self._prover.floor
+
+    @property
+    def holds_cases(self) -> bool:
+        return self._prover.holds_cases
 
     @property
     def closing_work(self) -> float:

@@ -8,9 +8,15 @@ from typing import Any
 from approxpart import effort
 from approxpart.bounds.context import Context
 from approxpart.bounds.prover import Proof, Prover, Start, further_gain, rise, start_from
+from approxpart.bounds.trees.prover import TreeProver
 from approxpart.branching.cases import Cases
+from approxpart.branching.earlier import Earlier
+from approxpart.branching.errands import Dispatcher
+from approxpart.branching.grafting import graft
+from approxpart.branching.nodes import Piece
 from approxpart.branching.search import CaseSearch
 from approxpart.certificates.branching import BranchingProof
+from approxpart.certificates.restart import WarmStart
 from approxpart.primitives.arrays import Array
 from lp import Progress
 
@@ -22,6 +28,7 @@ class Brancher(Prover):
     is nearly converged, such a search gets a short trial, and it gets the end of the call too.
 
     In an exact run, branching goes on to the end, even when the proof no longer fits the memory.
+    Each search starts from the cases of an earlier run, if that had any on this kind of root.
     """
 
     def __init__(self, constraints: Any, root: Prover, kind: Any, context: Context) -> None:
@@ -37,6 +44,21 @@ class Brancher(Prover):
         self._tried: tuple[BranchingProof, Fraction] | None = None  # the best trial that has ended
         self._tried_work = 0
         self._lift = math.inf  # what the last trial added to the root's bound
+        self._is_for_good = False  # whether the root has given way for another reason than time
+        self._checked_work = 0  # of the search, that the checker has seen the proof of
+        self._earlier = Earlier(root, context)
+        if (start := self._earlier.start) is not None and self._earlier.has_trees:
+            self._looked = start.looked
+        if self._earlier.cases is not None:
+            self._tried = self._earlier.cases
+        context.long_run.branchers.add(self)
+
+    def warm_start(self) -> WarmStart | None:
+        root = self.root
+        if not isinstance(root, TreeProver) or (state := root.state()) is None:
+            return self._earlier.start
+        is_branching = self._is_for_good or self._earlier.was_for_good
+        return WarmStart(self._earlier.name, *state, root.history, self._looked, is_branching)
 
     @cached_property
     def _cases(self) -> Cases:
@@ -65,7 +87,7 @@ class Brancher(Prover):
             self._branch(self._search)
         elif self._incumbent is None:
             root.step()
-        elif root.status or (self._is_late() and self._is_worth_a_last_try()):
+        elif root.status or self._earlier.is_due() or self._is_time_for_a_last_try():
             self._begin(math.inf)
         elif root.work >= due and not root.is_warming_up:
             self._look()
@@ -75,8 +97,9 @@ class Brancher(Prover):
     def _is_late(self) -> bool:
         return self._context.used >= effort.LAST_TRY
 
-    def _is_worth_a_last_try(self) -> bool:
-        return self.kind.cheap_cases and self._gain <= effort.WORTH_A_LAST_TRY * self.root.bound
+    def _is_time_for_a_last_try(self) -> bool:
+        is_slow = self._gain <= effort.WORTH_A_LAST_TRY * self.root.bound
+        return self._is_late() and self.kind.cheap_cases and is_slow
 
     def _is_converging(self) -> bool:
         return self._gain <= effort.CONVERGED_ENOUGH * self.root.bound
@@ -94,9 +117,25 @@ class Brancher(Prover):
             self._begin(effort.TRIAL_WORK * root.work)
 
     def _begin(self, allowance: float) -> None:
-        self._search = search = self.kind(self._cases, self.root, self._context)
+        inherited, kit = self.kind.from_root(self.root)
+        self._search = search = self.kind(self._cases, kit, self._context)
+        first = search.begin(self._earlier.better_root(inherited), self.constraints.fixed_part)
+        if self._earlier.cases is None:
+            search.admit(first, search.top)
         self._pass_on_aims()
+        if self._earlier.cases is not None:
+            graft(search, first, Piece(self._earlier.cases[0], {}))
+            self.found = self.found if search.found is None else search.found
         self._allowance, self._rises = allowance, [Progress(0, 0, float(search.lower), math.inf)]
+        self._checked_work = 0
+        if allowance == math.inf:
+            self._hand_over(search)
+
+    def _hand_over(self, search: CaseSearch) -> None:
+        """The search goes on to the end of the call, with any workers."""
+        self._allowance, self._is_for_good = math.inf, not self._is_late() or bool(self.root.status)
+        if (crew := self._context.long_run.crew) is not None:
+            search.delegate = Dispatcher(search, crew).run()
 
     def _branch(self, search: CaseSearch) -> None:
         search.step()
@@ -108,7 +147,7 @@ class Brancher(Prover):
             return
         self._lift = float(search.lower - self._root_bound())
         if search.over or ((self._lift >= self._gain or self._is_late()) and not is_full):
-            self._allowance = math.inf
+            self._hand_over(search)
             return
         if self._searched() > max(self._root_bound(), self._tried[1] if self._tried else 0):
             self._tried = search.proof(), self._searched()
@@ -147,12 +186,23 @@ class Brancher(Prover):
 
     @property
     def floor(self) -> float:
-        return self.root.floor
+        is_resumed = self._earlier.was_for_good or self._earlier.leads
+        return effort.RESUMED_FLOOR if is_resumed else self.root.floor
+
+    @property
+    def holds_cases(self) -> bool:
+        has_split = self._search is not None and self._search.record.cases > 1
+        return has_split or self._earlier.cases is not None
 
     @property
     def closing_work(self) -> float:
-        searched = self._search.work if self._search else 0
-        return self.root.closing_work + effort.CLOSING * searched
+        if (search := self._search) is None:
+            return self.root.closing_work
+        if self._context.long_run.memory is None:
+            return self.root.closing_work + effort.CLOSING * search.work
+        unchecked = search.work - search.remote_work - self._checked_work
+        root = self.root.closing_work * (not self._checked_work and self._earlier.cases is None)
+        return root + effort.CLOSING * unchecked + effort.CHECKED_CASE * search.record.cases
 
     @property
     def status(self) -> str | None:
@@ -178,9 +228,11 @@ class Brancher(Prover):
         proof, search = self.root.finish(), self._search
         checkable = max(self._searched(), self._tried[1] if self._tried else 0)
         lower = max(checkable, search.lower if search and self._context.exact else 0)
-        if lower <= self._root_bound():
+        keeps_cases = self._context.keeps_cases and self.holds_cases and lower < self._value
+        if lower < self._root_bound() or (lower == self._root_bound() and not keeps_cases):
             return proof._replace(status=self.status or proof.status)
-        if self._tried and self._tried[1] == checkable:
+        if self._tried and (search is None or self._tried[1] > self._searched()):
             return Proof(lower, checkable, self._tried[0], proof.history, self.status)
         assert search is not None
+        self._checked_work = search.work - search.remote_work
         return Proof(lower, checkable, search.proof(), proof.history, self.status)

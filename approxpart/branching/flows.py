@@ -5,10 +5,8 @@ from collections.abc import Generator
 import numpy as np
 
 from approxpart import effort
-from approxpart.bounds.context import Context
 from approxpart.bounds.flows.prover import FlowProver
-from approxpart.bounds.flows.solver import rounded
-from approxpart.branching.cases import Cases
+from approxpart.bounds.flows.solver import Solver, rounded
 from approxpart.branching.choice import most_spread
 from approxpart.branching.nodes import InheritedBound, Open
 from approxpart.branching.search import CaseSearch
@@ -17,19 +15,18 @@ from approxpart.run import LANES
 
 
 class FlowSearch(CaseSearch):
-    def __init__(self, cases: Cases, root: FlowProver, context: Context) -> None:
-        unused, start = 0 * cases.instance.prices, root.started().copy()
-        inherited = InheritedBound(root.bound, unused, start, root.finish().certificate)
-        super().__init__(cases, inherited, context)
-        self._solver = root.solver
+    @staticmethod
+    def from_root(root: FlowProver) -> tuple[InheritedBound, Solver]:
+        unused, start = 0 * root.constraints.instance.prices, root.started().copy()
+        return InheritedBound(root.bound, unused, start, root.finish().certificate), root.solver
 
     def _solve(self, opened: Open, labels: Array) -> Generator[None, None, Open | None]:
         solver, point, (least, most) = (
-            self._solver,
+            self.kit,
             opened.inherited.start.copy(),
             effort.FLOW_CASE_STEPS,
         )
-        needed, values, best = float((self._target - 1) * self.cases.step), list[float](), None
+        needed, values, best = float((self.target - 1) * self.cases.step), list[float](), None
         while len(values) < most and not (values and values[-1] > needed):
             work, flows = solver.work, solver.step(labels, point, effort.FLOW_CASE_ITERATIONS)
             self._work += LANES * (solver.work - work)
@@ -39,7 +36,7 @@ class FlowSearch(CaseSearch):
             if len(values) >= least and values[-1] + effort.HOPE * rise < needed:
                 break
             yield
-        self._offer(rounded(point, labels))
+        self.offer(rounded(point, labels))
         opened = opened._replace(inherited=opened.inherited._replace(start=point))
         if best is None or (bound := self.cases.steps(best.bound)) <= opened.bound:
             return opened

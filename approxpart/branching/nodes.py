@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from approxpart.branching.record import Case, Evidence
-from approxpart.certificates.branching import Relaxed
+from approxpart.certificates.branching import BranchingProof, Relaxed
 from approxpart.primitives.arrays import Array
 from approxpart.rules.constraint import FREE
 
@@ -59,3 +59,28 @@ class Open(NamedTuple):
     inherited: InheritedBound
     streak: int  # of nodes fixed without a choice; at 0 the case needs a bound of its own
     sides: Array | None = None  # those of the last `FlowResult` above it
+
+
+class Errand(NamedTuple):
+    """An open case as a worker gets it. `inherited` has no packing."""
+
+    labels: Array
+    inherited: InheritedBound
+    bound: int
+    streak: int
+    sides: Array | None
+    lp_work: float  # if not 0, the worker only solves an LP of that much work for the case
+
+
+class Piece(NamedTuple):
+    """A subtree of cases, which proves nothing until the checker has valued it.
+
+    `left` has the `streak`, the `sides` and the `start` of each case that is still open. From a
+    worker, the first packing stands for the one that its errand inherited.
+    """
+
+    proof: BranchingProof
+    left: dict[int, tuple[int, Array | None, Any]]
+    found: Array | None = None  # a case that leaves nothing free, and is cheaper than the goal
+    work: int = 0
+    spent: int = 0  # as in `Choice`

@@ -24,19 +24,24 @@ RECOVERED = 0.9  # of the inherited bound, which a case's own reaches before it 
 class PackingSearch(CaseSearch):
     case_lp: Any = CaseLP
 
-    def __init__(self, cases: Cases, root: TreeProver, context: Context) -> None:
-        settings = context.settings
+    @staticmethod
+    def from_root(root: TreeProver) -> tuple[InheritedBound, Any]:
         packing = root.finish().certificate
-        inherited = InheritedBound(root.lower, root.unused(), root.guide(), packing)
-        super().__init__(cases, inherited, context)
+        return InheritedBound(root.lower, root.unused(), root.guide(), packing), None
+
+    def __init__(self, cases: Cases, kit: Any, context: Context) -> None:
+        super().__init__(cases, kit, context)
+        settings = context.settings
         solver = "young" if settings.solver == "auto" else settings.solver
-        self._settings = Settings(solver, settings.tolerance, max(2**16, self._memory // 8))
+        self._settings = Settings(
+            solver, settings.tolerance, max(2**16, settings.memory_limit // 8)
+        )
         self._tree_work = 4 * cases.instance.size + 2 * cases.instance.extent
 
     def _lp_work(self) -> float:
         """The most that one case's LP may cost."""
         prices = self.cases.instance.prices
-        edges_cut = float((self._target - 1) * self.cases.step) / (prices.mean() or 1)
+        edges_cut = float((self.target - 1) * self.cases.step) / (prices.mean() or 1)
         return self._tree_work * (
             effort.CASE_TREES[0] + effort.CASE_TREES[1] * min(edges_cut, len(prices))
         )
@@ -56,7 +61,7 @@ class PackingSearch(CaseSearch):
         cases = self.cases
         lp = self.case_lp(cases, labels, inherited.start, self._settings, self.run)
         relaxation, known, most = lp.relaxation, cases.cut(labels), self._lp_work()
-        needed = float((self._target - 1 - known) * cases.step) * (1 + 1e-11)
+        needed = float((self.target - 1 - known) * cases.step) * (1 + 1e-11)
         before_lp = math.inf if bound is None else float((bound - 1 - known) * cases.step)
         look, before = float(effort.CASE_FIRST_LOOK * self._tree_work), 0.0
         while relaxation.status is None and lp.value <= needed:

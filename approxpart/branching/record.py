@@ -39,10 +39,14 @@ class Case:
         self.children: tuple[Case, ...] = ()
         self.own: tuple[weakref.ref[Evidence], ...] = ()
 
+    def owns(self, evidence: Evidence | None) -> bool:
+        return any(reference() is evidence for reference in self.own)
+
 
 class Record:
     def __init__(self, packing: Relaxed) -> None:
         self.root, self._first, self._sizes = Case(packing), packing, [0]
+        self.cases = 1  # that have ever been made
         self.attach(self.root, packing)
 
     @property
@@ -64,6 +68,7 @@ class Record:
         case.node, case.children = node, tuple(Case(case.relies_on) for _ in range(count))
         case.relies_on = None
         self._sizes[0] += CASE_BYTES * count
+        self.cases += count
         return case.children
 
     def prune(self, top: Case, evidence: Evidence | None) -> None:
@@ -76,7 +81,8 @@ class Record:
             case.node, case.children, case.relies_on = LEAF, (), None
         top.relies_on = evidence
 
-    def proof(self) -> BranchingProof:
+    def proof(self, numbers: dict[Case, int] | None = None) -> BranchingProof:
+        """It fills `numbers` with the place of each case."""
         branches, owners, flows, waiting = list[int](), list[int](), [], [self.root]
         places: dict[Relaxed, int] = {}
         while waiting:
@@ -89,6 +95,8 @@ class Record:
                 elif evidence is not None:
                     places[evidence] = len(owners)
                     owners.append(len(branches))
+            if numbers is not None:
+                numbers[case] = len(branches)
             branches.append(case.node)
             waiting += reversed(case.children)
         arrays = np.array(branches, np.int32), np.array(owners, np.int64)

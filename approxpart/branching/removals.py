@@ -136,7 +136,7 @@ class RemovalSearch(PackingSearch):
         """The element whose length is most in doubt, after rounding the lengths for an answer."""
         cases, lengths = self.cases, opened.inherited.start
         if not (opened.streak or cases.constraints.count):
-            self._offer(np.where(labels == FREE, lengths < 0.5, labels).astype(np.int32))
+            self.offer(np.where(labels == FREE, lengths < 0.5, labels).astype(np.int32))
         node = self._forced(opened, labels, self._outlook(opened, labels, parts)[0])
         if node is not None:
             return node, opened.streak + 1

@@ -7,6 +7,7 @@ import numpy as np
 from approxpart import effort
 from approxpart.bounds.context import Context
 from approxpart.bounds.semidefinite.dual import Dual
+from approxpart.bounds.semidefinite.model import Model
 from approxpart.bounds.semidefinite.prover import SemidefiniteProver
 from approxpart.bounds.semidefinite.solver import Solver, anchored
 from approxpart.branching.cases import Cases
@@ -18,14 +19,15 @@ from approxpart.rules.constraint import FREE
 
 
 class SemidefiniteSearch(CaseSearch):
-    def __init__(self, cases: Cases, root: SemidefiniteProver, context: Context) -> None:
+    @staticmethod
+    def from_root(root: SemidefiniteProver) -> tuple[InheritedBound, Model]:
         proof, solver = root.finish(), root.started()
-        inherited = InheritedBound(
-            root.bound, 0 * solver.model.costs, solver.point, proof.certificate
-        )
-        super().__init__(cases, inherited, context)
-        self._checker = context.checker
-        self._model, self._rng = solver.model, root.run.spawn(1)[0]
+        unused = 0 * solver.model.costs
+        return InheritedBound(root.bound, unused, solver.point, proof.certificate), solver.model
+
+    def __init__(self, cases: Cases, kit: Model, context: Context) -> None:
+        super().__init__(cases, kit, context)
+        self._checker, self._model, self._rng = context.checker, kit, context.run.spawn(1)[0]
 
     def _solve(self, opened: Open, labels: Array) -> Generator[None, None, Open | None]:
         start = anchored(self._model, opened.inherited.start, labels)
@@ -56,7 +58,7 @@ class SemidefiniteSearch(CaseSearch):
         while len(values) < most and len(duals) < effort.SDP_CASE_TRIES:
             yield from solver.descend(effort.SDP_ITERATIONS)
             values.append(solver.value)
-            needed, rise = self._level(self._target), values[-1] - values[len(values) // 2 - 1]
+            needed, rise = self._level(self.target), values[-1] - values[len(values) // 2 - 1]
             if len(values) >= least and values[-1] + effort.HOPE * rise < needed:
                 break
             if values[-1] > needed + rise * (len(values) < least):

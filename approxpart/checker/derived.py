@@ -92,6 +92,7 @@ def check_derived(problem: Problem, proof: DerivedProof, check: Check) -> Checke
     )
     require(len(proofs) == len(derived.problems), "there is not a proof for each derived problem")
     inherited: Any = {"is_cautious": problem.is_cautious, "depth": problem.depth + 1}
+    inherited |= {"memory": problem.memory, "crew": problem.crew}
     checked = [
         check(pose(*posed)._replace(labels=derived.labels, **inherited), inner)
         for posed, inner in zip(derived.problems, proofs)

@@ -14,11 +14,11 @@ from approxpart.certificates.packing import TreePacking
 from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.certificates.small_side import SmallSideProof
 from approxpart.certificates.sparsity import SparsityProof
-from approxpart.checker.cases import check_cases
 from approxpart.checker.derived import check_derived
 from approxpart.checker.even import check_even
 from approxpart.checker.fields import items, require
 from approxpart.checker.listed import check_listed
+from approxpart.checker.memory import Met
 from approxpart.checker.multilevel import check_multilevel
 from approxpart.checker.one_part import check_one_part
 from approxpart.checker.overload import check_overloaded
@@ -27,6 +27,7 @@ from approxpart.checker.problem import Check, Checked, Problem
 from approxpart.checker.semidefinite import check_semidefinite
 from approxpart.checker.small_side import check_small_side
 from approxpart.checker.sparsity import check_sparsity
+from approxpart.checker.subtrees import check_cases
 from approxpart.checker.trees import check_packing
 from approxpart.errors import VerificationError
 from approxpart.graph.net_instance import NetInstance
@@ -54,7 +55,10 @@ def check_certificate(problem: Problem, certificate: Any) -> Checked:
         require(fits, f"a {type(certificate).__name__} proves nothing about nets")
     for kind, checker in CHECKERS.items():
         if isinstance(certificate, kind):
-            return checker(problem, certificate, check_certificate)
+            checked, memory = checker(problem, certificate, check_certificate), problem.memory
+            if memory is not None and memory.met is not None and problem.labels is None:
+                memory.met.append(Met(problem.rule, problem.instance.size, certificate, checked[0]))
+            return checked
     if problem.labels is None and callable(getattr(certificate, "trees", None)):
         return check_listed(problem, certificate, check_certificate)
     raise VerificationError(f"the certificate is of an unknown kind: {type(certificate).__name__}")

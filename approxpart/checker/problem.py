@@ -8,6 +8,8 @@ import numpy as np
 
 from approxpart.checker.constraints import RuleChecker
 from approxpart.checker.fields import require
+from approxpart.checker.memory import Memory
+from approxpart.crew import Crew
 from approxpart.graph.instance import Instance
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array
@@ -32,6 +34,8 @@ class Problem(NamedTuple):
     labels: Array | None = None
     is_cautious: bool = False
     depth: int = 0  # of the derived proofs around it
+    memory: Memory | None = None
+    crew: Crew | None = None  # which shares the check of a large proof by cases
 
     @property
     def case(self) -> Array:

@@ -1,5 +1,6 @@
 """From a graph and a stranger's result to the bound that it proves."""
 
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from approxpart.checker.kinds import check_certificate
 from approxpart.checker.parametric import ARGUMENTS, check_parametric, parametric_kind
 from approxpart.checker.problem import Problem, pose
 from approxpart.checker.ratios import BY_DEGREE
+from approxpart.crew import Crew
 from approxpart.docstrings import documented
 from approxpart.graph.gate import admit, node_values
 from approxpart.graph.instance import Instance
@@ -48,6 +50,7 @@ def verify(
     resources: Any = None,
     budget: Any = None,
     point: Any = None,
+    executor: Any = None,
 ) -> Number:
     """Check `result` against `G`, and return the lower bound that its certificate proves.
 
@@ -67,8 +70,8 @@ def verify(
 
     These are not checked:
 
-    - the record of the run: `seconds`, `method`, `history`, `corrections`, and any `status` but
-      "optimal";
+    - the record of the run: `seconds`, `method`, `history`, `corrections`, `restart`, and any
+      `status` but "optimal";
     - a guarantee's words and its theorem's premises, and how its ceiling and `unrefined_value`
       arose, except in a `ChargedPartition`;
     - that lengths are feasible, on which no bound depends;
@@ -97,6 +100,8 @@ def verify(
         Likewise.
     point : sequence of numbers, optional
         For a `ParametricCut` by itself, the point at which it has its `value`.
+    executor : concurrent.futures.Executor, optional
+        Its workers, which you then trust, share the check of a large proof by cases.
 
     Returns
     -------
@@ -126,7 +131,7 @@ def verify(
     """
     call = {"costs": costs, "start": start, "direction": direction, "stop": stop, "point": point}
     call |= {"bounds": bounds, "A_ub": A_ub, "b_ub": b_ub, "resources": resources, "budget": budget}
-    kind = parametric_kind(result)
+    kind, crew = parametric_kind(result), None if executor is None else Crew(executor)
     taken = () if kind is None else sum(ARGUMENTS[kind], ())
     unused = {name: value is not None for name, value in call.items() if name not in taken}
     options.refuse(f"with a {type(result).__name__}", **unused)
@@ -143,9 +148,13 @@ def verify(
     if isinstance(answer, Metric):
         check_light_nodes(problem)
         check_metric(problem, answer, claim.lower_bound)
-        return _proven(problem, claim)
+        return proven_bound(problem, claim)
     check_answer(instance, problem, answer, claim.lower_bound)
-    bound = _proven(problem, claim)
+    try:
+        bound = proven_bound(problem._replace(crew=crew), claim)
+    finally:
+        if crew is not None:
+            crew.dismiss()
     metric_bound = _check_inner_metric(instance, claim, answer.workings.metric)
     stated_bound = bound if claim.checkable_bound is None else max(bound, claim.lower_bound)
     check_workings(instance, claim, answer, stated_bound, metric_bound)
@@ -167,18 +176,20 @@ def _check_inner_metric(instance: Instance, claim: Claim, metric: Claim | None) 
     require(is_same and not isinstance(claim.rule, RatioRule), "the metric is for another problem")
     problem = pose(instance, metric.rule)
     check_metric(problem, metric.answer, metric.lower_bound)
-    return _proven(problem, metric)
+    return proven_bound(problem, metric)
 
 
-def _proven(problem: Problem, claim: Claim) -> Number:
-    """The bound that the certificate proves, which must be at least the one claimed."""
+def proven_bound(problem: Problem, claim: Claim, proven: Fraction | None = None) -> Number:
+    """The bound that the certificate proves, which must be at least the one claimed. `proven` is
+    the certificate's value, if that has been found already."""
     claimed = claim.lower_bound
     if claim.checkable_bound is not None:
         by_cases = isinstance(claim.certificate, BranchingProof | DerivedProof)
         require(by_cases, "only a proof by cases may have a checkable_bound")
         require(claim.checkable_bound <= claimed, "checkable_bound is above lower_bound")
         claimed = claim.checkable_bound
-    proven = check_certificate(problem, claim.certificate).bound
+    if proven is None:
+        proven = check_certificate(problem, claim.certificate).bound
     is_metric = isinstance(claim.answer, Metric)
     bound = float_below(proven) if is_metric else next_possible_value(problem, proven)
     require(

@@ -8,6 +8,7 @@ import threading
 import zipfile
 from argparse import Namespace
 from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,7 @@ PASSED_ON = (
     *("k", "imbalance", "size", "min_weight", "max_weight", "connected", "migration_cost"),
     *("method", "refine", "alpha", "ratio_cut", "bound", "effort", "time_limit", "solver"),
     *("tolerance", "memory_limit", "seed", "threads", "progress", "objective"),
-    *("rho", "balance", "slack", "remove", "node_cost"),
+    *("rho", "balance", "slack", "remove", "node_cost", "checkpoint"),
 )
 
 
@@ -75,8 +76,8 @@ def verify(options: Namespace) -> None:
         )
     if getattr(getattr(result, "rule", None), "node_costs", None) is not None:
         keywords["node_cost"] = given.get("node_cost", np.ones(len(graph), int))
-    with _telling(given["file"], graph):
-        proven = ap.verify(graph, result, **keywords)
+    with _telling(given["file"], graph), _cluster(given) as executor:
+        proven = ap.verify(graph, result, executor=executor, **keywords)
     if isinstance(result, ap.DecompositionTree):
         _print({"first_cut": float(result.cut[0]), "verified": True}, as_json="json" in given)
         return
@@ -129,8 +130,33 @@ def _solve(
     for name in ("min_weight", "max_weight"):
         if isinstance(keywords.get(name), tuple):  # one for each weight, in all the parts
             keywords[name] = [keywords[name]] * (given.get("k") or len(set(keywords["parts"])))
-    with _telling(given["file"], graph):
-        result = function(graph, **keywords)
+    if "resume" in given:
+        keywords["resume"] = ap.load(given["resume"])
+    try:
+        with _telling(given["file"], graph), _cluster(given) as executor:
+            result = function(graph, executor=executor, **keywords)
+    except KeyboardInterrupt as interrupt:
+        if (so_far := getattr(interrupt, "result", None)) is not None:
+            _report(graph, so_far, given)
+            sys.stdout.flush()
+        raise
+    _report(graph, result, given)
+
+
+@contextlib.contextmanager
+def _cluster(given: dict[str, Any]) -> Iterator[Executor | None]:
+    if "scheduler" not in given:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError('--scheduler needs Dask: pip install "dask[distributed]"') from None
+    with Client(given["scheduler"]) as client:
+        yield client.get_executor(pure=False)
+
+
+def _report(graph: Input, result: ap.Partition, given: dict[str, Any]) -> None:
     try:
         if "output" in given:
             ap.write_partition(result, given["output"])
@@ -188,12 +214,11 @@ def _named_nodes(given: dict[str, Any], graph: Input) -> dict[str, Any]:
 def _check_outputs(given: dict[str, Any]) -> None:
     """Refuse before the work starts, so that neither a file nor the work is lost."""
     used = [Path(given[name]) for name in ("file", "partition_file", "fixed") if name in given]
-    for name in (name for name in ("output", "save") if name in given):
-        path, old = Path(given[name]), given.get("initial")
-        is_updated = old is None or zipfile.is_zipfile(old) == (
-            name == "save"
-        )  # by one of its kind
-        for other in used if is_updated else [*used, Path(str(old))]:
+    for name in (name for name in ("checkpoint", "output", "save") if name in given):
+        path, starts = Path(given[name]), filter(None, map(given.get, ("initial", "resume")))
+        # A file to start from may be replaced by one of its kind.
+        unlike = [Path(old) for old in starts if zipfile.is_zipfile(old) == (name == "output")]
+        for other in used + unlike:
             both = path.exists() and other.exists()
             if path.resolve() == other.resolve() or (both and path.samefile(other)):
                 raise ValueError(f"{path} is named twice: writing it would destroy {other}")

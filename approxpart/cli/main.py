@@ -11,7 +11,10 @@ from approxpart.cli.parser import build_parser
 from approxpart.cli.wording import with_flags
 from approxpart.errors import NotFoundError, VerificationError
 
-PATHS = ("file", "partition_file", "result_file", "initial", "fixed", "output", "save")
+PATHS = (
+    *("file", "partition_file", "result_file", "initial", "fixed", "output", "save"),
+    *("checkpoint", "resume"),
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -93,7 +93,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub = add("multiway", commands.multiway, "cut terminals apart, and bound the best such cut")
     sub.add_argument("terminals", metavar="TERMINAL", nargs="+", help="the node of each part")
     group = sub.add_argument_group("the partition")
-    group.add_argument("--connected", action="store_true", help="every part is connected")
+    _connected_flag(group)
     _tie_flags(group)
     _objective_flag(group)
     group.add_argument("--method", choices=multiway.METHODS)
@@ -124,6 +124,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("result_file", metavar="RESULT_FILE", help="what --save wrote")
     sub.add_argument("--node-cost", metavar="NAME", help="of a vertex separator (default: 1)")
     sub.add_argument("--json", action="store_true", help="print the outcome as JSON")
+    _scheduler_flag(sub)
 
     summary = "compile every kernel now, so that no later call has to"
     sub = subcommands.add_parser("compile", help=summary, description=summary)
@@ -147,9 +148,14 @@ def _rule_flags(group: Any, default: str) -> None:
             help="for all parts, or each; W:W is one for each weight",
         )
     _short_form(group, "--mi", "min_weight", limits)
-    group.add_argument("--connected", action="store_true", help="every part is connected")
+    _connected_flag(group)
     _tie_flags(group)
     _objective_flag(group)
+
+
+def _connected_flag(group: Any) -> None:
+    group.add_argument("--connected", action="store_true", help="every part is connected")
+    group.add_argument("--c", dest="connected", action="store_true", help=argparse.SUPPRESS)
 
 
 def _objective_flag(group: Any) -> None:
@@ -211,6 +217,7 @@ def _search_flags(group: Any, methods: Collection[str]) -> None:
     _method_flags(group, methods)
     group.add_argument("--alpha", type=number, help="of feige_krauthgamer's labeling (default 3/4)")
     group.add_argument("--ratio-cut", choices=RELAXATIONS, help="of feige_krauthgamer (default lp)")
+    _short_form(group, "--r", "ratio_cut", str)
     group.add_argument(
         "--initial", metavar="PARTITION_FILE", help="or saved result: a partition to improve"
     )
@@ -239,6 +246,16 @@ def _effort_flags(parser: argparse.ArgumentParser, *, names_bounds: bool = True)
     group.add_argument("--seed", type=int)
     group.add_argument("--threads", type=int, help="default: all usable cores")
     group.add_argument("--progress", action=argparse.BooleanOptionalAction, help="a progress bar")
+    group = parser.add_argument_group("long runs")
+    group.add_argument(
+        "--checkpoint", metavar="PATH", help="save the run there now and then, and go on from it"
+    )
+    group.add_argument("--resume", metavar="RESULT_FILE", help="go on from a saved result")
+    _scheduler_flag(group)
+
+
+def _scheduler_flag(group: Any) -> None:
+    group.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to share the work")
 
 
 def _output_flags(parser: argparse.ArgumentParser) -> None:

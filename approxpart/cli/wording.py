@@ -25,12 +25,14 @@ PHRASES = {
     "give read_hypergraph format='patoh'": "pass --format patoh",
     "read it with read_hypergraph": "name its format with --format",
     "read it with read_graph": "read it as a graph, without --format",
+    "executor cannot": "--scheduler cannot",
     "raise alpha": "raise --alpha",
     "load its numbers with NumPy and pass the array to Graph": "save it as a Matrix Market file",
 }
 _WORDS = (  # which are keywords at the start of a clause, or before "="
     "imbalance|size|separate|connected|fixed|together|initial|method|alpha|bound|effort|solver"
     "|tolerance|seed|threads|format|weight|header|ends|encoding|model|objective|k|rho|balance|slack|remove"
+    "|checkpoint|resume"
 )
 _NAMES = (  # which are keywords anywhere
     "min_weight|max_weight|node_weight|node_cost|migration_cost|ratio_cut|time_limit|memory_limit"

@@ -1,6 +1,8 @@
 """Balanced cuts and balanced partitions."""
 
+import os
 from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -57,6 +59,9 @@ def balanced_cut(
     seed: Seed = 0,
     threads: int | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    resume: Partition | None = None,
+    executor: Executor | None = None,
 ) -> Partition:
     """Cut `G` at least cost into two sides that each weigh at least `balance * W`.
 
@@ -106,6 +111,7 @@ def balanced_cut(
         options.choice("method", method, METHODS)
         settings = Settings(solver, tolerance, memory_limit)
         request = read_request(run, settings, refine, bound, method, growth, rounding, metric)
+        request = request.lasting(method, checkpoint, resume, executor)
         refuse_rounding_options(method, request, nu=nu is not None)
         unfit = {"ratio_cut": ratio_cut != "lp"}
         unfit = {"remove": remove != "edges"} if method == "amortized" else unfit
@@ -199,6 +205,9 @@ def balanced_partition(
     seed: Seed = 0,
     threads: int | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    resume: Partition | None = None,
+    executor: Executor | None = None,
 ) -> Partition:
     """Cut `G` at least cost into at most `k` parts that each weigh at most `slack * W / k`.
 
@@ -236,6 +245,7 @@ def balanced_partition(
         settings, bound = Settings(solver, tolerance, memory_limit), options.flag("bound", bound)
         options.choice("method", method, separators.METHODS)
         request = read_request(run, settings, refine, bound, method, growth, rounding, metric)
+        request = request.lasting(method, checkpoint, resume, executor)
         refuse_rounding_options(method, request)
         k, slack_ = options.count("k", k), options.at_least("slack", slack, 1)
         instance, costs = admit_for_removal(

@@ -1,6 +1,8 @@
 """Minimum bisection."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
@@ -55,6 +57,9 @@ def bisection(
     seed: Seed = 0,
     threads: int | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    resume: Partition | None = None,
+    executor: Executor | None = None,
 ) -> Partition:
     """Cut `G` into two non-empty parts at least cost, and prove how good the cut is.
 
@@ -124,6 +129,7 @@ def bisection(
         request = read_request(
             run, Settings(solver, tolerance, memory_limit), refine, bound, method
         )
+        request = request.lasting(method, checkpoint, resume, executor)
         instance = admit(G, weight, node_weight, several=True, nets=True)
         each = per_weight(instance, "imbalance", imbalance), per_weight(instance, "size", size)
         rule = joint_rule(map(_limits, instance.all_weights, *each))

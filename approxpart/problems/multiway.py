@@ -1,6 +1,8 @@
 """Minimum multiway cuts."""
 
+import os
 from collections.abc import Iterable, Mapping, Set
+from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
@@ -45,6 +47,9 @@ def multiway_cut(
     seed: Seed = 0,
     threads: int | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    resume: Partition | None = None,
+    executor: Executor | None = None,
 ) -> Partition:
     """Cut `terminals` apart at least cost. `terminals[i]` is in `parts[i]`, of any size.
 
@@ -85,6 +90,7 @@ def multiway_cut(
         request = read_request(
             run, settings, True, bound, options.choice("method", method, METHODS)
         )
+        request = request.lasting(method, checkpoint, resume, executor)
         instance = admit(G, weight, node_weight, several=True, nets=True)
         if not isinstance(terminals, Iterable) or isinstance(terminals, str | Set | Mapping):
             raise ValueError(f"terminals must be a sequence of nodes, not {terminals!r}")

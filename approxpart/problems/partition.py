@@ -1,6 +1,8 @@
 """Partitions into k parts, and bounds for partitions from elsewhere."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
@@ -69,6 +71,9 @@ def partition(
     seed: Seed = 0,
     threads: int | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    resume: Partition | None = None,
+    executor: Executor | None = None,
 ) -> Partition:
     """Cut `G` into exactly `k` non-empty parts at least cost, and prove how good the cut is.
 
@@ -128,6 +133,7 @@ def partition(
         request = read_request(
             run, settings, refine, bound, options.choice("method", method, METHODS)
         )
+        request = request.lasting(method, checkpoint, resume, executor)
         instance = admit(G, weight, node_weight, several=True, nets=True)
         require_enough_nodes(instance, k)
         limited = min_weight is not None or max_weight is not None
@@ -172,6 +178,9 @@ def certify(
     seed: Seed = 0,
     threads: int | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    resume: Partition | None = None,
+    executor: Executor | None = None,
 ) -> Partition:
     """Return a partition from anywhere unchanged, with a bound on the best one of its kind.
 
@@ -215,6 +224,7 @@ def certify(
         options.choice("method", method, CERTIFY_METHODS)
         settings = Settings(solver, tolerance, memory_limit)
         request = read_request(run, settings, False, bound)._replace(exact=method == "exact")
+        request = request.lasting("given", checkpoint, resume, executor)
         if not request.bound:
             settings.refuse("with bound=False")
             options.refuse('with method="exact"', **{"bound=False": request.exact})

@@ -1,6 +1,8 @@
 """Cuts of least ratio, and amortized cuts."""
 
+import os
 from collections.abc import Iterable
+from concurrent.futures import Executor
 from typing import Any
 
 import numpy as np
@@ -50,6 +52,9 @@ def min_ratio_cut(
     seed: Seed = 0,
     threads: int | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    resume: Partition | None = None,
+    executor: Executor | None = None,
 ) -> Partition:
     """Find a cut of least ratio. `parts[0]` is its lighter side S.
 
@@ -111,6 +116,7 @@ def min_ratio_cut(
         options.choice("method", method, METHODS)
         settings, bound = Settings(solver, tolerance, memory_limit), options.flag("bound", bound)
         request = read_request(run, settings, refine, bound, method)
+        request = request.lasting(method, checkpoint, resume, executor)
         instance = admit(G, weight, node_weight)
         if objective in ("conductance", "normalized_cut"):
             options.refuse(f'with objective="{objective}"', node_weight=node_weight is not None)
@@ -124,7 +130,7 @@ def min_ratio_cut(
             return solve(problem, request, Source(method))
         name, theorem, factor = PAPERS[method]
         rounding = RatioRounding(problem, method, request)
-        labels, proof = rounding.solve()
+        labels, proof = rounding.solve(method=name)
         result = rounding.result(labels, proof, name)
         is_solved = rounding.is_solved(result)
         claim = (

@@ -1,6 +1,8 @@
 """Separators: cut a graph into light pieces."""
 
+import os
 from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
 from typing import Any
 
 from approxpart import options
@@ -39,6 +41,9 @@ def separator(
     seed: Seed = 0,
     threads: int | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    resume: Partition | None = None,
+    executor: Executor | None = None,
 ) -> Partition:
     """Cut `G` at least cost into connected pieces that each weigh at most `rho * W`.
 
@@ -91,6 +96,7 @@ def separator(
         options.choice("method", method, METHODS)
         settings, bound = Settings(solver, tolerance, memory_limit), options.flag("bound", bound)
         request = read_request(run, settings, refine, bound, method, growth, rounding, metric)
+        request = request.lasting(method, checkpoint, resume, executor)
         refuse_rounding_options(method, request, nu=nu is not None)
         instance = admit(G, weight, node_weight, directed=True)
         goal = make_goal(instance.weights, rho, nu, metric)
@@ -118,6 +124,9 @@ def vertex_separator(
     seed: Seed = 0,
     threads: int | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    resume: Partition | None = None,
+    executor: Executor | None = None,
 ) -> VertexSeparator:
     """Remove nodes at least cost, so that each piece left weighs at most `rho * W`.
 
@@ -146,6 +155,7 @@ def vertex_separator(
         options.choice("method", method, METHODS)
         settings, bound = Settings(solver, tolerance, memory_limit), options.flag("bound", bound)
         request = read_request(run, settings, refine, bound, method, growth, rounding)
+        request = request.lasting(method, checkpoint, resume, executor)
         refuse_rounding_options(method, request, nu=nu is not None)
         instance, costs = admit_for_removal(G, "nodes", None, node_weight, node_cost)
         goal = make_goal(instance.weights, rho, nu)
@@ -179,6 +189,9 @@ def simultaneous_separator(
     seed: Seed = 0,
     threads: int | None = None,
     progress: bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    resume: Partition | None = None,
+    executor: Executor | None = None,
 ) -> Partition:
     """Cut `G` so that no piece holds more than `rhos[i]` of the weight of `subsets[i]`.
 
@@ -222,6 +235,7 @@ def simultaneous_separator(
         options.choice("method", method, METHODS)
         settings, bound = Settings(solver, tolerance, memory_limit), options.flag("bound", bound)
         request = read_request(run, settings, refine, bound, method, growth, rounding)
+        request = request.lasting(method, checkpoint, resume, executor)
         refuse_rounding_options(method, request, nus=nus is not None)
         instance, costs = admit_for_removal(G, remove, weight, node_weight, node_cost)
         if not isinstance(subsets, Iterable) or not (subsets := list(subsets)):

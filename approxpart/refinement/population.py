@@ -12,6 +12,7 @@ from approxpart.refinement.pace import Sweeps
 from approxpart.run import Run
 
 Task = Callable[[np.random.Generator], Array]
+Parents = tuple[Array, Array | None] | None  # None for a fresh start
 
 SIZE = 16
 STALE = 40  # offspring per member without a better best, after which all but the best are dropped
@@ -37,6 +38,10 @@ class Heuristic(Protocol):
 
     def violation(self, labels: Array) -> float:
         """0 exactly if `labels` obeys the rule."""
+
+
+def offspring(heuristic: Heuristic, parents: Parents, rng: np.random.Generator) -> Array:
+    return heuristic.fresh(rng) if parents is None else heuristic.improve(*parents, rng)
 
 
 class Objective(Protocol):
@@ -84,28 +89,30 @@ class Population:
 
     def step(self, lanes: int, is_late: bool) -> None:
         """One generation. Late in a short run, fresh starts could no longer catch up."""
+        self._breed([partial(offspring, self.heuristic, p) for p in self.parents(lanes, is_late)])
+
+    def parents(self, count: int, is_late: bool) -> list[Parents]:
+        """For that many offspring."""
         self.heuristic.sweeps.is_varied = self._born > 0
         if self.idle >= STALE * SIZE and self._born >= STALE * SIZE:
             self.members, self._born = self.members[:1], 0
-        self._breed([self._task(self._born + lane, is_late) for lane in range(lanes)])
-        self._born += lanes
+        chosen = [self._choose(self._born + number, is_late) for number in range(count)]
+        self._born += count
+        return chosen
 
-    def _task(self, number: int, is_late: bool) -> Task:
+    def _choose(self, number: int, is_late: bool) -> Parents:
         rng, members = self.run.rng, self.members
         fresh_share = 0.25 if number >= 2 * SIZE else 0.0 if is_late else 0.75
         if number < self.run.lanes or (rng.random() < fresh_share and number % 4 != 3):
-            return self.heuristic.fresh
+            return None
         if len(members) == 1:
-            only = members[0].labels
-            return (
-                self.heuristic.fresh if number % 2 else partial(self.heuristic.improve, only, None)
-            )
+            return None if number % 2 else (members[0].labels, None)
         skip = int(self.idle > self._born and len(members) > 2)  # a restart breeds without the best
         one, other = sorted(rng.choice(len(members) - skip, 2, replace=False) + skip)
         if number < 2 * SIZE or rng.random() < 0.3:
             one = skip
         partner = None if rng.random() < 0.25 else members[other].labels
-        return lambda rng: self.heuristic.improve(members[one].labels, partner, rng)
+        return members[one].labels, partner
 
     def _breed(self, tasks: list[Task]) -> None:
         jobs = zip(tasks, self.run.spawn(len(tasks)))

@@ -61,6 +61,10 @@ class Problem(ABC):
         """Labels that obey the rule, where neither a first answer nor the search's does."""
         raise AssertionError("the first answers to this problem always obey the rule")
 
+    def adopt(self, labels: Array) -> Array:
+        """The labels here for those that an earlier result shows."""
+        return self.derivation.derive(labels)
+
     def restore(self, labels: Array) -> Array:
         """The labels that the result shows, on the caller's nodes."""
         return self.derivation.restore(labels)

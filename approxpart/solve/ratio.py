@@ -136,15 +136,15 @@ class RatioRounding(Prover):
             bound = float_below(Fraction(bound) * self._problem.factor)
         return Proof(bound, bound, certificate, relaxation.history, self._status)
 
-    def solve(self, answer: Array | None = None) -> tuple[Array, CheckedProof]:
+    def solve(self, answer: Array | None = None, method: str = "") -> tuple[Array, CheckedProof]:
         """The best cut, or else `answer`, with the relaxation's bound, which a guarantee needs even
-        where the result is to show none."""
+        where the result is to show none. With a `method`, Ctrl-C leaves a result."""
         request = self._request._replace(bound=True)
         if answer is not None:
             request = request._replace(refine=False)
         first = self.found if answer is None and request.refine else answer
         answers = [] if first is None else [first]
-        return search_and_prove(self._problem, request, Source("", answers, prover=self))
+        return search_and_prove(self._problem, request, Source(method, answers, prover=self))
 
     def is_solved(self, result: Partition) -> bool:
         """Whether the relaxation's optimum is known to within `SOLVED`. It is at most any cut's."""

@@ -12,7 +12,7 @@ from approxpart import effort
 from approxpart.bounds.checking import CheckedProof, nothing_proven
 from approxpart.bounds.context import Context
 from approxpart.bounds.prover import INFEASIBLE, Prover
-from approxpart.graph.numbers import Number
+from approxpart.graph.numbers import Number, float_below
 from approxpart.primitives.arrays import Array
 from approxpart.results import is_closed
 from approxpart.solve.problem import Problem
@@ -54,7 +54,7 @@ class Scheduler:
         self.best: Array | None = None
         self._value: Number = math.inf
         self._proof = nothing_proven(problem.instance, problem.round_up(0))  # the best one checked
-        self._has_checked = False
+        self._has_checked, self._earlier = False, 0.0  # the latter is an earlier run's bound
         self._rounded: tuple[float, Number] = 0.0, 0  # the last bound that was rounded up
         self._first_step_seconds = (
             effort.FIRST_STEP * problem.instance.extent / effort.WORK_PER_SECOND
@@ -64,7 +64,17 @@ class Scheduler:
     @property
     def bound(self) -> float:
         """The best that a prover claims, less what the checker has taken off that before."""
-        return max([0.0, *(account.bound for account in self._accounts)])
+        return max([self._earlier, *(account.bound for account in self._accounts)])
+
+    @property
+    def checked(self) -> CheckedProof:
+        """The best proof that the checker has seen so far."""
+        return self._proof
+
+    def go_on_from(self, proof: CheckedProof) -> None:
+        """Take in the proof of an earlier run."""
+        if not self._has_checked or proof[:2] > self._proof[:2]:
+            self._proof, self._has_checked, self._earlier = proof, True, float_below(proof.proven)
 
     def consider(self, labels: Array) -> None:
         """`labels` must obey the rule."""
@@ -82,17 +92,24 @@ class Scheduler:
 
     def step(self, until: Callable[[], bool] = lambda: False) -> bool:
         """One step of `run`, if it would take one."""
-        if self._is_closed() or until() or not (account := self._choose()):
+        if self.is_closed() or until() or not (account := self._choose()):
             return False
         self._step(account)
         return True
 
     def finish(self) -> CheckedProof:
-        """The strongest proof by the checker's values, and among equals the earliest prover's."""
+        """The strongest proof by the checker's values. Among equals it is one with open cases if
+        those are kept, and otherwise the earliest prover's."""
         accounts = self._accounts[: len(self._provers)]
-        for account in sorted(accounts, key=lambda account: -self._round_up(account.bound)):
-            if not self._has_checked or self._round_up(account.bound) > self._proof.lower_bound:
-                self._check(account)
+        is_kept = self._context.keeps_cases and not is_closed(self._value, self._proof.lower_bound)
+
+        def rank(account: _Account) -> tuple[Number, bool]:
+            assert isinstance(account.task, Prover)
+            return self._round_up(account.bound), is_kept and account.task.holds_cases
+
+        for place, account in enumerate(sorted(accounts, key=rank, reverse=True)):
+            if not self._has_checked or rank(account) > (self._proof.lower_bound, place > 0):
+                self._check(account, wins_ties=rank(account)[1])
         is_open = not is_closed(self._value, self._proof.lower_bound)
         if is_open and self._proof.status == "tolerance" and self._may_rise():
             return self._proof._replace(status=None)
@@ -104,10 +121,12 @@ class Scheduler:
 
     def _step(self, account: _Account) -> None:
         task, work, started = account.task, account.task.work, self._run.seconds
+        remote = self._context.long_run.remote_seconds
         task.step()
+        remote = self._context.long_run.remote_seconds - remote
         seconds, work = self._run.seconds - started, task.work - work + effort.STEP_WORK
         account.step_seconds += (seconds - account.step_seconds) * (0.3 if account.work else 1)
-        account.spent += seconds if self._run.timed else work
+        account.spent += seconds + remote if self._run.timed else work
         account.work += work
         self._context.work += work * isinstance(task, Prover)
 
@@ -116,27 +135,32 @@ class Scheduler:
             self._rounded = bound, self._problem.round_up(max(0.0, bound))
         return self._rounded[1]
 
-    def _check(self, account: _Account) -> None:
+    def _check(self, account: _Account, *, wins_ties: bool = False) -> None:
         assert isinstance(account.task, Prover)
         proof = self._context.checker.confirm(account.task.finish())
-        if not self._has_checked or proof[:2] > self._proof[:2]:
+        is_as_good = wins_ties and proof[:2] == self._proof[:2]
+        if not self._has_checked or proof[:2] > self._proof[:2] or is_as_good:
             self._proof, self._has_checked = proof, True
         if self._round_up(account.bound) > proof.lower_bound:
             excess = account.task.bound - float(proof.proven)
             account.discount = math.inf if proof.is_refused else max(excess, 2 * account.discount)
 
-    def _is_closed(self) -> bool:
-        """Take in what the tasks have found, and say whether the gap is closed. A prover's word for
-        that counts only once the checker agrees."""
+    def take_in(self) -> None:
+        """Consider what the tasks have found."""
         for account in self._accounts:
             if (found := account.task.found) is not account.seen and found is not None:
                 self.consider(found)
                 account.seen = found
+
+    def is_closed(self) -> bool:
+        """A prover's word for that counts only once the checker agrees."""
+        self.take_in()
         leader = max(self._accounts, key=lambda account: account.bound, default=None)
         self._context.best_bound = bound = self.bound
         if bound == INFEASIBLE or self.best is None:
             return bound == INFEASIBLE
-        if leader and bound > 0 and is_closed(self._value, self._round_up(bound)):
+        is_new = not (self._earlier and is_closed(self._value, self._proof.lower_bound))
+        if leader and is_new and bound > 0 and is_closed(self._value, self._round_up(bound)):
             self._check(leader)
         if closed := is_closed(self._value, self._proof.lower_bound):
             self._proof = self._proof._replace(status="tolerance" if self._provers else "done")

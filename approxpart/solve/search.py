@@ -53,13 +53,16 @@ class Search:
         if population.members and (start := next(filter(None, starts), None)):
             population.adopt([start] * run.lanes)
         else:
-            population.step(run.lanes, is_late=self.used >= 1 / 2)
+            self._breed()
         self.step_seconds = run.seconds - started
         if self.found is not None:
             seen = self.work if self._history else 0
             self._history.append(Progress(run.seconds, seen, -population.best.value, math.inf))
         if run.timed:
             self._fit_the_time()
+
+    def _breed(self) -> None:
+        self._population.step(self._run.lanes, is_late=self.used >= 1 / 2)
 
     def _fit_the_time(self) -> None:
         """Give the next generation a good share of the time that is left for the search."""

@@ -40,7 +40,7 @@ def _partitioned(problem: UndirectedPieces, request: Request) -> list[Array]:
     )
     if room < 0 or not 2 <= count <= min(problem.instance.size, effort.MOST_PARTS_OF_A_START):
         return []
-    if problem.only_answer() is not None or (request.run.expired(0.5)):
+    if problem.only_answer() is not None or request.run.expired(0.5) or request.long.goes_on:
         return []
     parts = EdgeCut(problem.instance, limit_rule(weights, count, None, cap))
     with request.run.afresh(effort.SEARCH_FLOORS[1] if request.bound else 1 / 2) as run:

@@ -140,6 +140,10 @@ class _Contributor(Prover):
         return self._ledger.bound
 
     @property
+    def holds_cases(self) -> bool:
+        return True
+
+    @property
     def closing_work(self) -> float:
         ledger = self._ledger
         cells = sum(cell.prover.closing_work for cell in ledger.cells if cell.prover)

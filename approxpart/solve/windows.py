@@ -32,12 +32,22 @@ class WindowCut(Prover):
         self._problem, self._run = (problem := EdgeCut(instance, rule)), outer.run
         settings = replace(outer.settings, solver="auto", memory_limit=max(2**16, memory))
         budget = max(outer.budget - outer.work, outer.budget / 4)
-        self._context = Context(settings, outer.run, Checker(instance, rule), budget, outer.exact)
-        self._context.is_eager = True
+        checker = Checker(instance, rule)
+        self._context = Context(
+            settings,
+            outer.run,
+            checker,
+            budget,
+            outer.exact,
+            is_eager=True,
+            long_run=outer.long_run,
+        )
         self._heuristic, self._searched = problem.heuristic(outer.run), 0
         self._heuristic.sweeps.count, self.cost = effort.TIMED_SWEEPS[0], math.inf
         self._provers = problem.provers(self._context)
         self._scheduler = Scheduler(problem, self._context, None, self._provers)
+        for met in outer.long_run.proofs_for(checker)[:1]:
+            self._scheduler.go_on_from(checker.confirm(Proof(0.0, 0.0, met.certificate, (), None)))
         self._is_over = False
         self._search(near)
         if self.found is None:

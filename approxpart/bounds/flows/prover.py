@@ -12,6 +12,7 @@ from approxpart.bounds.flows.descent import Point
 from approxpart.bounds.flows.isolating import Isolated, isolating_cuts
 from approxpart.bounds.flows.solver import Flows, Solver, rounded
 from approxpart.bounds.prover import Proof, Prover, Start, further_gain, recent_gain
+from approxpart.certificates.flows import FlowProof
 from approxpart.primitives.arrays import Array
 from approxpart.rules.apart import Apart
 from approxpart.rules.constraint import FREE
@@ -29,6 +30,8 @@ class FlowProver(Prover):
 
     Those flows are found at once, unless they would take much of a time limit.
     """
+
+    proof_kind: type | None = FlowProof
 
     def __init__(self, constraints: Constraints, context: Context, descends: bool) -> None:
         settings, self._context, self.run = context.settings, context, context.run

@@ -12,7 +12,7 @@ from approxpart.bounds.semidefinite.rounding import hyperplanes
 from approxpart.bounds.semidefinite.solver import Solver, Stack, random_point
 from approxpart.bounds.trees.relaxation import Settings
 from approxpart.certificates.packing import no_proof
-from approxpart.certificates.semidefinite import LARGEST
+from approxpart.certificates.semidefinite import LARGEST, SemidefiniteProof
 from approxpart.primitives.arrays import Array
 from approxpart.results import is_closed
 from approxpart.rules.constraints import Constraints
@@ -31,6 +31,8 @@ def obstacle(size: int, settings: Settings) -> str | None:
 class SemidefiniteProver(Prover):
     """`bound` rests on an eigenvalue until `finish` has had a matrix factorised. A packing that
     the context shares is one more inequality."""
+
+    proof_kind: type | None = SemidefiniteProof
 
     def __init__(self, constraints: Constraints, context: Context) -> None:
         settings, run = context.settings, context.run

@@ -138,6 +138,8 @@ class Evening(TreeProver):
     """A prover with an `EvenOracle`. It counts only what it has evened out, which it does whenever
     its work has grown."""
 
+    proof_kind: type | None = EvenPacking
+
     _offset = 0.0  # that the bound has beyond what its trees prove
 
     def _prepare(self, graph: Instance, heavier: Fraction, context: Context) -> None:

@@ -32,7 +32,13 @@ class Overloading(Wrapper):
 
     def forecast(self, work: float) -> float:
         """The more evenly the trees load the edges, the less there is to gain from an excess."""
-        return max(self.bound, self._prover.forecast(work) + (self.bound - self._prover.bound) / 2)
+        hoped = self._prover.forecast(work)
+        return max(hoped, self.bound + (hoped - self._prover.bound) / 2)
+
+    @property
+    def closing_work(self) -> float:
+        """On a large graph a tree takes longer to check, against the time to find it."""
+        return 2 * self._prover.closing_work
 
     def set_incumbent(self, labels: Array) -> None:
         self._prover.set_incumbent(labels)

@@ -9,12 +9,17 @@ from approxpart import effort
 from approxpart.bounds.context import SharedPacking
 from approxpart.bounds.prover import Proof, Prover, Start, further_gain, recent_gain
 from approxpart.bounds.trees.layout import Measure
+from approxpart.bounds.trees.network import parent_table
 from approxpart.bounds.trees.relaxation import Relaxation, Settings
+from approxpart.bounds.trees.warm import Packed, as_steps, is_sound
+from approxpart.certificates.packing import TreePacking
+from approxpart.certificates.restart import WarmStart
 from approxpart.graph.instance import Instance
 from approxpart.graph.sweep import metric_graph, random_order, split_order
 from approxpart.primitives.arrays import Array
 from approxpart.run import Run
 from lp import Progress
+from lp.packing import Young
 
 
 def first_work(instance: Instance) -> int:
@@ -34,6 +39,8 @@ def packing_forecast(history: Sequence[Progress], work: float, more: float, cut:
 
 class TreeProver(Relaxation, Prover):
     """With `half`, the `units` that the first of two parts should weigh, it suggests sweeps."""
+
+    proof_kind: type | None = TreePacking
 
     def __init__(
         self,
@@ -80,6 +87,30 @@ class TreeProver(Relaxation, Prover):
     def finish(self) -> Proof:
         self.update()
         return self.proof()
+
+    def state(self) -> tuple[Array, float] | None:
+        """The lengths and the fills of its packing engine, if that has begun."""
+        engine = self._engines[0] if self._engines else None
+        return (engine.lengths, engine.fills) if isinstance(engine, Young) and self.lower else None
+
+    def go_on(self, start: WarmStart, packed: Packed | None) -> bool:
+        """Take up an earlier state, before any step. True if its trees came along too."""
+        engine = self._engines[0] if self._engines else None
+        if not isinstance(engine, Young) or not is_sound(start, len(self._costs)):
+            return False
+        table = parent_table(self._oracle.network)
+        if packed is None or not all(
+            map(np.array_equal, (self._order, *table), (packed.trees.order, *packed.trees.table))
+        ):
+            engine.go_on(start.lengths, start.fills)
+            return False
+        engine.go_on(start.lengths, start.fills, as_steps(packed, self._columns))
+        self._history = [Progress(0.0, *at[1:3], math.inf) for at in start.history]
+        self._spent = [
+            start.history[-1].work // len(self._spent) if start.history else 0 for _ in self._spent
+        ]
+        self._note()
+        return True
 
     def packing(self) -> SharedPacking:
         """The trees so far, which are begun if need be."""

@@ -12,13 +12,16 @@ from numpy.lib import format as npy
 
 from approxpart.docstrings import documented
 from approxpart.io.saved.values import Reader, Writer
-from approxpart.io.text.atomic import replacing
+from approxpart.io.text.atomic import check_writable, replacing
 from approxpart.primitives.arrays import Array
+from approxpart.primitives.shelf import Shelf
 from approxpart.results import Result
+from approxpart.solve.long_runs import Files
 
 FORMAT, VERSION = "approxpart result", 5  # docs/saved-results.md says what each one added
 INDEX = "result.json"
 MOST_INFLATION = 200  # of a member that some other tool has compressed
+MOST_IN_MEMORY = 2**31  # bytes; the arrays of a larger file are read into temporary files
 DTYPES = ("<i2", "<i4", "<i8", "<u8", "<f4", "<f8", "|b1")
 
 
@@ -87,6 +90,10 @@ def load(path: str | os.PathLike[str]) -> Any:
     >>> ap.load("cut.zip").value
     2
     """
+    return _load(path, Shelf(None) if os.path.getsize(path) > MOST_IN_MEMORY else None)
+
+
+def _load(path: str | os.PathLike[str], shelf: Shelf | None) -> Any:
     with open(path, "rb") as stream:
         try:
             with zipfile.ZipFile(stream) as archive:
@@ -94,7 +101,7 @@ def load(path: str | os.PathLike[str]) -> Any:
                 if index["format"] != FORMAT:
                     raise ValueError("its format is another one")
                 if index["version"] in range(1, VERSION + 1):
-                    return Reader(lambda name: _read_array(archive, name)).document(index)
+                    return Reader(lambda name: _read_array(archive, name, shelf)).document(index)
         except MemoryError:
             raise
         except Exception as error:  # each decompressor has errors of its own
@@ -121,7 +128,7 @@ def _member(archive: zipfile.ZipFile, name: str) -> zipfile.ZipInfo:
     return info
 
 
-def _read_array(archive: zipfile.ZipFile, name: str) -> Array:
+def _read_array(archive: zipfile.ZipFile, name: str, shelf: Shelf | None) -> Array:
     info = _member(archive, name)
     with archive.open(info) as member:
         if npy.read_magic(member) != (1, 0):
@@ -133,7 +140,10 @@ def _read_array(archive: zipfile.ZipFile, name: str) -> Array:
         size = math.prod(shape) * dtype.itemsize
         if by_columns or dtype.str not in DTYPES or size != info.file_size - member.tell():
             raise ValueError(f"{name} does not hold the array that its header describes")
-        data = np.empty(size, np.uint8)
+        data = np.empty(size, np.uint8) if shelf is None else shelf.empty(size)
         for start in range(0, size, 2**24):
             data[start : start + 2**24] = np.frombuffer(member.read(2**24), np.uint8)
     return data.view(dtype).reshape(shape)
+
+
+Files.save, Files.load, Files.check_writable = save, _load, check_writable

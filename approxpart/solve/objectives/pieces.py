@@ -168,6 +168,9 @@ class UndirectedPieces(Pieces):
     def heuristic(self, run: Run) -> Heuristic:
         return choose_heuristic(Constraints(self.instance, self.binned.rule), run)
 
+    def adopt(self, labels: Array) -> Array:
+        return self.binned.derive(labels)
+
     def any_answer(self, context: Context, search: Search | None) -> Array:
         return self.binned.derive(super().any_answer(context, search))
 

@@ -1,0 +1,48 @@
+"""What one call's checker has valued before, so that a growing proof is not checked again whole."""
+
+import hashlib
+import pickle
+import weakref
+from collections.abc import Callable, Hashable
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeVar
+
+from approxpart.graph.instance import Instance
+from approxpart.rules import Rule
+
+Value = TypeVar("Value")
+
+
+class Met(NamedTuple):
+    """A certificate that proves `bound` under `rule`, on some graph of `size` nodes."""
+
+    rule: Rule
+    size: int
+    certificate: Any
+    bound: Fraction
+
+
+class Memory:
+    """While `met` is a list, it gets every certificate that is not for a single case."""
+
+    def __init__(self) -> None:
+        self._known: dict[int, tuple[Any, Hashable, Any]] = {}
+        self.met: list[Met] | None = None
+
+    def recall(self, evidence: Any, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """`compute()`, which must depend only on that very object and on what `key` holds."""
+        known, place = self._known, id(evidence)
+        if place in known and known[place][0]() is evidence and known[place][1] == key:
+            return known[place][2]
+        value = compute()
+        if type(evidence).__weakrefoffset__:
+            known[place] = weakref.ref(evidence, lambda _: known.pop(place, None)), key, value
+        return value
+
+
+def digest(instance: Instance, rule: Rule) -> bytes:
+    """Equal only for the same graph and rule."""
+    graph = instance.directed, instance.tails, instance.heads, instance.tables.nets
+    weights = [weights.values for weights in instance.all_weights]
+    data = repr(rule), graph, instance.capacities, instance.node_costs, weights
+    return hashlib.sha256(pickle.dumps(data)).digest()

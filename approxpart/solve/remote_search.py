@@ -1,0 +1,58 @@
+"""The search with its offspring made by the workers of an executor."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from approxpart import effort
+from approxpart.bounds.context import Context
+from approxpart.bounds.prover import Prover
+from approxpart.crew import Crew, Parcel, Task
+from approxpart.primitives.arrays import Array
+from approxpart.refinement.population import Heuristic, Parents, offspring
+from approxpart.run import Run
+from approxpart.solve.problem import Problem
+from approxpart.solve.search import Search
+
+
+def _set_up(problem: Problem) -> Heuristic:
+    return problem.heuristic(Run("", threads=1, progress=False))
+
+
+def _make(heuristic: Heuristic, parents: Parents, sweeps: float, rng: np.random.Generator) -> Array:
+    heuristic.sweeps.count = sweeps
+    return offspring(heuristic, parents, rng)
+
+
+class RemoteSearch(Search):
+    """A step takes in the offspring that are back, and sends for one more. The first generation is
+    made here, as are those from a prover's suggestion."""
+
+    def __init__(
+        self, problem: Problem, context: Context, provers: Sequence[Prover], crew: Crew
+    ) -> None:
+        super().__init__(problem.heuristic(context.run), problem, context, provers)
+        self._crew, self._parcel, self._tasks = crew, Parcel(_set_up, problem), list[Task]()
+
+    def _breed(self) -> None:
+        population, crew = self._population, self._crew
+        if self.found is None:
+            super()._breed()
+            return
+        may_send = len(self._tasks) < crew.room and super().status is None
+        for _, labels in crew.collect(self._tasks, 0 if may_send else effort.POLLING):
+            population.offer(labels)
+        if may_send:
+            parents = population.parents(1, self.used >= 1 / 2)[0]
+            arguments = parents, self.heuristic.sweeps.count, self._run.spawn(1)[0]
+            self._tasks.append(crew.send(Task(self._parcel, _make, arguments)))
+            population.work += self.heuristic.work
+
+    def _fit_the_time(self) -> None:
+        """No step waits for an offspring, so only the first generation shows their time."""
+        if len(self._history) <= 1:
+            super()._fit_the_time()
+
+    @property
+    def status(self) -> str | None:
+        return None if self._tasks else super().status
