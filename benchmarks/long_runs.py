@@ -1,6 +1,6 @@
 """Proofs in slices and on a cluster.
 
-    python long_runs.py slices FOLDER GRAPH:K ...     one run, and then slices of a fifth of its time
+    python long_runs.py slices FOLDER GRAPH:K ...     one run, then slices of a fifth of its time
     python long_runs.py workers FOLDER GRAPH:K        one and two Dask workers, and a prediction
     python long_runs.py far FOLDER GRAPH:K --slices N --seconds S [--threads T]
 
@@ -105,8 +105,8 @@ class Recording:
         )
 
     def replay(self, workers: int) -> float:
-        """The seconds with that many workers. A task waits for those that it needs, and the caller's
-        process takes in one reply at a time."""
+        """The seconds with that many workers. A task waits for those that it needs, and the
+        caller's process takes in one reply at a time."""
         free, ends, home = [0.0] * workers, [], 0.0
         for seconds, nbytes, own, needs in self.tasks:
             start = max([heapq.heappop(free), *(ends[need] for need in needs)])

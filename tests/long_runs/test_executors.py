@@ -133,7 +133,8 @@ def test_verify_shares_a_proof_and_refuses_what_it_would_alone(monkeypatch, alon
     for place in np.linspace(0, len(proof.flows) - 1, 6).astype(int):
         weaker = replace(proof, flows=proof.flows[:place] + proof.flows[place + 1 :])
         claim = replace(alone, certificate=weaker, lower_bound=0, status="done")
-        assert (bound := ap.verify(CUBIC, claim)) == ap.verify(CUBIC, claim, executor=Here())
+        bound = ap.verify(CUBIC, claim)
+        assert bound == ap.verify(CUBIC, claim, executor=Here())
         refused += bound < alone.value
     assert refused
     with pytest.raises(ap.VerificationError):
