@@ -120,7 +120,10 @@ LAST_TRY = 0.88  # the share of the time limit or of the budget at which that en
 # Long runs.
 CHECKPOINT_SECONDS = 60  # between two saves,
 CHECKPOINT_SHARE = 1 / 25  # or more, so that they take at most this share of the time
-RESUMED_FLOOR = 2.0  # for a search that an earlier run had given way to: it is always the neediest
+RESUMED_FLOORS = (
+    2.0,
+    1.0,
+)  # for the prover that led before, and for trees behind one that restarts
 RESUMED_ROOT = (0.995, 0.25)  # a root runs again to that share of its old bound, or of the time
 TASK_WORK = (2_000_000, 60_000_000)  # of the cases in a worker's task, at first and at most
 POLLING = 0.02  # seconds that a step waits for a worker

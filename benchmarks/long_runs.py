@@ -21,7 +21,7 @@ import networkx as nx
 import approxpart as ap
 from approxpart.branching.errands import Dispatcher
 from approxpart.crew import Crew
-from approxpart.solve.long_runs import Files
+from approxpart.io.saved import archive
 
 BANDWIDTH = 125e6  # bytes per second, for the prediction
 
@@ -58,7 +58,8 @@ def far(given: argparse.Namespace) -> None:
     G, call = problem(given.folder, given.cases[0])
     with tempfile.TemporaryDirectory() as folder:
         path, saves = Path(folder, "run.zip"), []
-        Files.save = lambda *arguments: saves.append(common.timed(ap.save, *arguments)[1])
+        save = archive.save
+        archive.save = lambda *arguments: saves.append(common.timed(save, *arguments)[1])
         for number in range(1, given.slices + 1):
             options = {"time_limit": given.seconds, "threads": given.threads}
             result, seconds = common.timed(call, checkpoint=path, **options)

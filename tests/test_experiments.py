@@ -215,7 +215,7 @@ def test_a_cache_that_cannot_be_written_is_named_before_the_work(tmp_path, monke
 
     methods = {"m": lambda G, seed: 1}
     ap.compare(RING, methods, seeds=1, cache=tmp_path)
-    monkeypatch.setattr("approxpart.io.text.atomic.replacing", refuse)
+    monkeypatch.setattr("approxpart.primitives.atomic.replacing", refuse)
     assert ap.compare(RING, methods, seeds=1, cache=tmp_path).value[0] == 1
     assert not recwarn
     with warnings.catch_warnings(action="error"), pytest.raises(UserWarning, match="be written"):

@@ -15,7 +15,7 @@ from approxpart.checker.answers import check_answer
 from approxpart.checker.bound import next_possible_value
 from approxpart.checker.cases import Walk
 from approxpart.checker.claim import Answer, read_claim
-from approxpart.checker.kinds import check_certificate
+from approxpart.checker.kinds import as_met, check_certificate
 from approxpart.checker.memory import Memory, Met
 from approxpart.checker.problem import Problem, pose
 from approxpart.checker.verify import proven_bound
@@ -72,6 +72,9 @@ class Checker:
 
     def is_for(self, met: Met) -> bool:
         return (met.rule, met.size) == (self.rule, self._problem.instance.size)
+
+    def meet(self, certificate: Any) -> Met:
+        return as_met(self._problem, certificate, check_certificate(self._problem, certificate))
 
     def per_price(self, values: Array) -> Array:
         """From a value for each of the checker's costs, to one for each of the solvers' prices."""

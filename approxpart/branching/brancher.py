@@ -1,6 +1,7 @@
 """Branch and bound as a prover: it owns a relaxation, and goes on where that one ends."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,7 @@ from approxpart.branching.errands import Dispatcher
 from approxpart.branching.grafting import graft
 from approxpart.branching.nodes import Piece
 from approxpart.branching.search import CaseSearch
+from approxpart.branching.two_way import TwoWaySearch
 from approxpart.certificates.branching import BranchingProof
 from approxpart.certificates.restart import WarmStart
 from approxpart.primitives.arrays import Array
@@ -44,21 +46,33 @@ class Brancher(Prover):
         self._tried: tuple[BranchingProof, Fraction] | None = None  # the best trial that has ended
         self._tried_work = 0
         self._lift = math.inf  # what the last trial added to the root's bound
-        self._is_for_good = False  # whether the root has given way for another reason than time
         self._checked_work = 0  # of the search, that the checker has seen the proof of
+        self._finished: Any = None  # the last certificate that it gave
         self._earlier = Earlier(root, context)
+        # Whether the root has given way to the cases, for another reason than the end of the time.
+        self._is_for_good = self._earlier.was_for_good
         if (start := self._earlier.start) is not None and self._earlier.has_trees:
             self._looked = start.looked
         if self._earlier.cases is not None:
             self._tried = self._earlier.cases
         context.long_run.branchers.add(self)
 
-    def warm_start(self) -> WarmStart | None:
-        root = self.root
+    def warm_start(self, shown: Sequence[Any] | None) -> WarmStart | None:
+        """Given the certificates that a result has `shown`, it adds what those would lose: its
+        cases or, while it has none for good, its trees."""
+        root, search = self.root, self._search
         if not isinstance(root, TreeProver) or (state := root.state()) is None:
             return self._earlier.start
-        is_branching = self._is_for_good or self._earlier.was_for_good
-        return WarmStart(self._earlier.name, *state, root.history, self._looked, is_branching)
+        proof = None
+        if shown is not None:
+            is_shown = any(each is self._finished for each in shown)
+            if self._is_for_good:
+                proof = None if is_shown else self.finish().certificate
+            elif not is_shown or (self._tried and self._finished is self._tried[0]):
+                proof = root.finish().certificate
+        lp_work = float(search.allowed) if isinstance(search, TwoWaySearch) else 0.0
+        branching = self._looked, self._is_for_good, lp_work
+        return WarmStart(self._earlier.name, *state, root.history, *branching, proof)
 
     @cached_property
     def _cases(self) -> Cases:
@@ -119,12 +133,15 @@ class Brancher(Prover):
     def _begin(self, allowance: float) -> None:
         inherited, kit = self.kind.from_root(self.root)
         self._search = search = self.kind(self._cases, kit, self._context)
-        first = search.begin(self._earlier.better_root(inherited), self.constraints.fixed_part)
-        if self._earlier.cases is None:
+        if isinstance(search, TwoWaySearch) and (start := self._earlier.start) is not None:
+            search.allowed = max(search.allowed, start.lp_work)
+        inherited, cases = self._earlier.begin(inherited)
+        first = search.begin(inherited, self.constraints.fixed_part)
+        if cases is None:
             search.admit(first, search.top)
         self._pass_on_aims()
-        if self._earlier.cases is not None:
-            graft(search, first, Piece(self._earlier.cases[0], {}))
+        if cases is not None:
+            graft(search, first, Piece(cases, {}))
             self.found = self.found if search.found is None else search.found
         self._allowance, self._rises = allowance, [Progress(0, 0, float(search.lower), math.inf)]
         self._checked_work = 0
@@ -133,7 +150,8 @@ class Brancher(Prover):
 
     def _hand_over(self, search: CaseSearch) -> None:
         """The search goes on to the end of the call, with any workers."""
-        self._allowance, self._is_for_good = math.inf, not self._is_late() or bool(self.root.status)
+        self._allowance = math.inf
+        self._is_for_good |= not self._is_late() or bool(self.root.status)
         if (crew := self._context.long_run.crew) is not None:
             search.delegate = Dispatcher(search, crew).run()
 
@@ -186,13 +204,23 @@ class Brancher(Prover):
 
     @property
     def floor(self) -> float:
-        is_resumed = self._earlier.was_for_good or self._earlier.leads
-        return effort.RESUMED_FLOOR if is_resumed else self.root.floor
+        """A resumed run favours what it can build on. Where no relaxation with cases leads, the
+        trees may still be far behind, but only they gain from one slice to the next."""
+        if self.leads:
+            return effort.RESUMED_FLOORS[0]
+        if self._context.exact and self._earlier.start is not None:
+            is_led = any(other.leads for other in self._context.long_run.branchers)
+            return self.root.floor if is_led else effort.RESUMED_FLOORS[1]
+        return self.root.floor
+
+    @property
+    def leads(self) -> bool:
+        return self._earlier.leads
 
     @property
     def holds_cases(self) -> bool:
         has_split = self._search is not None and self._search.record.cases > 1
-        return has_split or self._earlier.cases is not None
+        return self._is_for_good and (has_split or self._earlier.cases is not None)
 
     @property
     def closing_work(self) -> float:
@@ -201,7 +229,7 @@ class Brancher(Prover):
         if self._context.long_run.memory is None:
             return self.root.closing_work + effort.CLOSING * search.work
         unchecked = search.work - search.remote_work - self._checked_work
-        root = self.root.closing_work * (not self._checked_work and self._earlier.cases is None)
+        root = self.root.closing_work * (not self._checked_work and not self._earlier.was_for_good)
         return root + effort.CLOSING * unchecked + effort.CHECKED_CASE * search.record.cases
 
     @property
@@ -224,6 +252,11 @@ class Brancher(Prover):
         return start_from(sketch)
 
     def finish(self) -> Proof:
+        proof = self._best_proof()
+        self._finished = proof.certificate
+        return proof
+
+    def _best_proof(self) -> Proof:
         """The best tree of cases, unless the root's certificate proves as much."""
         proof, search = self.root.finish(), self._search
         checkable = max(self._searched(), self._tried[1] if self._tried else 0)

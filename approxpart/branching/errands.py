@@ -106,4 +106,3 @@ class Dispatcher:
             search.offer(piece.found)
         graft(search, opened, piece._replace(work=max(1, piece.work)), is_lp=is_lp)
         search.returned(opened, piece, is_lp=is_lp)
-        search.remote_work += piece.work

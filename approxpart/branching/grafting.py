@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from approxpart import effort
 from approxpart.branching.nodes import Base, Choice, InheritedBound, Open, Piece
 from approxpart.branching.record import Case, Evidence, Routed
 from approxpart.branching.routing import Routing
@@ -52,6 +53,7 @@ def graft(search: CaseSearch, top: Open, piece: Piece, *, is_lp: bool = False) -
             standing = walk.at_leaf(standing, search.target)
         is_full = node == LEAF and FREE not in standing.labels
         valued.append(_Valued(node, standing if is_full else standing._replace(labels=NO_LABELS)))
+    search.remote_work += piece.work + effort.CHECKED_CASE * len(valued)
     _Joiner(search, top, piece, proof.packings).join(tree, valued, is_lp)
 
 

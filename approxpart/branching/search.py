@@ -47,7 +47,8 @@ class CaseSearch(ABC):
         self.cases, self.kit, self.context, self.run = cases, kit, context, context.run
         self.memory: float = context.settings.memory_limit
         self.sketch: Array | None = None
-        self._work = self.remote_work = 0
+        self._work = 0
+        self.remote_work = 0  # that the checker has valued the outcome of
         self._slack = Fraction(0 if is_whole(cases.costs) else 0.9 * CLOSED)
         self._ages = itertools.count(0, -1)
 

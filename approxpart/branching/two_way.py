@@ -43,7 +43,7 @@ class TwoWaySearch(PackingSearch):
     def __init__(self, cases: Cases, kit: float, context: Context) -> None:
         super().__init__(cases, kit, context)
         self._router = Router(cases, self.wire(cases.instance))
-        self._allowed = max(kit, effort.CASE_FIRST_LOOK * self._tree_work)  # for one LP
+        self.allowed = max(kit, effort.CASE_FIRST_LOOK * self._tree_work)  # for one LP
         self._leaning: Array | None = None  # of the case in hand
 
     @property
@@ -51,7 +51,7 @@ class TwoWaySearch(PackingSearch):
         return super().work + LANES * self._router.work  # an LP's work is spread over the lanes
 
     def _lp_work(self) -> float:
-        return self._allowed
+        return self.allowed
 
     def _is_raised_from_above(self, opened: Open) -> bool:
         """Then the case is back in the queue, with the bound of a later LP above it."""
@@ -79,10 +79,10 @@ class TwoWaySearch(PackingSearch):
             return opened._replace(inherited=base.inherited), 0.0
         self.queue(opened)
         due.base = Base(base.inherited, 0, None)  # until the LP is back
-        return Open(0, 0, due, base.inherited, 0), self._allowed
+        return Open(0, 0, due, base.inherited, 0), self.allowed
 
     def do(self, errand: Errand, target: float, work: float) -> Piece:
-        self._allowed = errand.lp_work or math.inf
+        self.allowed = errand.lp_work or math.inf
         if not errand.lp_work:
             return super().do(errand, target, work)
         stand_in = errand.inherited._replace(packing=no_proof(0))
@@ -161,7 +161,7 @@ class TwoWaySearch(PackingSearch):
     def _settle(self, choice: Choice, base: Base, old: InheritedBound) -> None:
         """Keep a new LP only if it proves more than the flows before it."""
         if base.bound <= choice.bound:
-            base, self._allowed = Base(old, 0, None), self._allowed * MORE_WORK
+            base, self.allowed = Base(old, 0, None), self.allowed * MORE_WORK
         choice.base = base
         if base.bound >= self.target and self.kept is None:
             self.record.prune(choice.case, base.evidence)

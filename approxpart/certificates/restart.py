@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from approxpart.certificates.branching import BranchingProof, CaseProof
 from approxpart.primitives.arrays import Array
 from lp import Progress
 
@@ -16,6 +17,8 @@ class WarmStart:
     history: tuple[Progress, ...]
     looked: tuple[int, float]  # the work and the bound when branching was last considered
     is_branching: bool  # whether the relaxation had given way to the cases for good
+    lp_work: float  # that the LP of a case was allowed
+    proof: CaseProof | BranchingProof | None = None  # its own, where the result shows another
 
 
 @dataclass(frozen=True, eq=False)

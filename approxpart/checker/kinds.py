@@ -48,6 +48,11 @@ CHECKERS: dict[type, Callable[[Problem, Any, Check], Checked]] = {
 }
 
 
+def as_met(problem: Problem, certificate: Any, checked: Checked) -> Met:
+    instance = problem.instance
+    return Met(problem.rule, instance.size, certificate, checked.bound, checked.unused(instance))
+
+
 def check_certificate(problem: Problem, certificate: Any) -> Checked:
     if isinstance(problem.instance, NetInstance):
         is_empty = isinstance(certificate, TreePacking) and not items(certificate.chunks, "chunks")
@@ -57,7 +62,7 @@ def check_certificate(problem: Problem, certificate: Any) -> Checked:
         if isinstance(certificate, kind):
             checked, memory = checker(problem, certificate, check_certificate), problem.memory
             if memory is not None and memory.met is not None and problem.labels is None:
-                memory.met.append(Met(problem.rule, problem.instance.size, certificate, checked[0]))
+                memory.met.append(as_met(problem, certificate, checked))
             return checked
     if problem.labels is None and callable(getattr(certificate, "trees", None)):
         return check_listed(problem, certificate, check_certificate)

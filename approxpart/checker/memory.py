@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
 from approxpart.graph.instance import Instance
+from approxpart.primitives.arrays import Array
 from approxpart.rules import Rule
 
 Value = TypeVar("Value")
@@ -20,6 +21,7 @@ class Met(NamedTuple):
     size: int
     certificate: Any
     bound: Fraction
+    unused: Array
 
 
 class Memory:

@@ -19,8 +19,8 @@ from approxpart import display
 from approxpart.checker.parametric import ARGUMENTS, parametric_kind
 from approxpart.cli.reading import Input, read_input
 from approxpart.graph.numbers import show
-from approxpart.io.text.atomic import check_writable
 from approxpart.primitives import ahead
+from approxpart.primitives.atomic import check_writable
 from approxpart.run import Run
 
 PASSED_ON = (

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from approxpart.experiments.runs import Outcome
-from approxpart.io.text.atomic import check_writable, replacing
+from approxpart.primitives.atomic import check_writable, replacing
 
 FORMAT = 1
 LONGEST_ENTRY = 4096  # bytes; a sound entry is a twentieth of that

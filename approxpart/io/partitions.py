@@ -15,11 +15,11 @@ from approxpart.graph.inputs.headers import brief, letters
 from approxpart.graph.inputs.names import canonical
 from approxpart.io.edges.options import MAX_BYTES
 from approxpart.io.tables.cells import SPACE, Row, is_comment, split_rows
-from approxpart.io.text.atomic import replacing
 from approxpart.io.text.lines import fault
 from approxpart.io.text.source import load_text
 from approxpart.io.text.words import number
 from approxpart.primitives.arrays import Array
+from approxpart.primitives.atomic import replacing
 from approxpart.results import Cut
 
 

@@ -14,7 +14,7 @@ from approxpart.graph.inputs.convert import is_hypergraph
 from approxpart.graph.inputs.doubts import warn
 from approxpart.io.edges.outgoing import Outgoing
 from approxpart.io.registry import NAMES, by_extension, by_name
-from approxpart.io.text.atomic import replacing
+from approxpart.primitives.atomic import replacing
 
 _BATCH = 2**14  # lines per write
 

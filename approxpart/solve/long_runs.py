@@ -2,9 +2,9 @@
 
 import contextlib
 import hashlib
+import importlib
 import os
 import warnings
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,12 +15,16 @@ from approxpart import effort
 from approxpart.bounds.checking import CheckedProof
 from approxpart.bounds.context import Context
 from approxpart.bounds.long_run import LongRun
+from approxpart.certificates.branching import BranchingProof
+from approxpart.certificates.derived import DerivedProof
+from approxpart.certificates.overload import OverloadedPacking
 from approxpart.certificates.restart import Restart, WarmStart
 from approxpart.checker.memory import Memory
 from approxpart.crew import Crew
 from approxpart.errors import VerificationError
 from approxpart.graph.instance import Instance
 from approxpart.primitives.arrays import Array
+from approxpart.primitives.atomic import check_writable
 from approxpart.primitives.shelf import Shelf
 from approxpart.results import Partition
 from approxpart.solve.assembly import assemble
@@ -29,12 +33,10 @@ from approxpart.solve.request import LongOptions
 from approxpart.solve.scheduler import Scheduler
 
 
-class Files:
-    """`io.saved` fills these in. It knows every class of result, and so lies above the solvers."""
-
-    save: Callable[[Partition, Path], None]
-    load: Callable[[Path, Shelf | None], Any]
-    check_writable: Callable[[Path], None]
+def _archive() -> Any:
+    """The one use of a higher floor. The format knows every class of result, and so lies above the
+    solvers. It is loaded only for a checkpoint."""
+    return importlib.import_module("approxpart.io.saved.archive")
 
 
 def open_long_run(options: LongOptions) -> LongRun:
@@ -63,6 +65,16 @@ def _digest(instance: Instance) -> str:
     return hashlib.sha256(np.concatenate(arrays, dtype="<f8").tobytes()).hexdigest()
 
 
+def _within(certificate: Any) -> list[Any]:
+    """It, and the certificates that it only wraps."""
+    inner = list(certificate.proofs) if isinstance(certificate, DerivedProof) else []
+    if isinstance(certificate, BranchingProof) and len(certificate.branches) == 1:
+        inner = list(certificate.packings)
+    elif isinstance(certificate, OverloadedPacking):
+        inner = [certificate.packing]
+    return [certificate, *(each for proof in inner for each in _within(proof))]
+
+
 class Keeper:
     """Making one checks the earlier results, and leaves their `answers` and `proofs` here.
 
@@ -86,11 +98,11 @@ class Keeper:
         if self._path is not None:
             if self._path.exists():
                 self._read(self._path)
-            Files.check_writable(self._path)
+            check_writable(self._path)
 
     def _read(self, path: Path) -> None:
         is_large = path.stat().st_size > self._context.settings.memory_limit * 3 // 4
-        result = Files.load(path, self._context.long_run.shelf if is_large else None)
+        result = _archive().read(path, self._context.long_run.shelf if is_large else None)
         restart = getattr(result, "restart", None)
         if restart and restart.graph != _digest(self._problem.derivation.original):
             raise ValueError(f"the checkpoint {path} is for another graph, or other weights")
@@ -126,6 +138,7 @@ class Keeper:
             due = run.seconds + pause if self._path else np.inf
             scheduler.run(until=lambda due=due: run.seconds >= due)  # type: ignore[misc]
             if (started := run.seconds) < due:
+                self._provers = list(self._context.long_run.branchers)  # which are held weakly
                 return
             self.save(self._so_far(scheduler, scheduler.finish()))
             pause = max(
@@ -137,8 +150,11 @@ class Keeper:
         result = assemble(self._problem, labels, proof, context.run, self._method)
         if not self._is_long and (result.optimal or not context.exact):
             return result
+        shown = _within(result.certificate) if self._is_long else None
         branchers = () if result.optimal else context.long_run.branchers
-        starts = sorted(filter(None, (b.warm_start() for b in branchers)), key=lambda s: s.name)
+        starts = sorted(
+            filter(None, (b.warm_start(shown) for b in branchers)), key=lambda s: s.name
+        )
         graph = _digest(self._problem.derivation.original)
         return replace(result, restart=Restart(graph, tuple(starts)))
 
@@ -153,7 +169,7 @@ class Keeper:
         """A failure must not end the run, or lose its result."""
         if self._path is not None:
             try:
-                Files.save(result, self._path)
+                _archive().save(result, self._path)
             except (OSError, ValueError) as error:
                 message = f"the checkpoint {self._path} was not written, and is as it was: {error}"
                 warnings.warn(message, stacklevel=2)

@@ -33,10 +33,11 @@ class RemoteSearch(Search):
     ) -> None:
         super().__init__(problem.heuristic(context.run), problem, context, provers)
         self._crew, self._parcel, self._tasks = crew, Parcel(_set_up, problem), list[Task]()
+        self._has_sent = False
 
     def _breed(self) -> None:
         population, crew = self._population, self._crew
-        if self.found is None:
+        if self.found is None or not population.work:
             super()._breed()
             return
         may_send = len(self._tasks) < crew.room and super().status is None
@@ -46,11 +47,12 @@ class RemoteSearch(Search):
             parents = population.parents(1, self.used >= 1 / 2)[0]
             arguments = parents, self.heuristic.sweeps.count, self._run.spawn(1)[0]
             self._tasks.append(crew.send(Task(self._parcel, _make, arguments)))
+            self._has_sent = True
             population.work += self.heuristic.work
 
     def _fit_the_time(self) -> None:
         """No step waits for an offspring, so only the first generation shows their time."""
-        if len(self._history) <= 1:
+        if not self._has_sent:
             super()._fit_the_time()
 
     @property

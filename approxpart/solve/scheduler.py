@@ -92,7 +92,7 @@ class Scheduler:
 
     def step(self, until: Callable[[], bool] = lambda: False) -> bool:
         """One step of `run`, if it would take one."""
-        if self.is_closed() or until() or not (account := self._choose()):
+        if self._is_closed() or until() or not (account := self._choose()):
             return False
         self._step(account)
         return True
@@ -152,7 +152,7 @@ class Scheduler:
                 self.consider(found)
                 account.seen = found
 
-    def is_closed(self) -> bool:
+    def _is_closed(self) -> bool:
         """A prover's word for that counts only once the checker agrees."""
         self.take_in()
         leader = max(self._accounts, key=lambda account: account.bound, default=None)

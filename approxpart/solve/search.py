@@ -47,6 +47,12 @@ class Search:
         if not self._auxiliary:
             self.step()
 
+    def go_on_from(self, answers: Sequence[Array]) -> None:
+        """Take in the answers of an earlier run, which has searched around them already."""
+        for labels in answers:
+            self._population.offer(labels)
+        self._history.append(Progress(0.0, 0, -self._population.best.value, math.inf))
+
     def step(self) -> None:
         run, population, work = self._run, self._population, self.heuristic.work
         started, starts = run.seconds, (prover.suggestion(work) for prover in self._provers)

@@ -61,10 +61,12 @@ def _solved(
     context = open_context(problem, request, source.prover, long_run)
     answers, forced = [labels.astype(np.int32) for labels in source.answers], problem.only_answer()
     settled = answers[0] if answers and not request.refine else forced
-    keeper = Keeper(problem, context, request.long, source.method, settled)
+    started, keeper = run.seconds, Keeper(problem, context, request.long, source.method, settled)
     if request.bound and run.threads > 1:  # while this process compiles the search
         ahead.begin(*[cut_band] * (problem.instance.size > COARSEST), pack_trees, add_loads)
     provers, search = problem.provers(context) if request.bound else [], None
+    if keeper.proofs:  # or the check of a large proof would leave no time to add to it
+        run.limit += run.seconds - started
     if forced is None and (request.refine or (provers and problem.branches(context))):
         search = _search(problem, context, provers, request.refine)
     scheduler = Scheduler(problem, context, search, provers)
@@ -74,12 +76,14 @@ def _solved(
         scheduler.consider(answer)
         scheduler.go_on_from(proof)
     try:
-        if search is not None and not (keeper.proofs and scheduler.is_closed()):
+        if search is not None and keeper.answers:
+            search.go_on_from(answers + keeper.answers)
+        elif search is not None:
             if provers and request.refine and search.first_seconds > run.limit / 2:
                 # The first answer may take all the time, which would leave no bound.
                 end = context.used + effort.HEAD_START
                 Scheduler(problem, context, None, provers).run(until=lambda: run.expired(end))
-            search.begin(answers + keeper.answers)
+            search.begin(answers)
             if search.found is None and scheduler.best is None:
                 search.begin([problem.any_answer(context, search)])
         keeper.run(scheduler)

@@ -11,7 +11,7 @@ from approxpart.bounds.prover import Proof, Prover, Start, further_gain, recent_
 from approxpart.bounds.trees.layout import Measure
 from approxpart.bounds.trees.network import parent_table
 from approxpart.bounds.trees.relaxation import Relaxation, Settings
-from approxpart.bounds.trees.warm import Packed, as_steps, is_sound
+from approxpart.bounds.trees.warm import Packed, as_steps
 from approxpart.certificates.packing import TreePacking
 from approxpart.certificates.restart import WarmStart
 from approxpart.graph.instance import Instance
@@ -96,7 +96,7 @@ class TreeProver(Relaxation, Prover):
     def go_on(self, start: WarmStart, packed: Packed | None) -> bool:
         """Take up an earlier state, before any step. True if its trees came along too."""
         engine = self._engines[0] if self._engines else None
-        if not isinstance(engine, Young) or not is_sound(start, len(self._costs)):
+        if not isinstance(engine, Young) or start.lengths.shape != self._costs.shape:
             return False
         table = parent_table(self._oracle.network)
         if packed is None or not all(

@@ -1,6 +1,5 @@
 """Taking up a packing of trees where an earlier run left it."""
 
-import math
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -22,15 +21,17 @@ class Packed(NamedTuple):
     loads: Array
 
 
-def is_sound(start: WarmStart, columns: int) -> bool:
+def is_sound(start: WarmStart) -> bool:
     """Whether the numbers can steer an engine. They may come from anywhere."""
-    figures = [start.fills, *start.looked, *(x for at in start.history for x in at[:3])]
+    figures = [
+        start.fills,
+        start.lp_work,
+        *start.looked,
+        *(x for at in start.history for x in at[:3]),
+    ]
     lengths = start.lengths
-    return (
-        (lengths.shape, lengths.dtype) == ((columns,), np.float64)
-        and bool(((lengths > 1e-290) & (lengths < 1e290)).all())
-        and all(0 <= figure < math.inf for figure in figures)
-    )
+    is_positive = lengths.dtype == np.float64 and ((lengths > 1e-200) & (lengths < 1e200)).all()
+    return bool(is_positive) and all(0 <= figure < 1e200 for figure in figures)
 
 
 def as_steps(packed: Packed, columns: Array) -> list[lp.Steps]:

@@ -12,11 +12,10 @@ from numpy.lib import format as npy
 
 from approxpart.docstrings import documented
 from approxpart.io.saved.values import Reader, Writer
-from approxpart.io.text.atomic import check_writable, replacing
 from approxpart.primitives.arrays import Array
+from approxpart.primitives.atomic import replacing
 from approxpart.primitives.shelf import Shelf
 from approxpart.results import Result
-from approxpart.solve.long_runs import Files
 
 FORMAT, VERSION = "approxpart result", 5  # docs/saved-results.md says what each one added
 INDEX = "result.json"
@@ -90,10 +89,11 @@ def load(path: str | os.PathLike[str]) -> Any:
     >>> ap.load("cut.zip").value
     2
     """
-    return _load(path, Shelf(None) if os.path.getsize(path) > MOST_IN_MEMORY else None)
+    return read(path, Shelf(None) if os.path.getsize(path) > MOST_IN_MEMORY else None)
 
 
-def _load(path: str | os.PathLike[str], shelf: Shelf | None) -> Any:
+def read(path: str | os.PathLike[str], shelf: Shelf | None) -> Any:
+    """`load`, with the arrays on that shelf or else in memory."""
     with open(path, "rb") as stream:
         try:
             with zipfile.ZipFile(stream) as archive:
@@ -144,6 +144,3 @@ def _read_array(archive: zipfile.ZipFile, name: str, shelf: Shelf | None) -> Arr
         for start in range(0, size, 2**24):
             data[start : start + 2**24] = np.frombuffer(member.read(2**24), np.uint8)
     return data.view(dtype).reshape(shape)
-
-
-Files.save, Files.load, Files.check_writable = save, _load, check_writable

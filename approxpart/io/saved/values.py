@@ -1,6 +1,7 @@
 """Results as JSON values and back. The names written here are part of the file format."""
 
 import dataclasses
+import functools
 import math
 import types
 import typing
@@ -70,6 +71,8 @@ RECORDS: dict[str, Any] = {
 }
 LONGEST = 2000  # bits; Python may refuse to print or read a longer integer in decimal
 DERIVED = ("nodes", "parts", "removed")  # from the document's nodes and the labels
+
+_hints = functools.cache(typing.get_type_hints)
 
 
 def _field_names(kind: Any) -> list[str]:
@@ -196,7 +199,7 @@ class Reader:
         return makers[kind](**fields)
 
     def _record(self, kind: Any, fields: dict[str, Any]) -> Any:
-        hints = typing.get_type_hints(kind)
+        hints = _hints(kind)
         for name, value in fields.items():
             if not _is_a(value, hints[name]):
                 raise ValueError(f"the {name} of a {kind.__name__} is of the wrong type")
