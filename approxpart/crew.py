@@ -44,6 +44,10 @@ class Task:
     future: "futures.Future[bytes] | None" = None
     sent: float = 0.0
 
+    @property
+    def is_out(self) -> bool:
+        return self.future is not None and not self.future.done()
+
 
 def _serve(message: bytes) -> bytes:
     """Runs on a worker. Bytes go both ways, as Dask would look into anything else and rebuild it.
@@ -111,7 +115,7 @@ class Crew:
         return done
 
     def _reply(self, task: Task) -> tuple[Any] | None:
-        if task.future is None or not task.future.done():
+        if task.future is None or task.is_out:
             return None
         try:
             name, answer = pickle.loads(task.future.result())

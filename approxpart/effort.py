@@ -126,6 +126,7 @@ RESUMED_FLOORS = (
 )  # for the prover that led before, and for trees behind one that restarts
 RESUMED_ROOT = (0.995, 0.25)  # a root runs again to that share of its old bound, or of the time
 TASK_WORK = (2_000_000, 60_000_000)  # of the cases in a worker's task, at first and at most
+BROOD = (30_000_000, 16)  # the work of the offspring in a task of the search, and their most
 POLLING = 0.02  # seconds that a step waits for a worker
 CHECKED_CASE = 6000  # the work of checking a case whose evidence has been valued before
 

@@ -1,5 +1,6 @@
 """The search with its offspring made by the workers of an executor."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -19,13 +20,15 @@ def _set_up(problem: Problem) -> Heuristic:
     return problem.heuristic(Run("", threads=1, progress=False))
 
 
-def _make(heuristic: Heuristic, parents: Parents, sweeps: float, rng: np.random.Generator) -> Array:
+def _make(
+    heuristic: Heuristic, brood: list[Parents], sweeps: float, rng: np.random.Generator
+) -> list[Array]:
     heuristic.sweeps.count = sweeps
-    return offspring(heuristic, parents, rng)
+    return [offspring(heuristic, parents, rng) for parents in brood]
 
 
 class RemoteSearch(Search):
-    """A step takes in the offspring that are back, and sends for one more. The first generation is
+    """A step takes in the offspring that are back, and sends for some more. The first generation is
     made here, as are those from a prover's suggestion."""
 
     def __init__(
@@ -40,15 +43,32 @@ class RemoteSearch(Search):
         if self.found is None or not population.work:
             super()._breed()
             return
-        may_send = len(self._tasks) < crew.room and super().status is None
-        for _, labels in crew.collect(self._tasks, 0 if may_send else effort.POLLING):
-            population.offer(labels)
+        may_send = self._may_send()
+        for _, brood in crew.collect(self._tasks, 0 if may_send else effort.POLLING):
+            for labels in brood:
+                population.offer(labels)
         if may_send:
-            parents = population.parents(1, self.used >= 1 / 2)[0]
+            work = self.heuristic.work
+            count = int(np.clip(effort.BROOD[0] // work, 1, effort.BROOD[1]))
+            parents = population.parents(count, self.used >= 1 / 2)
             arguments = parents, self.heuristic.sweeps.count, self._run.spawn(1)[0]
             self._tasks.append(crew.send(Task(self._parcel, _make, arguments)))
-            self._has_sent = True
-            population.work += self.heuristic.work
+            self._has_sent, population.work = True, population.work + count * work
+
+    def _may_send(self) -> bool:
+        return len(self._tasks) < self._crew.room and super().status is None
+
+    @property
+    def _is_waiting(self) -> bool:
+        """Then a step would only keep the provers from their workers."""
+        return not self._may_send() and all(task.is_out for task in self._tasks)
+
+    @property
+    def floor(self) -> float:
+        return 0.0 if self._is_waiting else super().floor
+
+    def forecast(self, work: float) -> float:
+        return math.inf if self._is_waiting else super().forecast(work)
 
     def _fit_the_time(self) -> None:
         """No step waits for an offspring, so only the first generation shows their time."""

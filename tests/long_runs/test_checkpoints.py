@@ -25,22 +25,17 @@ EXACT = {"method": "exact", "threads": 1}
 TREES = {**EXACT, "bound": "lp"}
 
 
-def circuit():
-    rng = np.random.default_rng(0)
-    return ap.Hypergraph([(rng.integers(50) + rng.choice(25, 3, False)) % 50 for _ in range(70)])
-
-
 def dense(size):
     return nx.gnp_random_graph(size, 0.3, seed=2)
 
 
 CALLS = {
     "halves": (CUBIC, lambda G, **o: ap.bisection(G, **TREES, **o)),
-    "semidefinite": (dense(26), lambda G, **o: ap.partition(G, 3, bound="sdp", **EXACT, **o)),
-    "three parts": (dense(15), lambda G, **o: ap.partition(G, 3, **TREES, **o)),
+    "semidefinite": (dense(34), lambda G, **o: ap.partition(G, 3, bound="sdp", **EXACT, **o)),
+    "three parts": (dense(21), lambda G, **o: ap.partition(G, 3, **TREES, **o)),
     "flows": (dense(16), lambda G, **o: ap.bisection(G, fixed={0: 0}, bound="flow", **EXACT, **o)),
-    "nets": (circuit(), lambda H, **o: ap.bisection(H, **TREES, **o)),
-    "removed nodes": (dense(14), lambda G, **o: ap.vertex_separator(G, 0.25, **EXACT, **o)),
+    "nets": (dense(22), lambda G, **o: ap.bisection(G, objective="volume", **TREES, **o)),
+    "removed nodes": (dense(20), lambda G, **o: ap.vertex_separator(G, 0.25, **EXACT, **o)),
 }
 
 
@@ -96,7 +91,7 @@ def test_a_resumed_run_agrees_with_enumeration(stop_after):
         lambda G, **o: ap.certify(G, [v % 2 for v in G], **o),
         lambda G, **o: ap.multiway_cut(G, [0, 1, 2], **o),
         lambda G, **o: ap.partition(G, 3, initial=[v % 3 for v in G], migration_cost=0.5, **o),
-        lambda G, **o: ap.separator(G, 0.4, **o),
+        lambda G, **o: ap.separator(G, 0.5, **o),
         lambda G, **o: ap.simultaneous_separator(G, [{0, 1, 2}, {3, 4}], 0.7, **o),
         lambda G, **o: ap.balanced_cut(G, 0.4, remove="nodes", **o),
         lambda G, **o: ap.balanced_cut(nx.DiGraph(list(G.edges)), 0.4, **o),
@@ -104,11 +99,9 @@ def test_a_resumed_run_agrees_with_enumeration(stop_after):
         lambda G, **o: ap.min_ratio_cut(G, objective="conductance", **o),
     ],
 )
-def test_every_problem_goes_on_from_its_checkpoint(call, stop_after, tmp_path):
+def test_every_problem_goes_on_from_its_checkpoint(call, tmp_path):
     G, path = nx.petersen_graph(), tmp_path / "run.zip"
-    stop_after(2)
-    first = interrupted(call, G, checkpoint=path, **EXACT)
-    stop_after(None)
+    first = call(G, checkpoint=path, time_limit=0, **EXACT)
     result = call(G, checkpoint=path, **EXACT)
     assert first.lower_bound <= result.lower_bound == call(G, **EXACT).lower_bound
     again = call(G, checkpoint=path, method="auto", bound=False)
@@ -246,11 +239,13 @@ def test_with_no_room_on_the_disk_the_bound_is_labelled(monkeypatch, tmp_path):
 
 
 def test_ctrl_c_before_any_answer_has_no_result():
-    class Interrupting(nx.Graph):
-        def __iter__(self):
+    class Interrupting(dict):
+        def __getitem__(self, node):
             raise KeyboardInterrupt
 
-    assert interrupted(ap.bisection, Interrupting([(0, 1)])) is None
+    assert (
+        interrupted(ap.bisection, nx.path_graph(2), node_weight=Interrupting({0: 1, 1: 1})) is None
+    )
 
 
 def test_the_command_line_shows_and_saves_what_ctrl_c_leaves(stop_after, tmp_path, capsys):

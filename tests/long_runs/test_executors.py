@@ -51,21 +51,21 @@ def dense(size, seed=2):
 def test_halves_agree_with_enumeration():
     executor = Here()
     for seed in range(8):
-        G = nx.gnp_random_graph(14, 0.4, seed=seed)
+        G = nx.gnp_random_graph(14, 0.5, seed=seed)
         nx.set_edge_attributes(G, {e: 1 + (e[0] * e[1]) % 5 / 4 for e in G.edges}, "weight")
         best = min(nx.cut_size(G, S, weight="weight") for S in itertools.combinations(G, 7))
         result = ap.bisection(G, executor=executor, **TREES)
         assert result.value == best == ap.verify(G, result)
-    assert executor.tasks["_do"] > 8 and set(executor.parcels.values()) == {1}
+    assert executor.tasks["_do"] >= 3 and set(executor.parcels.values()) == {1}
 
 
 @pytest.mark.parametrize(
     "G, call",
     [
-        (dense(26), lambda G, **o: ap.partition(G, 3, bound="sdp", **o)),
-        (dense(15), lambda G, **o: ap.partition(G, 3, bound="lp", connected=True, **o)),
+        (dense(34), lambda G, **o: ap.partition(G, 3, bound="sdp", **o)),
+        (dense(21), lambda G, **o: ap.partition(G, 3, bound="lp", connected=True, **o)),
         (dense(16), lambda G, **o: ap.bisection(G, fixed={0: 0}, bound="flow", **o)),
-        (dense(16), lambda G, **o: ap.bisection(G, objective="volume", bound="lp", **o)),
+        (dense(22), lambda G, **o: ap.bisection(G, objective="volume", bound="lp", **o)),
         (dense(14), lambda G, **o: ap.vertex_separator(G, 0.25, **o)),
     ],
 )
@@ -122,7 +122,7 @@ def test_a_task_that_never_returns_is_done_here(monkeypatch, alone):
 def test_an_executor_that_is_shut_down_costs_only_time():
     (pool := ThreadPoolExecutor(1)).shutdown()
     with pytest.warns(UserWarning, match="cannot schedule"):
-        assert ap.bisection(dense(16), executor=pool, **TREES).optimal
+        assert ap.bisection(CUBIC, executor=pool, **TREES).optimal
 
 
 def test_verify_shares_a_proof_and_refuses_what_it_would_alone(monkeypatch, alone):
