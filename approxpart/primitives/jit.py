@@ -117,9 +117,9 @@ class _CompileNotice:
         self.depth = max(0, self.depth - 1)
         if not self.depth and self.collected:
             self.collected = False
-            gc.enable()
             with CLOCK:  # the compiler's garbage must not use up a time limit
-                gc.collect(1)
+                gc.collect(0)
+                gc.enable()
 
 
 NOTICE = _CompileNotice()
