@@ -23,7 +23,6 @@ from lp import Progress
 
 SIZE = 0.6  # a cluster's nodes, over the square root of a part's
 LARGEST = 250  # nodes; routing costs in proportion to it
-CLUSTERS = 6000  # about the most that the coarse trees have the time and the memory for
 ROOTS = 2.0  # single nodes, for each edge of the cut
 BYTES_PER_EDGE = 80  # that the flows take, about
 BLENDS = (0.0, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85, 0.97)  # the fine trees' share of the worth
@@ -77,8 +76,7 @@ class MultilevelProver(Prover):
         self._is_cramped = False  # whether the clusters had to shrink to fit the memory
         weights = self._instance.all_weights[self._which]
         self._shares, self._setup_work = weights.floats / float(weights.total or 1), 0
-        size = max(SIZE * (self._cap * self._instance.size) ** 0.5, self._instance.size / CLUSTERS)
-        self._size = int(np.clip(size, 2, LARGEST))
+        self._size = int(np.clip(SIZE * (self._cap * self._instance.size) ** 0.5, 2, LARGEST))
         self._clustering: Clustering | None = None
         self._round_work = effort.MULTILEVEL_ROUND * len(self._instance.tails)
 
