@@ -12,6 +12,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from approxpart.errors import VerificationError
+
 HELD = 4  # parcels that a worker keeps
 PATIENCE = (5.0, 8)  # a task is overdue after these seconds and so many times the longest so far
 
@@ -127,7 +129,8 @@ class Crew:
             self.seconds, self._longest = self.seconds + seconds, max(self._longest, seconds)
         except Exception as error:  # if it is the task's own, it is raised again here
             task.future = None
-            self.report(error)
+            if not isinstance(error, VerificationError):  # which is no fault of the worker's
+                self.report(error)
             return None
         return (outcome,)
 

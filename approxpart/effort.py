@@ -120,11 +120,10 @@ LAST_TRY = 0.88  # the share of the time limit or of the budget at which that en
 # Long runs.
 CHECKPOINT_SECONDS = 60  # between two saves,
 CHECKPOINT_SHARE = 1 / 25  # or more, so that they take at most this share of the time
-RESUMED_FLOORS = (
-    2.0,
-    1.0,
-)  # for the prover that led before, and for trees behind one that restarts
-RESUMED_ROOT = (0.995, 0.25)  # a root runs again to that share of its old bound, or of the time
+RESUMED_FLOOR = 1.0  # for the prover that led before, or for trees behind one that starts again
+# A root runs again to this share of its old bound, or for this share of the time if there are old
+# cases, and for this share if there are none.
+RESUMED_ROOT = (0.995, 0.25, 0.6)
 TASK_WORK = (2_000_000, 60_000_000)  # of the cases in a worker's task, at first and at most
 BROOD = (30_000_000, 16)  # the work of the offspring in a task of the search, and their most
 POLLING = 0.02  # seconds that a step waits for a worker

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lp.engine import Engine
-from lp.ledger import Ledger
+from lp.ledger import Block, Ledger
 from lp.oracle import Steps, Vector
 from lp.solution import Batch
 
@@ -59,15 +59,18 @@ class Packing(Engine):
     def finish(self, *, primal: bool = True) -> None:
         if self._ledger.open.rows:
             self._ledger.close()
-            load, value, rows = self._ledger.packing()
-            self._scale = self._shrink(load, rows) if value > 0 else 0.0
-            self.lower, self.load = value * self._scale, load * self._scale
-            self.own_work += 100_000 + 8 * len(self.costs)
+            self._weigh()
         if primal:
             before = self.work
             self.offer(self.guide, self.oracle.least_ratio(self.guide, self.tolerance / 4))
             self._checked_at, self._check_work = self.work, self.work - before
         self._record()
+
+    def _weigh(self) -> None:
+        load, value, rows = self._ledger.packing()
+        self._scale = self._shrink(load, rows) if value > 0 else 0.0
+        self.lower, self.load = value * self._scale, load * self._scale
+        self.own_work += 100_000 + 8 * len(self.costs)
 
     def batches(self) -> tuple[Batch, ...]:
         return self._ledger.batches(self._scale)
@@ -105,16 +108,19 @@ class Young(Packing):
         """How many times over the rows so far would fill the columns."""
         return 2 * self._head_start + (self._packed / self.lower if self.lower else 0.0)
 
-    def go_on(self, lengths: Vector, fills: float, packed: Sequence[Steps] = ()) -> None:
-        """Before the first step, take up the `lengths` and `fills` of another run, and perhaps the
-        rows that it had `packed`. Without those it must move faster, to pack them anew."""
+    @property
+    def blocks(self) -> Sequence[Block]:
+        """The rows held, as of the last `finish`."""
+        return self._ledger.blocks
+
+    def go_on(self, lengths: Vector, fills: float, blocks: Sequence[Block]) -> None:
+        """Before the first step, take up the `lengths`, `fills` and `blocks` of another run."""
         self.lengths = self.guide = self._normalised(lengths)
-        self._head_start = fills / 2 if packed else max(WARM_FILLS, fills / 4)
-        self._steps = 20
-        for steps in packed:
-            self._ledger.add(steps)
-        if packed:
-            self.finish(primal=False)
+        self._head_start, self._ledger.blocks = fills / 2, list(blocks)
+        self._steps, self._ledger.rows_seen = 100, sum(block.rows for block in blocks)
+        self._ledger.close()
+        self._weigh()
+        self._record()
 
     def _rate(self) -> float:
         return FIRST_RATE / math.sqrt(1 + self.fills / 2)

@@ -16,7 +16,7 @@ from approxpart.checker.bound import next_possible_value
 from approxpart.checker.cases import Walk
 from approxpart.checker.claim import Answer, read_claim
 from approxpart.checker.kinds import as_met, check_certificate
-from approxpart.checker.memory import Memory, Met
+from approxpart.checker.memory import Memory, Met, fingerprint
 from approxpart.checker.problem import Problem, pose
 from approxpart.checker.verify import proven_bound
 from approxpart.errors import CertificateWarning, VerificationError
@@ -71,7 +71,11 @@ class Checker:
         return Walk(self._problem, check_certificate)
 
     def is_for(self, met: Met) -> bool:
-        return (met.rule, met.size) == (self.rule, self._problem.instance.size)
+        return met.rule == self.rule and met.graph == self._fingerprint
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        return fingerprint(self._problem.instance)
 
     def meet(self, certificate: Any) -> Met:
         return as_met(self._problem, certificate, check_certificate(self._problem, certificate))

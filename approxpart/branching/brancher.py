@@ -49,30 +49,33 @@ class Brancher(Prover):
         self._checked_work = 0  # of the search, that the checker has seen the proof of
         self._finished: Any = None  # the last certificate that it gave
         self._earlier = Earlier(root, context)
-        # Whether the root has given way to the cases, for another reason than the end of the time.
+        # Whether the root has given way to the cases, other than for a last try as it still rose.
         self._is_for_good = self._earlier.was_for_good
-        if (start := self._earlier.start) is not None and self._earlier.has_trees:
-            self._looked = start.looked
+        if (start := self._earlier.start) is not None:
+            self._looked, self._gain = start.looked, start.gain
         if self._earlier.cases is not None:
             self._tried = self._earlier.cases
         context.long_run.branchers.add(self)
 
     def warm_start(self, shown: Sequence[Any] | None) -> WarmStart | None:
-        """Given the certificates that a result has `shown`, it adds what those would lose: its
-        cases or, while it has none for good, its trees."""
+        """It adds its cases if they are not among the certificates that a result has `shown`."""
         root, search = self.root, self._search
         if not isinstance(root, TreeProver) or (state := root.state()) is None:
             return self._earlier.start
-        proof = None
-        if shown is not None:
-            is_shown = any(each is self._finished for each in shown)
-            if self._is_for_good:
-                proof = None if is_shown else self.finish().certificate
-            elif not is_shown or (self._tried and self._finished is self._tried[0]):
-                proof = root.finish().certificate
+        is_lost = shown is not None and not any(each is self._finished for each in shown)
+        proof = self.finish().certificate if is_lost and self.holds_cases else None
+        proof = proof if isinstance(proof, BranchingProof) else None
         lp_work = float(search.allowed) if isinstance(search, TwoWaySearch) else 0.0
-        branching = self._looked, self._is_for_good, lp_work
-        return WarmStart(self._earlier.name, *state, root.history, *branching, proof)
+        return WarmStart(
+            self._earlier.name,
+            *state,
+            history=root.history,
+            looked=self._looked,
+            gain=float(self._gain),
+            is_branching=self._is_for_good,
+            lp_work=lp_work,
+            proof=proof,
+        )
 
     @cached_property
     def _cases(self) -> Cases:
@@ -98,6 +101,8 @@ class Brancher(Prover):
         root = self.root
         due = max(2 * self._looked[0], root.useful_work(self._context.budget) / 16)
         if self._search is not None:
+            if self._allowance < math.inf and self._context.keeps_cases and self._is_late():
+                self._hand_over(self._search)  # or every slice might end in the same trial
             self._branch(self._search)
         elif self._incumbent is None:
             root.step()
@@ -151,7 +156,7 @@ class Brancher(Prover):
     def _hand_over(self, search: CaseSearch) -> None:
         """The search goes on to the end of the call, with any workers."""
         self._allowance = math.inf
-        self._is_for_good |= not self._is_late() or bool(self.root.status)
+        self._is_for_good |= not self._is_late() or bool(self.root.status) or self._is_converging()
         if (crew := self._context.long_run.crew) is not None:
             search.delegate = Dispatcher(search, crew).run()
 
@@ -206,12 +211,11 @@ class Brancher(Prover):
     def floor(self) -> float:
         """A resumed run favours what it can build on. Where no relaxation with cases leads, the
         trees may still be far behind, but only they gain from one slice to the next."""
-        if self.leads:
-            return effort.RESUMED_FLOORS[0]
-        if self._context.exact and self._earlier.start is not None:
-            is_led = any(other.leads for other in self._context.long_run.branchers)
-            return self.root.floor if is_led else effort.RESUMED_FLOORS[1]
-        return self.root.floor
+        is_resumed = self._context.exact and self._earlier.start is not None
+        is_led = is_resumed and any(other.leads for other in self._context.long_run.branchers)
+        return (
+            effort.RESUMED_FLOOR if self.leads or (is_resumed and not is_led) else self.root.floor
+        )
 
     @property
     def leads(self) -> bool:

@@ -8,11 +8,10 @@ from approxpart import effort
 from approxpart.bounds.context import Context
 from approxpart.bounds.prover import Prover
 from approxpart.bounds.trees.prover import TreeProver
-from approxpart.bounds.trees.warm import Packed, is_sound
+from approxpart.bounds.trees.warm import is_sound
 from approxpart.branching.nodes import InheritedBound
 from approxpart.certificates.branching import BranchingProof
 from approxpart.certificates.derived import DerivedProof
-from approxpart.certificates.packing import TreePacking
 from approxpart.checker.memory import Met
 from approxpart.errors import VerificationError
 from approxpart.primitives.arrays import Array
@@ -36,9 +35,8 @@ class Earlier:
         if self.start is not None and self.start.proof is not None:
             with contextlib.suppress(VerificationError):
                 self._take(context.checker.meet(self.start.proof))
-        self.has_trees = False
-        if self.start is not None and isinstance(root, TreeProver):
-            self.has_trees = root.go_on(self.start, self._packed())
+        if self.start is not None and not (isinstance(root, TreeProver) and root.go_on(self.start)):
+            self.start = None
         is_trial = self.start is not None and not self.start.is_branching
         self.was_for_good = self.cases is not None and not is_trial
 
@@ -65,27 +63,24 @@ class Earlier:
             self._best = InheritedBound(value, unused, None, certificate)
         return worth > 0
 
-    def _packed(self) -> Packed | None:
-        """Only the plain trees can go on packing beside those of a certificate."""
-        best, root = self._best, self._root
-        if type(root) is TreeProver and best is not None and isinstance(best.packing, TreePacking):
-            return Packed(best.packing, Fraction(best.value), root.instance.prices - best.unused)
-        return None
-
     def is_due(self) -> bool:
         """Whether the cases should go on. They need a root that is near the old one, to start
-        their own relaxations from."""
-        if not self.was_for_good or self._best is None or not self._root.bound:
+        their own relaxations from. They also take over from a root that must start again in each
+        slice, and is not getting further than before."""
+        if self._best is None or not self._root.bound:
             return False
-        near, share = effort.RESUMED_ROOT
-        return self._root.bound >= near * self._best.value or self._context.used >= share
+        (near, early, late), used = effort.RESUMED_ROOT, self._context.used
+        if self.was_for_good:
+            return self._root.bound >= near * self._best.value or used >= early
+        is_stuck = self._context.exact and self._root.bound <= self._best.value * (1 + 1e-4)
+        return is_stuck and used >= late
 
     def begin(self, inherited: InheritedBound) -> tuple[InheritedBound, BranchingProof | None]:
         """The better of the two roots, and any cases to graft on it.
 
         Those of a trial are left out once the root has risen, or each slice would add a root.
         """
-        if self._best is not None and inherited.value <= self._best.value * (1 + 1e-6):
+        if self._best is not None and inherited.value <= self._best.value * (1 + 1e-4):
             inherited = self._best._replace(start=inherited.start)
         if self.cases is None:
             return inherited, None

@@ -18,7 +18,7 @@ from approxpart.checker.derived import check_derived
 from approxpart.checker.even import check_even
 from approxpart.checker.fields import items, require
 from approxpart.checker.listed import check_listed
-from approxpart.checker.memory import Met
+from approxpart.checker.memory import Met, fingerprint
 from approxpart.checker.multilevel import check_multilevel
 from approxpart.checker.one_part import check_one_part
 from approxpart.checker.overload import check_overloaded
@@ -49,8 +49,8 @@ CHECKERS: dict[type, Callable[[Problem, Any, Check], Checked]] = {
 
 
 def as_met(problem: Problem, certificate: Any, checked: Checked) -> Met:
-    instance = problem.instance
-    return Met(problem.rule, instance.size, certificate, checked.bound, checked.unused(instance))
+    graph, unused = fingerprint(problem.instance), checked.unused(problem.instance)
+    return Met(problem.rule, graph, certificate, checked.bound, unused)
 
 
 def check_certificate(problem: Problem, certificate: Any) -> Checked:

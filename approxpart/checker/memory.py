@@ -1,11 +1,14 @@
 """What one call's checker has valued before, so that a growing proof is not checked again whole."""
 
+import dataclasses
 import hashlib
 import pickle
 import weakref
 from collections.abc import Callable, Hashable
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
 
 from approxpart.graph.instance import Instance
 from approxpart.primitives.arrays import Array
@@ -15,10 +18,10 @@ Value = TypeVar("Value")
 
 
 class Met(NamedTuple):
-    """A certificate that proves `bound` under `rule`, on some graph of `size` nodes."""
+    """A certificate that proves `bound` under `rule`, on the graph with that `fingerprint`."""
 
     rule: Rule
-    size: int
+    graph: str
     certificate: Any
     bound: Fraction
     unused: Array
@@ -42,9 +45,17 @@ class Memory:
         return value
 
 
+def fingerprint(instance: Instance) -> str:
+    """It tells graphs apart as far as floats do, on any machine and in any order of the edges."""
+    nets = instance.tables.nets
+    ends = instance.edges[1:3] if nets is None else nets
+    arrays = *ends, instance.prices, *(weights.floats for weights in instance.all_weights)
+    return hashlib.sha256(np.concatenate(arrays, dtype="<f8").tobytes()).hexdigest()
+
+
 def digest(instance: Instance, rule: Rule) -> bytes:
-    """Equal only for the same graph and rule."""
+    """Equal only for exactly the same graph and rule, as a remembered bound needs."""
     graph = instance.directed, instance.tails, instance.heads, instance.tables.nets
     weights = [weights.values for weights in instance.all_weights]
-    data = repr(rule), graph, instance.capacities, instance.node_costs, weights
+    data = repr(dataclasses.astuple(rule)), graph, instance.capacities, instance.node_costs, weights
     return hashlib.sha256(pickle.dumps(data)).digest()

@@ -1,7 +1,6 @@
 """Results of a run in progress: those that it goes on from, its checkpoints, and that of Ctrl-C."""
 
 import contextlib
-import hashlib
 import importlib
 import os
 import warnings
@@ -15,14 +14,11 @@ from approxpart import effort
 from approxpart.bounds.checking import CheckedProof
 from approxpart.bounds.context import Context
 from approxpart.bounds.long_run import LongRun
-from approxpart.certificates.branching import BranchingProof
 from approxpart.certificates.derived import DerivedProof
-from approxpart.certificates.overload import OverloadedPacking
 from approxpart.certificates.restart import Restart, WarmStart
-from approxpart.checker.memory import Memory
+from approxpart.checker.memory import Memory, fingerprint
 from approxpart.crew import Crew
 from approxpart.errors import VerificationError
-from approxpart.graph.instance import Instance
 from approxpart.primitives.arrays import Array
 from approxpart.primitives.atomic import check_writable
 from approxpart.primitives.shelf import Shelf
@@ -43,8 +39,7 @@ def open_long_run(options: LongOptions) -> LongRun:
     if not any(options.given.values()):
         return LongRun()
     path, crew = _path(options), None if options.executor is None else Crew(options.executor)
-    shelf = Shelf(path.resolve().parent) if path else Shelf(None) if crew else None
-    return LongRun(Memory(), crew, shelf)
+    return LongRun(Memory(), crew, Shelf(path.resolve().parent if path else None))
 
 
 def _path(options: LongOptions) -> Path | None:
@@ -55,24 +50,6 @@ def _path(options: LongOptions) -> Path | None:
     if (path := Path(options.checkpoint)).exists() and not path.is_file():
         raise ValueError(f"the checkpoint {path} is not a file")
     return path
-
-
-def _digest(instance: Instance) -> str:
-    """It does not depend on the machine, nor on the order of a graph's edges."""
-    nets = instance.tables.nets
-    ends = instance.edges[1:3] if nets is None else nets
-    arrays = *ends, instance.prices, *(weights.floats for weights in instance.all_weights)
-    return hashlib.sha256(np.concatenate(arrays, dtype="<f8").tobytes()).hexdigest()
-
-
-def _within(certificate: Any) -> list[Any]:
-    """It, and the certificates that it only wraps."""
-    inner = list(certificate.proofs) if isinstance(certificate, DerivedProof) else []
-    if isinstance(certificate, BranchingProof) and len(certificate.branches) == 1:
-        inner = list(certificate.packings)
-    elif isinstance(certificate, OverloadedPacking):
-        inner = [certificate.packing]
-    return [certificate, *(each for proof in inner for each in _within(proof))]
 
 
 class Keeper:
@@ -99,12 +76,17 @@ class Keeper:
             if self._path.exists():
                 self._read(self._path)
             check_writable(self._path)
+            original = problem.derivation.original
+            has_nets = original.tables.net_names is not None
+            _archive().check_names(
+                original.nodes, original.name_edges(slice(None)) if has_nets else ()
+            )
 
     def _read(self, path: Path) -> None:
         is_large = path.stat().st_size > self._context.settings.memory_limit * 3 // 4
         result = _archive().read(path, self._context.long_run.shelf if is_large else None)
         restart = getattr(result, "restart", None)
-        if restart and restart.graph != _digest(self._problem.derivation.original):
+        if restart and restart.graph != fingerprint(self._problem.derivation.original):
             raise ValueError(f"the checkpoint {path} is for another graph, or other weights")
         self._take_up(result, f"the checkpoint {path}")
         problem, settled = self._problem, self._settled
@@ -147,15 +129,18 @@ class Keeper:
 
     def result(self, labels: Array, proof: CheckedProof) -> Partition:
         context = self._context
+        if self.proofs:  # a stranger's warm start must not reach a bound that is not checked
+            proof = proof._replace(lower_bound=proof.checkable_bound)
         result = assemble(self._problem, labels, proof, context.run, self._method)
         if not self._is_long and (result.optimal or not context.exact):
             return result
-        shown = _within(result.certificate) if self._is_long else None
+        inner = result.certificate.proofs if isinstance(result.certificate, DerivedProof) else ()
+        shown = (result.certificate, *inner) if self._is_long else None
         branchers = () if result.optimal else context.long_run.branchers
         starts = sorted(
             filter(None, (b.warm_start(shown) for b in branchers)), key=lambda s: s.name
         )
-        graph = _digest(self._problem.derivation.original)
+        graph = fingerprint(self._problem.derivation.original)
         return replace(result, restart=Restart(graph, tuple(starts)))
 
     def _so_far(self, scheduler: Scheduler, proof: CheckedProof) -> Partition:

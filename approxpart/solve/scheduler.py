@@ -39,7 +39,14 @@ class _Account:
 
     @property
     def closing_seconds(self) -> float:
-        return self.task.closing_work / self.rate if isinstance(self.task, Prover) else 0.0
+        """A resumed prover has much to close, before its steps have shown its rate."""
+        if not isinstance(self.task, Prover):
+            return 0.0
+        unseen = max(0, self.task.work - self.work)
+        seconds = self.spent + unseen / effort.WORK_PER_SECOND
+        return self.task.closing_work * (
+            seconds / (self.work + unseen) if seconds else 1 / self.rate
+        )
 
 
 class Scheduler:

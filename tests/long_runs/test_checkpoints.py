@@ -15,6 +15,7 @@ import pytest
 
 import approxpart as ap
 from approxpart import effort
+from approxpart.bounds import checking
 from approxpart.certificates.restart import Restart
 from approxpart.cli import main
 from approxpart.io.saved import archive
@@ -30,8 +31,8 @@ def dense(size):
 
 
 CALLS = {
-    "halves": (CUBIC, lambda G, **o: ap.bisection(G, **TREES, **o)),
-    "semidefinite": (dense(34), lambda G, **o: ap.partition(G, 3, bound="sdp", **EXACT, **o)),
+    "halves": (CUBIC, lambda G, **o: ap.bisection(G, solver="young", **TREES, **o)),
+    "semidefinite": (dense(30), lambda G, **o: ap.partition(G, 4, bound="sdp", **EXACT, **o)),
     "three parts": (dense(21), lambda G, **o: ap.partition(G, 3, **TREES, **o)),
     "flows": (dense(16), lambda G, **o: ap.bisection(G, fixed={0: 0}, bound="flow", **EXACT, **o)),
     "nets": (dense(22), lambda G, **o: ap.bisection(G, objective="volume", **TREES, **o)),
@@ -157,6 +158,24 @@ def test_bad_options_are_refused_before_any_work(stop_after, tmp_path):
     assert stop_after(None) == 0 and not list(tmp_path.iterdir())
 
 
+def test_nodes_that_cannot_be_saved_are_refused_at_once(stop_after, tmp_path):
+    with pytest.raises(ValueError, match="cannot save"):
+        ap.bisection(nx.path_graph([object() for _ in range(4)]), checkpoint=tmp_path / "run.zip")
+    assert stop_after(None) == 0
+
+
+def test_a_proof_about_the_nets_model_is_not_taken_for_one_about_the_nets():
+    """With no star and with tight limits, both have the same nodes and the same rule."""
+    rng = np.random.default_rng(1)
+    H = ap.Hypergraph([rng.choice(16, 3, False) for _ in range(40)], nodes=range(16))
+    rule = {"k": 2, "min_weight": 8, "max_weight": 8, "bound": "lp"}
+    first = ap.partition(H, effort="fast", **rule)
+    recipe = replace(first.certificate.recipe, weights=1.5 * first.certificate.recipe.weights)
+    first = replace(first, certificate=replace(first.certificate, recipe=recipe), restart=None)
+    first = replace(first, lower_bound=0, status="done")
+    assert ap.partition(H, method="exact", resume=first, **rule).optimal
+
+
 def test_certify_does_not_overwrite_a_better_partition(tmp_path):
     G, path = nx.cycle_graph(8), tmp_path / "run.zip"
     ap.bisection(G, checkpoint=path)
@@ -174,6 +193,17 @@ def test_a_forged_warm_start_changes_no_bound(lengths, stop_after):
     forged = replace(start, lengths=np.where(start.lengths > 1, lengths, 1.0), fills=1e9)
     first = replace(first, restart=Restart(first.restart.graph, (forged,)))
     assert ap.verify(G, ap.bisection(G, resume=first, **TREES)) == best
+
+
+def test_forged_trees_in_a_warm_start_prove_nothing(monkeypatch, stop_after):
+    monkeypatch.setattr(checking, "STRICT", False)
+    stop_after(20)
+    first = interrupted(ap.bisection, CUBIC, **TREES)
+    (start,) = first.restart.starts
+    forged = replace(start, blocks=tuple(replace(b, value=3 * b.value) for b in start.blocks))
+    first = replace(first, restart=Restart(first.restart.graph, (forged,)))
+    result = ap.bisection(CUBIC, resume=first, memory_limit=2**16, **TREES)
+    assert first.lower_bound <= result.lower_bound == ap.verify(CUBIC, result)
 
 
 def test_a_full_disk_leaves_the_previous_checkpoint_and_the_run_goes_on(

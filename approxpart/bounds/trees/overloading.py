@@ -6,7 +6,6 @@ from approxpart.bounds.overload import best_scale
 from approxpart.bounds.prover import Proof, Prover, Start, Wrapper
 from approxpart.bounds.trees.prover import TreeProver
 from approxpart.certificates.overload import OverloadedPacking
-from approxpart.certificates.packing import TreePacking
 from approxpart.primitives.arrays import Array
 
 
@@ -54,7 +53,5 @@ class Overloading(Wrapper):
         proof, round_up = self._prover.finish(), self._trees.instance.round_up
         if round_up(self.bound) <= round_up(proof.lower) or self._raised <= proof.lower:
             return proof
-        is_trees = isinstance(proof.certificate, TreePacking)
-        packing = proof.certificate if is_trees else self._trees.certificate()
-        certificate = OverloadedPacking(packing, self._factor)
+        certificate = OverloadedPacking(self._trees.certificate(), self._factor)
         return Proof(self._raised, self._raised, certificate, *proof[3:])

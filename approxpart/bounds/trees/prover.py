@@ -9,11 +9,10 @@ from approxpart import effort
 from approxpart.bounds.context import SharedPacking
 from approxpart.bounds.prover import Proof, Prover, Start, further_gain, recent_gain
 from approxpart.bounds.trees.layout import Measure
-from approxpart.bounds.trees.network import parent_table
 from approxpart.bounds.trees.relaxation import Relaxation, Settings
-from approxpart.bounds.trees.warm import Packed, as_steps
+from approxpart.bounds.trees.warm import fits, restored, stored
 from approxpart.certificates.packing import TreePacking
-from approxpart.certificates.restart import WarmStart
+from approxpart.certificates.restart import TreeBlock, WarmStart
 from approxpart.graph.instance import Instance
 from approxpart.graph.sweep import metric_graph, random_order, split_order
 from approxpart.primitives.arrays import Array
@@ -88,27 +87,23 @@ class TreeProver(Relaxation, Prover):
         self.update()
         return self.proof()
 
-    def state(self) -> tuple[Array, float] | None:
-        """The lengths and the fills of its packing engine, if that has begun."""
+    def state(self) -> tuple[Array, float, tuple[TreeBlock, ...]] | None:
+        """The lengths, the fills and the blocks of its packing engine, if that has any."""
         engine = self._engines[0] if self._engines else None
-        return (engine.lengths, engine.fills) if isinstance(engine, Young) and self.lower else None
+        if not isinstance(engine, Young) or not engine.blocks:
+            return None
+        return engine.lengths, engine.fills, tuple(map(stored, engine.blocks))
 
-    def go_on(self, start: WarmStart, packed: Packed | None) -> bool:
-        """Take up an earlier state, before any step. True if its trees came along too."""
+    def go_on(self, start: WarmStart) -> bool:
+        """Take up an earlier state before any step, unless it is that of another LP."""
         engine = self._engines[0] if self._engines else None
-        if not isinstance(engine, Young) or start.lengths.shape != self._costs.shape:
+        if not isinstance(engine, Young) or not (start.history and start.blocks):
             return False
-        table = parent_table(self._oracle.network)
-        if packed is None or not all(
-            map(np.array_equal, (self._order, *table), (packed.trees.order, *packed.trees.table))
-        ):
-            engine.go_on(start.lengths, start.fills)
+        if not fits(start, self._oracle.network, len(self._costs), self._oracle.demand.caps.shape):
             return False
-        engine.go_on(start.lengths, start.fills, as_steps(packed, self._columns))
-        self._history = [Progress(0.0, *at[1:3], math.inf) for at in start.history]
-        self._spent = [
-            start.history[-1].work // len(self._spent) if start.history else 0 for _ in self._spent
-        ]
+        engine.go_on(start.lengths, start.fills, list(map(restored, start.blocks)))
+        self._history = [Progress(0.0, at.work, at.lower_bound, math.inf) for at in start.history]
+        self._spent = [start.history[-1].work // len(self._spent)] * len(self._spent)
         self._note()
         return True
 

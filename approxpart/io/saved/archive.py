@@ -4,7 +4,7 @@ import json
 import math
 import os
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -110,6 +110,11 @@ def read(path: str | os.PathLike[str], shelf: Shelf | None) -> Any:
         f"{path} has format version {index['version']}, and this release reads versions up to "
         f"{VERSION}: upgrade approxpart"
     )
+
+
+def check_names(nodes: Sequence[Hashable], nets: Sequence[Hashable]) -> None:
+    """Raise what `save` would for a result with these nodes and names of nets."""
+    Writer().value((() if isinstance(nodes, range) else tuple(nodes), tuple(nets)))
 
 
 def _write_array(member: Any, blocks: Sequence[Array]) -> None:

@@ -31,7 +31,7 @@ from approxpart.certificates.multilevel import MultilevelProof
 from approxpart.certificates.one_part import OnePartProof, PartCases
 from approxpart.certificates.overload import OverloadedPacking
 from approxpart.certificates.packing import Chunk, TreePacking
-from approxpart.certificates.restart import Restart, WarmStart
+from approxpart.certificates.restart import Restart, TreeBlock, WarmStart
 from approxpart.certificates.semidefinite import SemidefiniteProof
 from approxpart.certificates.small_side import SmallSideProof, WeightRange
 from approxpart.certificates.sparsity import SparsityProof
@@ -63,7 +63,7 @@ RECORDS: dict[str, Any] = {
         *(Repartition, FlowProof, MultilevelProof, SmallSideProof, SparsityProof),
         *(WeightRange, WeightLimits, Migration, Links, DerivedProof, Untying, NetModel),
         *(Binning, NodeNets, Symmetrising, SideWeights, Window, EvenPacking),
-        *(OnePartProof, PartCases, OverloadedPacking, Restart, WarmStart),
+        *(OnePartProof, PartCases, OverloadedPacking, Restart, WarmStart, TreeBlock),
         *(SizeRule, PieceRule, RatioRule, Subset),
         *(parametric.ParametricCut, parametric.Breakpoint, parametric.MinCutCurve),
         *(parametric.Constraint, parametric.ParametricMaximum, parametric.Reinforcement),
