@@ -82,7 +82,7 @@ def test_coarsening_keeps_the_thin_places_of_a_geometric_graph():
     graph = build_adjacency(Edges(4000, tails, heads, np.ones(len(tails))), np.ones(4000, np.int64))
     A = matrix_of(graph)
     is_thin = (A @ A)[tails, heads] == 0
-    style, state = draw_style(4000, False, 4000, rng, False), np.ones(1, np.uint64)
+    style, state = draw_style(False, 4000, rng, False), np.ones(1, np.uint64)
     coarse = np.arange(4000)
     while step := coarsen(style, 400, state, graph, np.zeros(len(graph.weight), np.int32)):
         graph, coarse = step[0], step[1][coarse]

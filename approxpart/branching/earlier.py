@@ -1,6 +1,7 @@
 """What an earlier run left for one relaxation: a warm start, its trees, and a tree of cases."""
 
 import contextlib
+import hashlib
 from fractions import Fraction
 from typing import Any
 
@@ -26,7 +27,8 @@ class Earlier:
 
     def __init__(self, root: Prover, context: Context) -> None:
         self._root, self._context, long_run = root, context, context.long_run
-        self.name = f"{type(root).__name__} for {context.checker.rule.describe()}"
+        rule = hashlib.sha256(repr(context.checker.rule).encode(errors="replace")).hexdigest()
+        self.name = f"{type(root).__name__} {rule[:16]}"
         starts = (start for start in long_run.starts if start.name == self.name)
         self.start = next(filter(is_sound, starts), None)
         self.cases: tuple[BranchingProof, Fraction] | None = None

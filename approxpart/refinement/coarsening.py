@@ -27,9 +27,7 @@ class Style(NamedTuple):
     rounds: int = SOCIAL_ROUNDS[1]
 
 
-def draw_style(
-    size: int, social: bool, max_weight: int, rng: np.random.Generator, varied: bool
-) -> Style:
+def draw_style(social: bool, max_weight: int, rng: np.random.Generator, varied: bool) -> Style:
     """Damped clusters end at a graph's thin places, which pairs cross as readily as any other edge.
     Pairs add variety, for which a first try has no time."""
     noise, draw = float(rng.choice([0.01, 0.3, 1.0])), rng.random()

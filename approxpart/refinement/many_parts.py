@@ -92,7 +92,7 @@ class ManyParts(Scheme):
         side = int(slots[0] if labels is None else labels[self.limits.apart[0]])
         typical = min(int(self.limits.high.min()), 2 * self.total // self.count + 1)
         heaviest = int(typical / rng.uniform(6, 24)) + 1
-        style = draw_style(self.size, self._is_social, heaviest, rng, self.sweeps.is_varied)
+        style = draw_style(self._is_social, heaviest, rng, self.sweeps.is_varied)
         start: Callable[[Level], Array]
         start, enough = partial(self._first_partition, slots, rng), NODES_PER_PART * len(slots)
         if labels is not None:

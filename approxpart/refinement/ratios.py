@@ -37,9 +37,7 @@ class RatioCuts(Scheme):
     def plan(self, labels: Array | None, rng: np.random.Generator) -> Plan:
         weight = self.graph.weight
         lighter = weight.sum() / 2 if labels is None else np.bincount(labels, weight, 2).min()
-        style = draw_style(
-            len(weight), self._is_social, int(lighter / rng.uniform(2, 20)) + 1, rng, True
-        )
+        style = draw_style(self._is_social, int(lighter / rng.uniform(2, 20)) + 1, rng, True)
         coarsener = partial(coarsen, style, int(rng.integers(*COARSEST)), new_state(rng))
         finest = Level(self.graph, Limits(weight[:0], weight[:0], 1))
         return Plan(finest, coarsener, partial(self._start, rng), [self._refine])

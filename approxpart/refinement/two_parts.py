@@ -70,7 +70,7 @@ class TwoParts(Scheme):
         mover, is_varied = new_mover(self.size, new_state(rng)), self.sweeps.is_varied
         finest = self._finest(int(rng.integers(2)) if labels is None else self._first_side(labels))
         heaviest = int(max(0, min(self.high, self.total - self.low)) / rng.uniform(3, 20)) + 1
-        style = draw_style(self.size, self._is_social, heaviest, rng, is_varied)
+        style = draw_style(self._is_social, heaviest, rng, is_varied)
         annealer, is_first_social = None, self._is_social and not is_varied
         if self.exact and self.size > SMALL and (is_first_social or rng.random() < 0.5):
             annealer = self.sweeps.annealer(self._is_social, SMALL, rng, self.run)

@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib
+import math
 import os
 import warnings
 from dataclasses import replace
@@ -70,17 +71,16 @@ class Keeper:
         self._path, self._settled = _path(options), settled
         self._is_long = any(options.given.values())
         self.answers, self.proofs = list[Array](), list[CheckedProof]()
+        self._alive: list[Any] = []  # the branchers, whose warm starts outlast the scheduler
         if options.resume is not None:
             self._take_up(options.resume, "the result to resume")
         if self._path is not None:
             if self._path.exists():
                 self._read(self._path)
             check_writable(self._path)
-            original = problem.derivation.original
-            has_nets = original.tables.net_names is not None
-            _archive().check_names(
-                original.nodes, original.name_edges(slice(None)) if has_nets else ()
-            )
+            tables = problem.derivation.original.tables
+            nets = () if tables.net_names is None else tables.net_names.names
+            _archive().check_names(tables.nodes, nets)
 
     def _read(self, path: Path) -> None:
         is_large = path.stat().st_size > self._context.settings.memory_limit * 3 // 4
@@ -115,17 +115,21 @@ class Keeper:
 
     def run(self, scheduler: Scheduler) -> None:
         """Run `scheduler` to its end, with a checkpoint now and then."""
-        run, pause = self._context.run, float(effort.CHECKPOINT_SECONDS)
+        run, due = self._context.run, math.inf
+        pause: float = effort.CHECKPOINT_SECONDS
+
+        def is_due() -> bool:
+            return run.seconds >= due
+
         while True:
-            due = run.seconds + pause if self._path else np.inf
-            scheduler.run(until=lambda due=due: run.seconds >= due)  # type: ignore[misc]
+            due = run.seconds + pause if self._path else math.inf
+            scheduler.run(until=is_due)
             if (started := run.seconds) < due:
-                self._provers = list(self._context.long_run.branchers)  # which are held weakly
+                self._alive = list(self._context.long_run.branchers)
                 return
             self.save(self._so_far(scheduler, scheduler.finish()))
-            pause = max(
-                effort.CHECKPOINT_SECONDS, (run.seconds - started) / effort.CHECKPOINT_SHARE
-            )
+            affordable = (run.seconds - started) / effort.CHECKPOINT_SHARE
+            pause = max(effort.CHECKPOINT_SECONDS, affordable)
 
     def result(self, labels: Array, proof: CheckedProof) -> Partition:
         context = self._context

@@ -42,7 +42,12 @@ class Source(NamedTuple):
 def solve(problem: Problem, request: Request, source: Source) -> Partition:
     """The best answer that the request's effort finds, with the checker's bound."""
     keeper, labels, proof = _solved(problem, request, source)
-    keeper.save(result := source.vouch(keeper.result(labels, proof)))
+    result = source.vouch(keeper.result(labels, proof))
+    try:
+        keeper.save(result)
+    except KeyboardInterrupt as interrupt:
+        vars(interrupt)["result"] = result
+        raise
     return result
 
 

@@ -140,7 +140,7 @@ def test_no_weights_of_a_model_prove_more_than_the_optimum(k, objective, clique_
         weights = rng.uniform(0.8, 1, len(edges)) * 2 * scale / len(edges)
         graph.add_weighted_edges_from((*edge, weight) for edge, weight in zip(edges, weights))
         node_weight = [node < 7 for node in graph]
-        result = ap.partition(H, k, objective=objective, **options, bound=False)
+        result = ap.partition(H, k, objective=objective, **options, bound=False, effort="fast")
         reached = {"min_weight": max(1, 7 - (k - 1) * -(-7 // k))} | options
         inner = ap.partition(graph, k, method="exact", node_weight=node_weight, **reached)
         proof = ap.DerivedProof(ap.NetModel(clique_pins, weights), (inner.certificate,))
