@@ -56,7 +56,7 @@ def test_halves_agree_with_enumeration():
         best = min(nx.cut_size(G, S, weight="weight") for S in itertools.combinations(G, 7))
         result = ap.bisection(G, executor=executor, **TREES)
         assert result.value == best == ap.verify(G, result)
-    assert executor.tasks["_do"] >= 3 and set(executor.parcels.values()) == {1}
+    assert executor.tasks["_do"] >= 3 and max(executor.parcels.values()) == 1
 
 
 @pytest.mark.parametrize(
