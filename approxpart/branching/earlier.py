@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from approxpart import effort
@@ -10,6 +11,7 @@ from approxpart.bounds.context import Context
 from approxpart.bounds.prover import Prover
 from approxpart.bounds.trees.prover import TreeProver
 from approxpart.bounds.trees.warm import is_sound
+from approxpart.branching.grafting import inherited_from
 from approxpart.branching.nodes import InheritedBound
 from approxpart.certificates.branching import BranchingProof
 from approxpart.certificates.derived import DerivedProof
@@ -27,8 +29,6 @@ class Earlier:
 
     def __init__(self, root: Prover, context: Context) -> None:
         self._root, self._context, long_run = root, context, context.long_run
-        rule = hashlib.sha256(repr(context.checker.rule).encode(errors="replace")).hexdigest()
-        self.name = f"{type(root).__name__} {rule[:16]}"
         starts = (start for start in long_run.starts if start.name == self.name)
         self.start = next(filter(is_sound, starts), None)
         self.cases: tuple[BranchingProof, Fraction] | None = None
@@ -41,6 +41,12 @@ class Earlier:
             self.start = None
         is_trial = self.start is not None and not self.start.is_branching
         self.was_for_good = self.cases is not None and not is_trial
+
+    @cached_property
+    def name(self) -> str:
+        """That of its warm start. A call that neither resumes nor leaves one does not need it."""
+        rule = repr(self._context.checker.rule).encode(errors="replace")
+        return f"{type(self._root).__name__} {hashlib.sha256(rule).hexdigest()[:16]}"
 
     def _take(self, met: Met) -> bool:
         """True if the proof rests on the root's kind of relaxation."""
@@ -60,9 +66,9 @@ class Earlier:
         return type(certificate.proofs[0] if is_model else certificate) is self._root.proof_kind
 
     def _take_root(self, certificate: Any, worth: Fraction, unused: Array) -> bool:
-        if (value := float(worth) * (1 - 1e-12)) > (self._best.value if self._best else 0):
-            unused = self._context.checker.per_price(unused)
-            self._best = InheritedBound(value, unused, None, certificate)
+        root = inherited_from(self._context.checker, certificate, worth, unused)
+        if root.value > (self._best.value if self._best else 0):
+            self._best = root
         return worth > 0
 
     def is_due(self) -> bool:

@@ -7,17 +7,20 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from approxpart import effort
+from approxpart.bounds.checking import Checker
 from approxpart.branching.nodes import Base, Choice, InheritedBound, Open, Piece
 from approxpart.branching.record import Case, Evidence, Routed
 from approxpart.branching.routing import Routing
 from approxpart.branching.search import CaseSearch
 from approxpart.certificates.branching import LEAF, CaseFlow
 from approxpart.checker.cases import Standing, Tree
+from approxpart.primitives.arrays import Array
 from approxpart.rules.constraint import FREE
 
 NO_LABELS = np.zeros(0, np.int32)
@@ -27,6 +30,13 @@ INHERITED = -1  # the witness of a bound that the subtree's first case had befor
 class _Valued(NamedTuple):
     node: int
     standing: Standing  # without labels, unless they leave nothing free
+
+
+def inherited_from(
+    checker: Checker, packing: Any, worth: Fraction, unused: Array, start: Any = None
+) -> InheritedBound:
+    """A packing that the checker has valued, in the search's terms."""
+    return InheritedBound(float(worth) * (1 - 1e-12), checker.per_price(unused), start, packing)
 
 
 def graft(search: CaseSearch, top: Open, piece: Piece, *, is_lp: bool = False) -> None:
@@ -101,9 +111,7 @@ class _Joiner:
             worth, unused = standing.above[place]
             # The first case of an earlier run may have a better root now.
             if self._piece.work or case or worth > inherited.value:
-                value = float(worth) * (1 - 1e-12)
-                inherited = InheritedBound(value, checker.per_price(unused), start, packing)
-                has_lp = True
+                inherited, has_lp = inherited_from(checker, packing, worth, unused, start), True
         for flow in tree.flows.get(case, ()):
             routed = Routed(Routing(0, *flow[2:]), self._packings[flow.packing])
             record.attach(choice.case, self._routed.setdefault(id(flow), routed))

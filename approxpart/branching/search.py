@@ -134,9 +134,7 @@ class CaseSearch(ABC):
 
     def do(self, errand: Errand, target: float, work: float) -> Piece:
         """On a worker: search below the errand's case until that much work is done."""
-        stand_in = errand.inherited._replace(packing=no_proof(0))
-        opened, before = self.begin(stand_in, errand.labels), self.work
-        self.target = target
+        opened, before = self._begin_errand(errand, target), self.work
         self.queue(opened._replace(bound=errand.bound, streak=errand.streak, sides=errand.sides))
         while not self.over and (self.work - before < work or self._present < math.inf):
             self.step()
@@ -147,6 +145,12 @@ class CaseSearch(ABC):
             for at in (*self._best_first, *self._depth_first)
         }
         return Piece(proof, left, self.found_case, self.work - before, opened.choice.spent)
+
+    def _begin_errand(self, errand: Errand, target: float) -> Open:
+        """An empty packing stands for the one that has stayed at home."""
+        opened = self.begin(errand.inherited._replace(packing=no_proof(0)), errand.labels)
+        self.target = target
+        return opened
 
     def returned(self, opened: Open, piece: Piece, *, is_lp: bool) -> None:  # noqa: B027
         """Learn that an errand's piece has been grafted on its case."""

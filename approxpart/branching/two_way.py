@@ -15,7 +15,6 @@ from approxpart.branching.packing import PackingSearch
 from approxpart.branching.record import Evidence, Routed
 from approxpart.branching.routing import FlowResult, Router, wire_edges
 from approxpart.branching.search import FORCED_NODES
-from approxpart.certificates.packing import no_proof
 from approxpart.primitives.arrays import Array
 from approxpart.run import LANES
 
@@ -85,13 +84,11 @@ class TwoWaySearch(PackingSearch):
         self.allowed = errand.lp_work or math.inf
         if not errand.lp_work:
             return super().do(errand, target, work)
-        stand_in = errand.inherited._replace(packing=no_proof(0))
-        choice, before = self.begin(stand_in, errand.labels).choice, self.work
-        self.target = target
-        for _ in self._rebase(choice, Base(stand_in, 0, None)):
+        opened, before = self._begin_errand(errand, target), self.work
+        for _ in self._rebase(opened.choice, Base(opened.inherited, 0, None)):
             pass
-        assert choice.base is not None
-        start = choice.base.inherited.start
+        assert opened.choice.base is not None
+        start = opened.choice.base.inherited.start
         return Piece(
             self.record.proof(), {0: (0, None, start)}, self.found_case, self.work - before
         )

@@ -42,7 +42,8 @@ def _links(instance: Instance, labels: Array, cut: Array) -> Links:
     if instance.directed or instance.node_costs is not None:
         cut = np.flatnonzero(labels[instance.tails] != labels[instance.heads])
     ends, count = labels.take([instance.tails[cut], instance.heads[cut]]), int(labels.max()) + 1
-    across, ends = cut[ends.min(axis=0) >= 0], ends[:, ends.min(axis=0) >= 0]
+    has_both = ends.min(axis=0) >= 0
+    across, ends = cut[has_both], ends[:, has_both]
     ones, others = ends if instance.directed else np.sort(ends, axis=0)
     keys, pair = np.unique(ones * count + others, return_inverse=True)
     sums = (_sum(instance.given[across[edges]]) for edges in groups(pair, len(keys)))

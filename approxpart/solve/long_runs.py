@@ -6,6 +6,7 @@ import math
 import os
 import warnings
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -82,11 +83,15 @@ class Keeper:
             nets = () if tables.net_names is None else tables.net_names.names
             _archive().check_names(tables.nodes, nets)
 
+    @cached_property
+    def _graph(self) -> str:
+        return fingerprint(self._problem.derivation.original)
+
     def _read(self, path: Path) -> None:
         is_large = path.stat().st_size > self._context.settings.memory_limit * 3 // 4
         result = _archive().read(path, self._context.long_run.shelf if is_large else None)
         restart = getattr(result, "restart", None)
-        if restart and restart.graph != fingerprint(self._problem.derivation.original):
+        if restart and restart.graph != self._graph:
             raise ValueError(f"the checkpoint {path} is for another graph, or other weights")
         self._take_up(result, f"the checkpoint {path}")
         problem, settled = self._problem, self._settled
@@ -144,8 +149,7 @@ class Keeper:
         starts = sorted(
             filter(None, (b.warm_start(shown) for b in branchers)), key=lambda s: s.name
         )
-        graph = fingerprint(self._problem.derivation.original)
-        return replace(result, restart=Restart(graph, tuple(starts)))
+        return replace(result, restart=Restart(self._graph, tuple(starts)))
 
     def _so_far(self, scheduler: Scheduler, proof: CheckedProof) -> Partition:
         """It claims only what it can show, as a search may have been stopped halfway in a step."""
