@@ -81,7 +81,7 @@ if TYPE_CHECKING:
     from approxpart.io.partitions import read_partition, write_partition
     from approxpart.io.saved import load, save
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Binning",

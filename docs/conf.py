@@ -1,6 +1,9 @@
 """The site: `sphinx-build -W docs build/site`."""
 
+import approxpart
+
 project = "approxpart"
+release = approxpart.__version__
 author = copyright = "the approxpart developers"
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx.ext.napoleon"]
 templates_path = ["templates"]
@@ -13,4 +16,4 @@ napoleon_use_rtype = False
 myst_heading_anchors = 3
 nb_execution_mode = "off"
 html_theme = "furo"
-html_title = project
+html_title = f"{project} {release}"

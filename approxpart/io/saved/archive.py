@@ -17,7 +17,7 @@ from approxpart.primitives.atomic import replacing
 from approxpart.primitives.shelf import Shelf
 from approxpart.results import Result
 
-FORMAT, VERSION = "approxpart result", 5  # docs/saved-results.md says what each one added
+FORMAT, VERSION = "approxpart result", 5  # docs/upgrading.md says what each one added
 INDEX = "result.json"
 MOST_INFLATION = 200  # of a member that some other tool has compressed
 MOST_IN_MEMORY = 2**31  # bytes; the arrays of a larger file are read into temporary files
