@@ -160,7 +160,7 @@ def test_partition_then_certify(run, path, tmp_path):
 
 def test_the_manuals_commands_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    manual = (EXAMPLE.parents[1] / "docs" / "command-line.md").read_text().splitlines()
+    manual = (EXAMPLE.parents[1] / "docs" / "command-line.md").read_text("utf-8").splitlines()
     commands = [line.split()[1:] for line in manual if line.startswith("approxpart ")]
     assert len(commands) == 8
     for command in commands:
