@@ -66,15 +66,14 @@ def families(_: Path) -> Iterator[Case]:
 
 
 def rules(folder: Path) -> Iterator[Case]:
-    """The cases of rules.py, in which METIS gives the fixed nodes and the old parts."""
+    """Bounds under rules. METIS gives the fixed nodes and the old parts."""
     import common
     import rules
 
     graphs = rules.loaded(folder, ["4elt", "wing", "PGPgiantcompo"])
     for name, A in graphs.items():
-        for count, k in ((2, 8), (3, 2), (3, 32)):
-            options = {"k": k, "node_weight": rules.node_weights(A, count), "bound": False}
-            yield Case(f"{name}, {count} weights, {k} parts", A, options)
+        options = {"k": 8, "node_weight": rules.node_weights(A, 2), "time_limit": 5}
+        yield Case(f"{name}, 8 parts, 2 weights", A, options)
     for name, A in (graphs | {"Delaunay 100,000": common.delaunay(100_000)}).items():
         for k in rules.PARTS:
             options = {"k": k, "time_limit": 5}
@@ -84,7 +83,7 @@ def rules(folder: Path) -> Iterator[Case]:
     before, after = rules.refined_mesh(100_000)
     old = dict(enumerate(common.metis(before, 16, 0.03).tolist()))
     for cost in (0.01, 0.1):
-        options = {"k": 16, "initial": old, "migration_cost": cost, "bound": False}
+        options = {"k": 16, "initial": old, "migration_cost": cost, "time_limit": 10}
         yield Case(f"a refined mesh, migration cost {cost}", after, options)
     for name in ("4elt", "PGPgiantcompo"):
         for k in (3, 10):

@@ -1,4 +1,4 @@
-"""The README's table: a graph of each kind within 3%, beside METIS and Mt-KaHyPar's quality preset.
+"""The first table: a graph of each kind within 3%, beside METIS and Mt-KaHyPar's quality preset.
 
 python headline.py FOLDER
 """

@@ -1,12 +1,9 @@
 """Ratio cuts: their bounds, proofs of optimality, spectral clustering, and decomposition trees.
 
-python ratios.py {bounds,exact,clustering,trees} FOLDER [--against CHECKOUT]
+python ratios.py {bounds,exact,clustering,trees} FOLDER
 """
 
 import argparse
-import subprocess
-import sys
-import tempfile
 import warnings
 from pathlib import Path
 from typing import Any
@@ -20,10 +17,6 @@ import approxpart as ap
 
 OBJECTIVES = ("expansion", "sparsity", "conductance", "normalized_cut")
 SMALL = ("karate", "dolphins", "lesmis", "polbooks", "football", "jazz", "celegans_metabolic")
-TREE = """import sys, time, scipy.sparse, approxpart as ap
-ap.decomposition_tree((A := scipy.sparse.load_npz(sys.argv[1]))[:300, :300])
-began = time.perf_counter()
-print(ap.decomposition_tree(A, ratio_cut=sys.argv[2]).tau, time.perf_counter() - began)"""
 
 
 def bounds(given: argparse.Namespace) -> None:
@@ -85,13 +78,9 @@ def clustering(_: argparse.Namespace) -> None:
         common.row(name, A.shape[0], result.value, result.seconds, value, seconds)
 
 
-def tree(A: Any, ratio_cut: str, checkout: Path) -> list[float]:
-    """The tau and the seconds, in a process that imports that version."""
-    with tempfile.TemporaryDirectory() as folder:
-        sp.save_npz(path := Path(folder, "graph.npz"), A)
-        command = [sys.executable, "-c", TREE, path, ratio_cut]
-        done = subprocess.run(command, cwd=checkout, check=True, capture_output=True, text=True)
-    return [*map(float, done.stdout.split())]
+def tree(A: Any, ratio_cut: str) -> tuple[float, float]:
+    made, seconds = common.timed(ap.decomposition_tree, A, ratio_cut=ratio_cut)
+    return made.tau, seconds
 
 
 def trees(given: argparse.Namespace) -> None:
@@ -100,18 +89,16 @@ def trees(given: argparse.Namespace) -> None:
         for side in (16, 32, 64)
     }
     graphs |= {f"Delaunay, {size:,} nodes": common.delaunay(size) for size in (250, 1000, 4000)}
-    here = Path(__file__).parents[1]
-    common.header("graph", "tau, planar", "s", "tau, lp", "s", "the release's", "s")
+    tree(common.delaunay(300), "planar")  # loads the kernels
+    common.header("graph", "tau, planar", "s", "tau, lp", "s")
     for name, A in graphs.items():
-        before = tree(A, "lp", given.against) if given.against else ["", ""]
-        common.row(name, *tree(A, "planar", here), *tree(A, "lp", here), *before)
+        common.row(name, *tree(A, "planar"), *tree(A, "lp"))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("suite", choices=["bounds", "exact", "clustering", "trees"])
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--against", type=Path, help="a checkout of another version")
     given = parser.parse_args()
     globals()[given.suite](given)
 

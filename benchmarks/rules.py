@@ -89,16 +89,16 @@ def refined_mesh(size: int) -> tuple[sp.csr_array, sp.csr_array]:
     return common.delaunay(size), after
 
 
-def repartition(bounds: bool) -> None:
+def repartition() -> None:
     before, after = refined_mesh(100_000)
     old, fresh = (ap.partition(own, 16, bound=False) for own in (before, after))
-    common.header("migration cost", "moved", "cut", "cut / fresh cut", "value", "bound", "s")
+    common.header("migration cost", "moved", "cut", "cut / fresh cut", "value", "s")
     for cost in (0.003, 0.01, 0.03, 0.1, 1):
         new, seconds = common.timed(
-            ap.partition, after, 16, initial=old, migration_cost=cost, bound=bounds
+            ap.partition, after, 16, initial=old, migration_cost=cost, bound=False
         )
         moved = f"{len(new.moved) / after.shape[0]:.1%}"
-        figures = new.cut_value / fresh.value, new.value, ap.verify(after, new), seconds
+        figures = new.cut_value / fresh.value, new.value, seconds
         common.row(cost, moved, new.cut_value, *figures)
 
 
@@ -125,13 +125,12 @@ def main() -> None:
     parser.add_argument("table", choices=["several", "fixed", "repartition"])
     parser.add_argument("folder", type=Path)
     parser.add_argument("--graphs", nargs="*", default=GRAPHS)
-    parser.add_argument("--no-bounds", dest="bounds", action="store_false")
     options = parser.parse_args()
     graphs = loaded(options.folder, options.graphs)
     {
         "several": lambda: several(graphs),
         "fixed": lambda: fixed(graphs),
-        "repartition": lambda: repartition(options.bounds),
+        "repartition": repartition,
     }[options.table]()
 
 

@@ -1,9 +1,9 @@
 """Measure again the tables in README.md and docs/benchmarks.md. It takes about two hours.
 
-    python benchmarks/update.py FOLDER [--against CHECKOUT] [--only WORD ...]
+    python benchmarks/update.py FOLDER [--only WORD ...]
 
 Each table follows a comment with its command. `--only` keeps to the commands that hold one of the
-words. A command that needs a CHECKOUT of another version is skipped without one.
+words. A table that is on both pages is measured once, so that they agree.
 """
 
 import argparse
@@ -18,33 +18,31 @@ PAGES = (HERE.parent / "README.md", HERE.parent / "docs" / "benchmarks.md")
 BLOCK = re.compile(r"<!-- python (.*?) -->\n.*?<!-- end -->", re.DOTALL)
 
 
-def measure(command: str, places: dict[str, Path]) -> str:
-    words = shlex.split(command)
-    for name, place in places.items():
-        words = [word.replace(name, str(place.resolve())) for word in words]
+def measure(command: str, folder: Path) -> str:
+    words = [word.replace("FOLDER", str(folder.resolve())) for word in shlex.split(command)]
     done = subprocess.run(
         [sys.executable, *words], cwd=HERE, check=True, stdout=subprocess.PIPE, text=True
     )
     return re.sub(r"\n+.* cores, Python .*\n+", "\n\n", done.stdout).strip()
 
 
+def store(command: str, table: str) -> None:
+    new = f"<!-- python {command} -->\n\n{table}\n\n<!-- end -->"
+    for page in PAGES:
+        page.write_text(BLOCK.sub(lambda old: new if old[1] == command else old[0], page.read_text()))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--against", type=Path)
     parser.add_argument("--only", nargs="+", default=[""])
     given = parser.parse_args()
-    places = {"FOLDER": given.folder} | ({"CHECKOUT": given.against} if given.against else {})
     subprocess.run([sys.executable, "-m", "approxpart", "compile"], cwd=HERE.parent, check=True)
-    for page in PAGES:
-        for old in list(BLOCK.finditer(page.read_text())):
-            command = old[1]
-            if any(word in command for word in given.only) and (
-                given.against or "CHECKOUT" not in command
-            ):
-                print(command, flush=True)
-                new = f"<!-- python {command} -->\n\n{measure(command, places)}\n\n<!-- end -->"
-                page.write_text(page.read_text().replace(old[0], new))
+    commands = [found for page in PAGES for found in BLOCK.findall(page.read_text())]
+    for command in dict.fromkeys(commands):
+        if any(word in command for word in given.only):
+            print(command, flush=True)
+            store(command, measure(command, given.folder))
 
 
 if __name__ == "__main__":
