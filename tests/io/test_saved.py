@@ -101,7 +101,7 @@ def unpickled(name):
 
 
 @pytest.mark.parametrize("name", MAKERS)
-@pytest.mark.parametrize("form", ["version1", "version2", "version4", "pickle"])
+@pytest.mark.parametrize("form", ["version1", "version2", "version4", "version5", "pickle"])
 def test_what_earlier_releases_stored_still_opens(name, form):
     """These files are never regenerated."""
     kept = unpickled(name) if form == "pickle" else ap.load(KEPT / f"{form}-{name}.zip")
@@ -125,6 +125,44 @@ def test_later_certificates_and_rules_still_open(name):
     assert ap.verify(G, kept) == pytest.approx(kept.lower_bound)
     assert kept.lower_bound > 0
     assert kept.rule == LATER_MAKERS[name.partition("-")[2]]().rule
+
+
+# What version 5 added: the graph, the call, and a type that the stored file must hold.
+MESH = nx.triangular_lattice_graph(3, 6)
+NETS = ap.Hypergraph([[node, *MESH[node]] for node in MESH])
+ARCS = nx.gnp_random_graph(10, 0.5, seed=1, directed=True)
+ADDED = {
+    "even": (MESH, lambda G: ap.bisection(G, imbalance=0.5, bound="even"), "EvenPacking"),
+    "one_part": (
+        MESH,
+        lambda G: ap.partition(G, 3, connected=True, bound="one_part"),
+        "OnePartProof",
+    ),
+    "overloaded": (MESH, lambda G: ap.partition(G, 3, bound="lp"), "OverloadedPacking"),
+    "restart": (MESH, lambda G: ap.partition(G, 3, bound="lp"), "Restart"),
+    "km1": (NETS, lambda H: ap.partition(H, 3, objective="km1", bound="lp"), "NetModel"),
+    "volume": (MESH, lambda G: ap.partition(G, 2, objective="volume", bound="sdp"), "NetModel"),
+    "bins": (MESH, lambda G: ap.separator(G, 0.5, method="exact"), "Binning"),
+    "nodes": (MESH, lambda G: ap.balanced_cut(G, 0.3, remove="nodes", method="exact"), "NodeNets"),
+    "arcs": (ARCS, lambda D: ap.separator(D, 0.5, method="exact"), "Symmetrising"),
+    "normalized": (
+        MESH,
+        lambda G: ap.min_ratio_cut(G, objective="normalized_cut", method="exact"),
+        "SideWeights",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", ADDED)
+def test_what_version_5_added_still_opens(name):
+    """These files are never regenerated."""
+    (graph, make, kind), path = ADDED[name], KEPT / f"version5-{name}.zip"
+    with zipfile.ZipFile(path) as sample:
+        assert f'"{kind}"' in sample.read("result.json").decode()
+    kept, fresh = ap.load(path), make(graph)
+    assert kept.rule == fresh.rule
+    assert 0 < kept.lower_bound <= fresh.value
+    assert ap.verify(graph, kept) == pytest.approx(kept.lower_bound)
 
 
 def test_every_format_version_has_a_sample():
