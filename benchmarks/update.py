@@ -29,7 +29,9 @@ def measure(command: str, folder: Path) -> str:
 def store(command: str, table: str) -> None:
     new = f"<!-- python {command} -->\n\n{table}\n\n<!-- end -->"
     for page in PAGES:
-        page.write_text(BLOCK.sub(lambda old: new if old[1] == command else old[0], page.read_text()))
+        page.write_text(
+            BLOCK.sub(lambda old: new if old[1] == command else old[0], page.read_text())
+        )
 
 
 def main() -> None:

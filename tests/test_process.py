@@ -138,9 +138,9 @@ def test_code_that_changes_under_the_same_sources_is_kept_out(fresh, tmp_path, m
     """As after a reload, or under a stale .pyc."""
     assert not fresh()
     plain = buckets._place.py_func
-    other = plain.__code__.replace(
-        co_consts=tuple(0 if c == 1 else c for c in plain.__code__.co_consts)
-    )
+    source = Path(buckets.__file__).read_text(encoding="utf-8").replace("+= 1", "+= 0")
+    module = compile(source, buckets.__file__, "exec")
+    other = next(code for code in module.co_consts if getattr(code, "co_name", "") == "_place")
 
     def run(function):
         order = np.zeros(2, np.int32)

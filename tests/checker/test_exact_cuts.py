@@ -2,7 +2,9 @@
 
 import itertools
 import math
+from collections import Counter
 from dataclasses import replace
+from fractions import Fraction
 
 import networkx as nx
 import numpy as np
@@ -12,6 +14,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import approxpart as ap
+from approxpart.checker import connectivity, windows
+from approxpart.graph.instance import admit
 
 HUGE = st.integers(2**70, 2**70 + 5)
 FAR_APART = st.sampled_from([0.01, 0.1, 0.3, 1.5, 1e14 + 0.5, 1e15 + 0.5, 1e15])
@@ -30,9 +34,9 @@ def every_cut(G, model):
             yield replace(model, parts=parts, links=links, **fields), weights
 
 
-def accepted(G, result):
+def accepted(G, result, **weights):
     try:
-        return ap.verify(G, result) == result.lower_bound
+        return ap.verify(G, result, **weights) == result.lower_bound
     except ap.VerificationError:
         return False
 
@@ -83,10 +87,8 @@ def test_a_float_cannot_make_a_cut_of_integers_look_optimal():
         ap.verify(G, replace(dearer, value=float(dearer.value)))
 
 
-@given(
-    ref.graphs(6, capacities=st.integers(-4, 4), kind=nx.MultiGraph),
-    st.sampled_from(["plain", "target", "balanced"]),
-)
+@pytest.mark.parametrize("kind", ["plain", "target", "balanced"])
+@given(G=ref.graphs(6, capacities=st.integers(-4, 4), kind=nx.MultiGraph))
 def test_range_cuts(G, kind):
     try:
         target = {"target": 0.5} if kind == "target" else {}
@@ -103,6 +105,59 @@ def test_range_cuts(G, kind):
         }[kind]
         claim = replace(cut, low=low, high=high, value=width, lower_bound=width, part_weights=sizes)
         assert accepted(G, claim) == (obeys and width == best.value)
+
+
+def test_balanced_range_cuts_with_node_weights(monkeypatch):
+    """Some nodes weigh nothing, and sometimes all but one. The subset sums say both yes and no."""
+    rng, answers, can_halve, seen = np.random.default_rng(0), set(), windows._can_halve, Counter()
+
+    def watched(*given):
+        answers.add(answer := can_halve(*given))
+        return answer
+
+    monkeypatch.setattr(windows, "_can_halve", watched)
+    for seed in range(60):
+        G = nx.gnp_random_graph(6, 0.5, seed=seed)
+        nx.set_edge_attributes(G, {edge: int(rng.integers(9)) for edge in G.edges}, "weight")
+        sizes = rng.choice([0, 1, 2, 2, 5], 6) if seed % 6 else np.arange(6) == seed // 12
+        sizes, model, claims = sizes.astype(int).tolist(), ap.min_range_cut(G), []
+        try:
+            model = ap.min_range_balanced_cut(G, node_weight=sizes)
+        except ap.InfeasibleError:
+            seen["infeasible"] += 1
+        for cut, weights in every_cut(G, model):
+            held = tuple(sum(sizes[node] for node in part) for part in cut.parts)
+            if min(held) == sum(sizes) // 2:
+                low, high = min(weights, default=None), max(weights, default=None)
+                width = high - low if weights else 0
+                fields = {"value": width, "lower_bound": width, "part_weights": held}
+                claims.append(replace(cut, low=low, high=high, **fields))
+        assert bool(claims) == (model.method == "semi_online")
+        for claim in claims:
+            assert claim.value >= model.value
+            assert accepted(G, claim, node_weight=sizes) == (claim.value == model.value)
+            seen[claim.value == model.value] += 1
+    assert answers == {True, False}
+    assert min(seen[True], seen[False], seen["infeasible"]) > 0
+
+
+def test_a_range_cut_whose_weights_add_up_to_more_than_a_float_holds():
+    G = nx.cycle_graph(4)
+    nx.set_edge_attributes(G, 1.5e308, "weight")
+    assert accepted(G, result := ap.min_range_cut(G))
+    assert result.links.totals == ((0, 1, 2 * Fraction(1.5e308)),)
+
+
+def test_a_graph_without_edges_has_no_positive_bound():
+    G = nx.empty_graph(3)
+    assert accepted(G, result := ap.min_cut(G))
+    assert connectivity.cheaper_side(admit(G, "weight", None), np.zeros(0, int), 1).sum() == 1
+    assert not accepted(G, replace(result, lower_bound=1, value=1))
+
+
+def test_what_is_no_result_is_refused():
+    with pytest.raises(ap.VerificationError, match="dict carries no certificate"):
+        ap.verify(nx.path_graph(3), {"value": 1})
 
 
 @pytest.mark.parametrize("maker", [nx.wheel_graph, nx.ladder_graph, nx.circular_ladder_graph])

@@ -2,8 +2,10 @@
 
 import dataclasses
 import itertools
+import pickle
 from dataclasses import replace
 from fractions import Fraction
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -15,6 +17,7 @@ from hypothesis import strategies as st
 
 import approxpart as ap
 from approxpart import effort
+from approxpart.checker import one_part as one_part_checker
 from approxpart.checker.kinds import CHECKERS
 
 SIZE = 7
@@ -175,3 +178,53 @@ def test_no_altered_field_makes_it_prove_more_than_the_optimum(kind):
             assert proven <= best, path
     assert tried >= {field.name for field in dataclasses.fields(kind)}
     assert refused >= len(dataclasses.fields(kind))
+
+
+@pytest.mark.parametrize("kind", MAKERS, ids=lambda kind: kind.__name__)
+def test_it_shows_its_kind_and_size_and_reads_as_trees(kind):
+    G, result = of_kind(kind, 1, int, [0])
+    proof = result.certificate
+    assert repr(proof).startswith(f"<{kind.__name__}: ")
+    assert 0 < proof.nbytes < 2 * len(pickle.dumps(proof))
+    if kind is not ap.SparsityProof:
+        trees = list(proof.trees())
+        assert len(trees) == len(proof)
+        for _, nodes, parents in trees:
+            assert all(map(G.has_edge, nodes[1:], parents[1:])) or kind is ap.DerivedProof
+
+
+def test_a_cover_that_takes_too_many_tries_adds_nothing(monkeypatch):
+    G = nx.triangular_lattice_graph(3, 6)
+    result = ap.partition(G, 3, connected=True, bound="one_part")
+    modest = replace(result, lower_bound=0, status="done")
+    monkeypatch.setattr(one_part_checker, "MOST_TRIES", 0)
+    assert 0 < ap.verify(G, modest) <= result.lower_bound
+
+
+def test_a_semidefinite_proof_where_no_node_has_weight():
+    G = nx.barbell_graph(4, 0)
+    result = ap.partition(G, 2, max_weight=1, node_weight=[0] * 8, bound="sdp")
+    assert ap.verify(G, result, node_weight=[0] * 8) <= result.value == 1
+
+
+def test_a_strangers_trees_for_several_subsets():
+    G = nx.grid_2d_graph(3, 4)
+    result = ap.simultaneous_separator(G, [list(G)[:6], list(G)[4:]], 0.5)
+    own = result.certificate
+    listed = SimpleNamespace(trees=own.trees, measures=own.measures)
+    assert ap.verify(G, replace(result, certificate=listed)) == result.lower_bound > 0
+    with pytest.raises(ap.VerificationError, match="subsets"):
+        ap.verify(G, replace(result, certificate=SimpleNamespace(trees=own.trees)))
+
+
+def test_a_packing_that_is_read_the_wrong_way_or_damaged():
+    own = ap.bisection(nx.cycle_graph(6), bound="lp").certificate
+    with pytest.raises(TypeError, match=r"with trees\(\)"):
+        next(own.tree_pairs())
+    with pytest.raises(TypeError, match=r"with tree_pairs\(\)"):
+        replace(own, directed=True).trees()
+    with pytest.raises(ap.VerificationError, match="do not fit together"):
+        next(replace(own, order=own.order[1:]).trees())
+    full = own.chunks[0]._replace(words=~np.zeros_like(own.chunks[0].words))
+    with pytest.raises(ap.VerificationError, match="not a tree"):
+        next(replace(own, chunks=(full,)).trees())

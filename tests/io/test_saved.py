@@ -144,7 +144,7 @@ ADDED = {
     "volume": (MESH, lambda G: ap.partition(G, 2, objective="volume", bound="sdp"), "NetModel"),
     "bins": (MESH, lambda G: ap.separator(G, 0.5, method="exact"), "Binning"),
     "nodes": (MESH, lambda G: ap.balanced_cut(G, 0.3, remove="nodes", method="exact"), "NodeNets"),
-    "arcs": (ARCS, lambda D: ap.separator(D, 0.5, method="exact"), "Symmetrising"),
+    "arcs": (ARCS, lambda D: ap.balanced_cut(D, 0.4, method="exact"), "Symmetrising"),
     "normalized": (
         MESH,
         lambda G: ap.min_ratio_cut(G, objective="normalized_cut", method="exact"),
