@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import approxpart as ap
 from approxpart.checker import connectivity, windows
-from approxpart.graph.instance import admit
+from approxpart.graph.gate import admit
 
 HUGE = st.integers(2**70, 2**70 + 5)
 FAR_APART = st.sampled_from([0.01, 0.1, 0.3, 1.5, 1e14 + 0.5, 1e15 + 0.5, 1e15])
