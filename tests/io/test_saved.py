@@ -295,3 +295,39 @@ def test_damage_to_a_repacked_archive(tmp_path, packing):
     path.write_bytes(path.read_bytes()[:45] + b"\xff" * 30 + path.read_bytes()[75:])
     with pytest.raises(ValueError, match="damaged"):
         ap.load(path)
+
+
+def shorter(index):
+    index["nodes"].pop()
+
+
+def swapped(holder, one, other):
+    holder[one] = holder[other]
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "message"),
+    [
+        ("cut", lambda index: swapped(index["nodes"], 0, 1), "listed twice"),
+        ("cut", lambda index: index.update(result=3), "holds no result"),
+        ("cut", lambda index: index["result"].update(method=3), "method of a Cut .* wrong type"),
+        ("cut", shorter, "labels and the nodes differ"),
+        (
+            "metric",
+            lambda index: index["result"]["lengths"].update(
+                lengths=index["result"]["certificate"]["first"]
+            ),
+            "edges and their lengths differ",
+        ),
+        ("metric", lambda index: index["result"]["certificate"].update(order=3), "lacks an array"),
+    ],
+)
+def test_an_index_that_makes_no_sense_is_named(name, change, message, tmp_path):
+    def changed(member, data):
+        if not member.endswith("json"):
+            return data
+        change(index := json.loads(data))
+        return json.dumps(index)
+
+    with pytest.raises(ValueError, match=message):
+        ap.load(rewritten(KEPT / f"version1-{name}.zip", tmp_path / "changed", changed))

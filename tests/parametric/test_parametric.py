@@ -211,3 +211,14 @@ def test_reinforce(problem, budget):
     assert sum(best.spending) == budget
     walls = [(0, *row) for row in np.eye(count, dtype=int)]
     check_maximum(G, names, best, [*walls, (budget, *[-1] * count), (-budget, *[1] * count)])
+
+
+@pytest.mark.parametrize("method", ["cutting_planes", "newton", "scaling"])
+def test_the_maximum_of_a_path_with_many_bends(method):
+    """The edges are tangents of 100 - (mu - 6)^2, so Newton's method moves both of its cuts."""
+    G = nx.path_graph(7)
+    for edge, at in zip(G.edges, [0, 2, 5, 8, 9, 11]):
+        G.edges[edge].update(a=64 + at * at, b=12 - 2 * at)
+    best = ap.maximize_min_cut(G, ["a", "b"], bounds=[(0, 12)], method=method)
+    assert (best.point, best.value) == ((Fraction(13, 2),), 102)
+    assert ap.verify(G, best, costs=["a", "b"], bounds=[(0, 12)]) == 102
