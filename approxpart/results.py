@@ -222,7 +222,7 @@ class Cut(Result):
         return {
             "value": self.value,
             "lower_bound": self.lower_bound,
-            "gap": display.Percent(self.gap),
+            "gap": display.Percent(0 if self.optimal else self.gap),  # hide a rounding error
             "parts": len(self.parts),
             "status": self.status,
         }

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from fractions import Fraction
 from xml.etree import ElementTree
 
@@ -93,3 +94,9 @@ def test_an_empty_list_says_so():
 )
 def test_numbers(value, shown):
     assert display.text(value) == shown
+
+
+def test_only_an_optimal_result_shows_a_gap_of_0():
+    result = ap.bisection(nx.Graph([(0, 1, {"weight": 0.1})]))
+    assert "gap=0.0%" in repr(replace(result, lower_bound=0.1 - 1e-14))
+    assert "gap=0.0001%" in repr(replace(result, lower_bound=0.1 - 1e-7, status="tolerance"))

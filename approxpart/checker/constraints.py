@@ -10,6 +10,7 @@ import numpy as np
 from approxpart.checker.contraction import contract, locate
 from approxpart.checker.fields import require
 from approxpart.checker.nets import paid
+from approxpart.checker.sides import HINT
 from approxpart.graph.instance import Instance
 from approxpart.graph.weights import NodeWeights
 from approxpart.primitives.arrays import Array, offsets
@@ -116,11 +117,11 @@ class RuleChecker:
             *loads, spare = part_counts(checker.weights, labels, self.count)
             for part, (load, size) in enumerate(zip(loads, sizes)):
                 if load > checker.most[part]:
-                    yield f"part {part} weighs more than the rule allows"
+                    yield f"part {part} weighs more than the rule allows{HINT}"
                 if size or not self.rule.at_most:
                     spare -= max(0, checker.least[part] - load, checker.lightest - load)
                     if spare < 0:
-                        yield f"part {part} weighs less than the rule allows"
+                        yield f"part {part} weighs less than the rule allows{HINT}"
 
     def _separate(self, labels: Array) -> Iterator[str]:
         if self.apart and labels[self.apart[0]] == labels[self.apart[1]] >= 0:

@@ -84,7 +84,8 @@ def partition(
     if isinstance(result, Cut):
         rule = getattr(result, "rule", None)
         name = rule.objective if isinstance(rule, SizeRule) and rule.objective != "cut" else "value"
-        words = canvas.headline(name, result.value, result.lower_bound, result.gap)
+        gap = 0 if result.optimal else result.gap
+        words = canvas.headline(name, result.value, result.lower_bound, gap)
         canvas.title(drawing.ax, words)
     return drawing.ax
 

@@ -34,9 +34,17 @@ class WeightLimits:
     def describe(self) -> str:
         spans = Counter(zip(self.min_weights, self.max_weights))
         return ", ".join(
-            f"{show(least)} to {show(most)}" + f" ({times} of them)" * (times > 1 < len(spans))
-            for (least, most), times in spans.items()
+            _span(*ends) + f" ({times} of them)" * (times > 1 < len(spans))
+            for ends, times in spans.items()
         )
+
+
+def _span(least: Fraction, most: Fraction) -> str:
+    if least <= most:
+        return f"{show(least)} to {show(most)}"
+    is_rounded = least.denominator == 1 and least == most + 1
+    why = " (no whole number lies within the limits)" * is_rounded
+    return f"at least {show(least)} and at most {show(most)}{why}"
 
 
 @dataclass(frozen=True)

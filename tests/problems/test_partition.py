@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import approxpart as ap
+from approxpart.refinement import many_parts
 
 SIZED = ref.graphs(most=7, node_weights=st.integers(0, 5))
 
@@ -199,3 +200,15 @@ def test_certify_bounds_the_rule_that_was_asked_for():
 def test_a_malformed_partition_names_the_node(parts, node):
     with pytest.raises(ValueError, match=f"'{node}'"):
         ap.certify(nx.path_graph("abc"), parts)
+
+
+def test_clusters_serve_as_parts_where_there_are_very_many(monkeypatch):
+    packed, group = [], many_parts.group_pieces
+    monkeypatch.setattr(many_parts, "MANY_PARTS", 5)
+    monkeypatch.setattr(many_parts, "group_pieces", lambda *own: packed.append(1) or group(*own))
+    G = nx.grid_2d_graph(12, 12)
+    result = ap.separator(G, 1 / 30, method="auto", effort="fast", bound=False)
+    assert packed
+    assert max(map(len, result.parts)) <= 4
+    assert ap.verify(G, result) == 0
+    assert 120 <= result.value <= 140  # squares of four nodes cut 120 edges, and nothing cuts fewer

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import approxpart as ap
+from approxpart.solve.objectives import pieces
 
 
 @given(
@@ -74,3 +75,15 @@ def test_a_long_path_and_a_time_limit_of_zero():
 def test_bad_options(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         ap.separator(nx.path_graph(4), **{"rho": 0.5, **options})
+
+
+def test_a_large_graph_is_searched_in_another_order(monkeypatch):
+    """Two cliques hang on a path, and the nodes come in a scrambled order."""
+    orders, renumbered = [], pieces.Renumbered
+    monkeypatch.setattr(pieces, "CACHED", 0)
+    monkeypatch.setattr(pieces, "Renumbered", lambda *own: orders.append(1) or renumbered(*own))
+    G = nx.empty_graph(node * 5 % 13 for node in range(13))
+    G.add_edges_from(nx.barbell_graph(6, 1).edges)
+    result = ap.vertex_separator(G, 0.55, method="auto")
+    assert orders
+    assert result.value == ap.verify(G, result) == 1

@@ -198,3 +198,15 @@ def test_one_heavy_edge_costs_no_precision(heavy):
 def test_one_part_at_a_time_refuses_a_large_graph():
     with pytest.raises(ValueError, match="up to 5,000 nodes"):
         ap.partition(nx.cycle_graph(5001), 3, bound="one_part")
+
+
+def test_limits_with_no_whole_number_between_them_say_so():
+    with pytest.raises(ap.InfeasibleError, match=r"at least 3 and at most 2 \(no whole number"):
+        ap.partition(nx.path_graph(5), 2, connected=True, min_weight=2.45, max_weight=2.55)
+
+
+def test_verify_asks_for_the_populations_that_were_left_out():
+    G, limits = nx.path_graph(4), {"min_weight": 190, "max_weight": 210}
+    plan = ap.partition(G, 2, node_weight=[100] * 4, **limits)
+    with pytest.raises(ap.VerificationError, match=r"weighs less .* pass the weight and node_w"):
+        ap.verify(G, plan)
