@@ -1,6 +1,7 @@
 import errno
 import json
 import re
+import runpy
 import shlex
 from pathlib import Path
 
@@ -287,3 +288,31 @@ def test_separators_and_ratio_cuts(run, tmp_path, flags, value):
     assert (figures["value"], figures["optimal"]) == (value, True)
     assert (tmp_path / "parts").read_text().split().count("-1") == figures.get("removed", 0)
     assert run("verify", path, tmp_path / "saved")["lower_bound"] == pytest.approx(value)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--rho 0.5 --slack 0.1", "--slack is for -k"),
+        ("--rho 0.5 --node-cost weight", "needs --remove nodes"),
+        ("--rho 0.5 --directed --undirected", "--undirected"),
+    ],
+)
+def test_flags_that_do_not_go_together(flags, message, path, capsys):
+    assert main(["separate", str(path), *flags.split()]) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_verify_takes_a_metric_and_a_minimum_cut(run, path, tmp_path):
+    G, saved = ap.read_graph(path), tmp_path / "saved.zip"
+    ap.save(ap.min_cut(G), saved)
+    assert run("verify", path, saved)["lower_bound"] == 1
+    ap.save(metric := ap.spreading_metric(G, 0.5), saved)
+    assert run("verify", path, saved)["volume"] == metric.volume
+
+
+def test_the_package_runs_as_a_module(monkeypatch, capsys):
+    monkeypatch.setattr("sys.argv", ["approxpart", "--version"])
+    with pytest.raises(SystemExit):
+        runpy.run_module("approxpart", run_name="__main__")
+    assert ap.__version__ in capsys.readouterr().out

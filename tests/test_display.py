@@ -6,6 +6,7 @@ import networkx as nx
 import pytest
 
 import approxpart as ap
+import lp
 from approxpart import display
 from approxpart.results import Result
 
@@ -100,3 +101,12 @@ def test_only_an_optimal_result_shows_a_gap_of_0():
     result = ap.bisection(nx.Graph([(0, 1, {"weight": 0.1})]))
     assert "gap=0.0%" in repr(replace(result, lower_bound=0.1 - 1e-14))
     assert "gap=0.0001%" in repr(replace(result, lower_bound=0.1 - 1e-7, status="tolerance"))
+
+
+def test_large_objects_show_their_size():
+    path = nx.path_graph(4)
+    assert repr(ap.spreading_metric(path, 0.5).lengths) == "<EdgeLengths: 3 edges>"
+    nodes = ap.vertex_separator(path, 0.5, refine=False).metric.lengths
+    assert repr(nodes) == "<NodeLengths: 4 nodes>"
+    assert repr(ap.SubsetSum(5)) == "<SubsetSum: 0 values, limit 5>"
+    assert repr(lp.solve([2], lambda _: [lp.Row([0], rhs=1)])).startswith("<Solution: 2 <= ")

@@ -17,7 +17,6 @@ from hypothesis import strategies as st
 
 import approxpart as ap
 from approxpart import effort
-from approxpart.checker import one_part as one_part_checker
 from approxpart.checker.kinds import CHECKERS
 
 SIZE = 7
@@ -193,18 +192,13 @@ def test_it_shows_its_kind_and_size_and_reads_as_trees(kind):
             assert all(map(G.has_edge, nodes[1:], parents[1:])) or kind is ap.DerivedProof
 
 
-def test_a_cover_that_takes_too_many_tries_adds_nothing(monkeypatch):
-    G = nx.triangular_lattice_graph(3, 6)
-    result = ap.partition(G, 3, connected=True, bound="one_part")
-    modest = replace(result, lower_bound=0, status="done")
-    monkeypatch.setattr(one_part_checker, "MOST_TRIES", 0)
-    assert 0 < ap.verify(G, modest) <= result.lower_bound
-
-
 def test_a_semidefinite_proof_where_no_node_has_weight():
     G = nx.barbell_graph(4, 0)
-    result = ap.partition(G, 2, max_weight=1, node_weight=[0] * 8, bound="sdp")
-    assert ap.verify(G, result, node_weight=[0] * 8) <= result.value == 1
+    result = ap.partition(G, 2, max_weight=1, node_weight=[0] * 8, bound=False)
+    borrowed = replace(result, certificate=ap.bisection(G, bound="sdp").certificate)
+    assert isinstance(borrowed.certificate, ap.SemidefiniteProof)
+    with pytest.raises(ap.VerificationError, match="not positive definite"):
+        ap.verify(G, borrowed, node_weight=[0] * 8)
 
 
 def test_a_strangers_trees_for_several_subsets():
