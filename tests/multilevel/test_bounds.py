@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import approxpart as ap
 from approxpart import effort
 from approxpart.bounds.multilevel import prover
+from approxpart.bounds.multilevel.solver import Solver
 from approxpart.primitives import banded
 from approxpart.primitives.jit import uncompiled
 
@@ -78,6 +79,16 @@ def test_the_plain_call_takes_it_on_a_large_mesh_and_still_yields_trees(monkeypa
     assert isinstance(result.certificate, ap.MultilevelProof)
     assert ap.verify(G, result) >= result.lower_bound > 0.6 * result.value
     assert next(result.certificate.trees())
+
+
+def test_the_first_trees_are_packed_on_real_prices(monkeypatch):
+    """With every price at 0 they ignore the capacities, and it takes rounds to make up for them."""
+    lengths, pack = [], Solver._pack
+    monkeypatch.setattr(
+        Solver, "_pack", lambda self, *found: lengths.append(found[0].max()) or pack(self, *found)
+    )
+    ap.bisection(GRID, **ALONE)
+    assert lengths[0] > 1e-3 * lengths[1] > 0
 
 
 def test_too_little_memory_is_named():

@@ -121,7 +121,10 @@ class Solver:
         """Lower `prices` to the one that stands for `CEILING`, and return that.
 
         Without it, the few edges that are far weaker than the rest would decide every length.
+        The first round has no ceiling, since no load has yet given the lengths a scale.
         """
+        if not self.traffic.top:
+            return np.inf
         for _ in range(3):
             volume = float(np.einsum("e,e", prices, self.graph.capacities))
             ceiling = CEILING * volume * self.traffic.top
