@@ -21,6 +21,7 @@ from approxpart.run import LANES
 from lp import Progress
 
 FLOW_WORK = 40  # per edge, of one maximum flow
+AT_ONCE = 1 / 3  # of a time limit: the most that the flows take before any other task starts
 REACH = (0.3, 200)  # a descent is first hoped to close this share of the gap in so many iterations
 
 
@@ -28,7 +29,8 @@ class FlowProver(Prover):
     """It begins with a maximum flow from each fixed node to the others, or between the separated
     nodes. If it `descends`, and that fits the memory, it goes on to the relaxation's optimum.
 
-    Those flows are found at once, unless they would take much of a time limit.
+    Those flows are found at once, unless they would take much of a time limit. Flows that wait
+    may never get a turn, as other provers warm up first and then hold back time for their proofs.
     """
 
     proof_kind: type | None = FlowProof
@@ -57,7 +59,7 @@ class FlowProver(Prover):
         self._best = self._valued(fixed, [])
         if (
             not self.run.timed
-            or self._waiting * self._flow_work <= context.budget / 10
+            or self._waiting * self._flow_work <= AT_ONCE * context.budget
             or count == 2
         ):
             self._isolate(self._waiting)
