@@ -1,4 +1,4 @@
-"""Measure again the tables in README.md and docs/benchmarks.md. It takes about two hours.
+"""Measure again the tables in README.md and docs/benchmarks.md. It takes two to three hours.
 
     python benchmarks/update.py FOLDER [--only WORD ...]
 
