@@ -83,6 +83,7 @@ SDP_CASE_ROUNDS = (4, 24)  # descents for one case, at least and at most
 SDP_CASE_TRIES = 4  # to turn them into a proof
 
 # The flows' relaxation.
+FLOWS_AT_ONCE = 1 / 3  # of a time limit: the most that the maximum flows take before other tasks
 FLOW_STEPS = 16  # before it is judged
 FLOW_TOLERANCE = 1e-6  # the change over a doubling of work at which it counts as solved
 FLOW_CASE_STEPS = (4, 40)  # for one case, at least and at most

@@ -21,7 +21,6 @@ from approxpart.run import LANES
 from lp import Progress
 
 FLOW_WORK = 40  # per edge, of one maximum flow
-AT_ONCE = 1 / 3  # of a time limit: the most that the flows take before any other task starts
 REACH = (0.3, 200)  # a descent is first hoped to close this share of the gap in so many iterations
 
 
@@ -59,7 +58,7 @@ class FlowProver(Prover):
         self._best = self._valued(fixed, [])
         if (
             not self.run.timed
-            or self._waiting * self._flow_work <= AT_ONCE * context.budget
+            or self._waiting * self._flow_work <= effort.FLOWS_AT_ONCE * context.budget
             or count == 2
         ):
             self._isolate(self._waiting)
