@@ -21,6 +21,7 @@ COARSEST = 60  # nodes
 WIDTHS = (3.0, 20.0)  # of a flow's band, in multiples of the boundary
 BAND = 0.002  # the share of all arcs that a band may hold, for each sweep of the effort
 SMALL = 200  # nodes, up to which no level is annealed
+LARGE = 100_000  # nodes, from which the coarse levels get a flow too
 
 
 class TwoParts(Scheme):
@@ -81,11 +82,13 @@ class TwoParts(Scheme):
             return side
 
         def moves(level: Level, side: Array) -> Array:
-            """Where degrees vary, a flow adds nothing to annealing."""
-            is_done = annealer is not None and annealer.has_run and self._is_social
-            return self._refine(
-                level, side, mover, rng if level.is_finest and not is_done else None
-            )
+            """Where degrees vary, a flow adds nothing to annealing. On a large mesh the finest
+            level's band is too narrow to straighten the border, so coarser ones do that first."""
+            if self._is_social:
+                flows = level.is_finest and not (annealer is not None and annealer.has_run)
+            else:
+                flows = level.is_finest or self.size >= LARGE
+            return self._refine(level, side, mover, rng if flows else None)
 
         refiners: list[Refiner] = [annealer, moves] if annealer else [moves]
         return Plan(finest, partial(coarsen, style, COARSEST, mover.random), start, refiners)

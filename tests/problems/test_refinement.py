@@ -13,6 +13,7 @@ from approxpart.graph.adjacency import arc_tails
 from approxpart.graph.gate import admit
 from approxpart.primitives.arrays import compact
 from approxpart.primitives.random import new_state
+from approxpart.refinement import two_parts
 from approxpart.refinement.capacities import tamed
 from approxpart.refinement.coarsening import contract
 from approxpart.refinement.flows import refine_by_flow
@@ -38,6 +39,22 @@ def test_a_flow_finds_the_minimum_cut_that_networkx_finds(seed):
     assert refine_by_flow(graph, side, fixed_part, Window(100, 260, 0), mover, 10.0)
     found = nx.cut_size(G, np.flatnonzero(side).tolist(), weight="weight")
     assert found == nx.minimum_cut_value(G, 0, 359, capacity="weight")
+
+
+@pytest.mark.parametrize(("large", "on_coarse_levels"), [(1600, True), (1601, False)])
+def test_only_a_large_mesh_gets_flows_on_its_coarse_levels(monkeypatch, large, on_coarse_levels):
+    sizes = []
+
+    def counted(graph, *rest):
+        sizes.append(len(graph.weight))
+        return refine_by_flow(graph, *rest)
+
+    monkeypatch.setattr(two_parts, "LARGE", large)
+    monkeypatch.setattr(two_parts, "refine_by_flow", counted)
+    result = ap.bisection(nx.grid_2d_graph(80, 20), bound=False, effort="fast")
+    assert (result.value, list(result.part_weights)) == (20, [800, 800])
+    assert max(sizes) == 1600
+    assert (min(sizes) < 1600) == on_coarse_levels
 
 
 def test_renumbering_keeps_weights_pins_and_a_start_with_their_nodes(monkeypatch):
