@@ -91,6 +91,23 @@ def test_the_first_trees_are_packed_on_real_prices(monkeypatch):
     assert lengths[0] > 1e-3 * lengths[1] > 0
 
 
+def test_a_round_that_the_budget_cuts_short_is_completed(monkeypatch):
+    rounds, finish = [], prover.MultilevelProver.finish
+
+    def counted(self):
+        before, proof = len(self._history), finish(self)
+        rounds.append((before, len(proof.history)))
+        return proof
+
+    monkeypatch.setattr(prover.MultilevelProver, "finish", counted)
+    G = ap.Graph(nx.grid_2d_graph(40, 40))
+    for budget in (800_000, 1_000_000, 1_200_000):
+        monkeypatch.setitem(effort.PRESETS, "fast", effort.PRESETS["fast"]._replace(bound=budget))
+        result = ap.bisection(G, **ALONE)
+        assert 0 < result.lower_bound <= ap.verify(G, result) <= 40
+    assert max(after - before for before, after in rounds) == 1
+
+
 def test_too_little_memory_is_named():
     with pytest.raises(ValueError, match="memory_limit"):
         ap.bisection(nx.grid_2d_graph(40, 40), memory_limit=2**16, **ALONE)

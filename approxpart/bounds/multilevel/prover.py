@@ -74,6 +74,7 @@ class MultilevelProver(Prover):
         self._value, self._estimate, self._history = math.inf, 0.0, list[Progress]()
         self._status: str | None = None
         self._is_cramped = False  # whether the clusters had to shrink to fit the memory
+        self._is_in_round = False
         weights = self._instance.all_weights[self._which]
         self._shares, self._setup_work = weights.floats / float(weights.total or 1), 0
         self._size = int(np.clip(SIZE * (self._cap * self._instance.size) ** 0.5, 2, LARGEST))
@@ -85,7 +86,8 @@ class MultilevelProver(Prover):
 
     def step(self) -> None:
         if self._solver is not None:
-            if next(self._steps) and self._look(self._solver):
+            self._is_in_round = not next(self._steps)
+            if not self._is_in_round and self._look(self._solver):
                 self._status = "memory_limit" if self._is_cramped else "tolerance"
         elif self._clustering is None:
             self._cluster()
@@ -218,5 +220,9 @@ class MultilevelProver(Prover):
         return self._status or ("time_limit" if self._value == math.inf else None)
 
     def finish(self) -> Proof:
+        """Only a whole round raises the bound, and a vast graph's budget holds few of them. So a
+        round that the budget has cut short is completed. One that the clock has stopped is not."""
+        while self._is_in_round and self._history and self._context.work_left <= 0:
+            self.step()
         self._prove()
         return self._proof._replace(history=tuple(self._history), status=self._status)
